@@ -1,0 +1,45 @@
+"""Checks of scalar arguments."""
+
+import math
+from collections.abc import Collection
+from numbers import Integral, Real
+from typing import Any
+
+import numpy as np
+
+
+def real(name: str, value: Any, *, zero: bool = True, infinite: bool = False) -> float:
+    """Return a number that is not negative, or raise."""
+    if isinstance(value, bool) or not isinstance(value, Real):
+        raise TypeError(f"{name} must be a number, not {value!r}.")
+    number = float(value)
+    if not (number > 0 or (zero and number == 0)):
+        bound = "0 or more" if zero else "more than 0"
+        raise ValueError(f"{name} must be {bound}, not {value!r}.")
+    if math.isinf(number) and not infinite:
+        raise ValueError(f"{name} must be finite, not {value!r}.")
+    return number
+
+
+def integer(name: str, value: Any, least: int) -> int:
+    """Return a whole number from `least` up, or raise."""
+    if isinstance(value, bool) or not isinstance(value, Integral):
+        raise TypeError(f"{name} must be an integer, not {value!r}.")
+    if int(value) < least:
+        raise ValueError(f"{name} must be {least} or more, not {value!r}.")
+    return int(value)
+
+
+def boolean(name: str, value: Any) -> bool:
+    """Return True or False, or raise."""
+    if not isinstance(value, bool | np.bool_):
+        raise TypeError(f"{name} must be True or False, not {value!r}.")
+    return bool(value)
+
+
+def choice(name: str, value: Any, choices: Collection[str]) -> str:
+    """Return one of the names on offer, or raise."""
+    if not (isinstance(value, str) and value in choices):
+        offer = ", ".join(map(repr, choices))
+        raise ValueError(f"Unknown {name} {value!r}. Use one of {offer}.")
+    return value

@@ -1,0 +1,56 @@
+"""How the package's functions are compiled and cached."""
+
+import zlib
+from collections.abc import Callable
+from functools import cache
+from pathlib import Path
+from typing import Any, TypeVar
+
+import numba
+import numba.extending
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+_KERNEL_FOLDERS = ("colour", "_model", "_merging")
+
+# Kernels allocate nothing: their Python callers do. That lets them run without
+# numba's reference counting, which would otherwise dominate every inner call.
+_OPTIONS = {
+    "nogil": True,
+    "error_model": "numpy",
+    "no_cfunc_wrapper": True,
+    "_nrt": False,
+}
+
+
+@cache
+def _fingerprint() -> str:
+    """Checksum of all compiled source, and of the one switch that alters it."""
+    here = Path(__file__)
+    sources = [here]
+    for folder in _KERNEL_FOLDERS:
+        sources += sorted((here.parent / folder).glob("*.py"))
+    checksum = int(bool(numba.config.BOUNDSCHECK))  # type: ignore[attr-defined]
+    for source in sources:
+        checksum = zlib.crc32(source.read_bytes(), checksum)
+    return f"{checksum:08x}"
+
+
+def kernel(function: Function, **options: Any) -> Function:
+    """Compile at the first call, and cache on disk where that is possible."""
+    # numba names a cache file after the function, and checks it against that
+    # function's own file only. The suffix makes it notice a changed callee too.
+    function.__qualname__ += f"_{_fingerprint()}"
+    try:
+        return numba.njit(cache=True, **_OPTIONS, **options)(function)
+    except RuntimeError:  # no folder is writable
+        return numba.njit(**_OPTIONS, **options)(function)
+
+
+def formula(function: Function) -> Function:
+    """Compile a function into the kernels that call it.
+
+    It has no entry point of its own, which saves compile time. Called from
+    Python, it runs as plain Python.
+    """
+    return numba.extending.register_jitable(**_OPTIONS)(function)

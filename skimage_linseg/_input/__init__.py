@@ -1,0 +1,1 @@
+"""The door: every accepted form of an image becomes one form here."""

@@ -1,0 +1,148 @@
+"""Find the value that means white, and rescale pixels to 8-bit levels."""
+
+import warnings
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .forms import Picture
+from .survey import Survey
+
+WHITE = 255.0
+
+# Data of more than 8 bits are rounded to this many steps up to white, so that
+# float rounding cannot change the order of merges.
+_FINE_STEPS = 16 * 255.0
+
+# What 255 becomes when an 8-bit picture is stretched or shifted to a wider type.
+_WIDENED_255 = (255, 1020, 1023, 4080, 4095, 16320, 16383, 65280, 65535)
+
+# So many distinct values do not fall on one of those grids by chance.
+_CONVINCING_COUNT = 24
+
+_WHITE_QUANTILE = 0.999  # leaves out hot pixels
+_HEADROOM = 1024.0  # values are clipped at this multiple of white
+_LIGHT_SOURCE_RATIO = 8.0  # this far above most of an HDR scene is a lamp or the sun
+_NEGATIVE_DEPTH = 0.1  # of white: deeper than black-level subtraction goes
+_NEGATIVE_SHARE = 5e-4
+
+
+class Levels(NamedTuple):
+    """How stored values become levels."""
+
+    full_scale: float  # the stored value at the top of the encoding
+    steps: float  # the grid has this many steps up to `full_scale`
+    white: float = 1.0  # the share of `full_scale` that becomes level 255
+
+    def fractions(self, picture: Picture) -> NDArray[np.float32]:
+        """Return (channels, rows, columns), on the grid, with full scale at 1."""
+        planes = np.moveaxis(picture.pixels, -1, 0)
+        if planes.dtype == np.uint8 and self.full_scale == self.steps:
+            codes = planes.astype(np.float32, order="C")
+        else:
+            with np.errstate(all="ignore"):  # anything may lie under the mask
+                wide = np.divide(planes, self.full_scale, dtype=np.float64, order="C")
+                np.clip(wide, 0, _HEADROOM, out=wide)
+                wide *= self.steps
+                codes = np.rint(wide, out=wide).astype(np.float32)
+        if picture.valid is not None:
+            np.copyto(codes, 0, where=~picture.valid)
+        codes *= np.float32(1 / self.steps)
+        return codes
+
+
+def find_levels(
+    survey: Survey, dtype: np.dtype[Any], white_level: float | None, estimate: bool
+) -> Levels:
+    """Take white from the caller, or else from the pixels or from the dtype."""
+    if survey.count == 0:
+        return Levels(1.0, _FINE_STEPS)
+    _refuse_negative(survey, white_level)
+    if white_level is not None:
+        return Levels(white_level, _FINE_STEPS)
+    if estimate:
+        return _estimate_levels(survey, dtype)
+    return Levels(_dtype_range(survey, dtype), _FINE_STEPS)
+
+
+def noise_level(survey: Survey) -> float:
+    """Estimate the noise's standard deviation, in stored values."""
+    median_step_of_unit_noise = 0.954
+    return float(np.median(np.abs(survey.steps))) / median_step_of_unit_noise
+
+
+def _estimate_levels(survey: Survey, dtype: np.dtype[Any]) -> Levels:
+    if survey.peak <= 0:
+        return Levels(1.0, _FINE_STEPS)
+    brightest = survey.sample.max(axis=1)
+    most, white = np.quantile(brightest, [0.9, _WHITE_QUANTILE], method="higher")
+    full_scale = _eight_bit_scale(survey, dtype)
+    if full_scale is not None:
+        code, peak = np.rint(np.array([white, survey.peak]) * WHITE / full_scale)
+        # One small object on a dark ground must not turn the ground white.
+        return Levels(full_scale, WHITE, float(max(code, peak / 4)) / WHITE)
+    if white > _LIGHT_SOURCE_RATIO * most > 0:
+        # Expose for the scene, unless the scene is only noise.
+        white = min(white, max(2 * most, WHITE * noise_level(survey)))
+    if white <= survey.peak / _HEADROOM and np.ptp(brightest) == 0:
+        white = survey.peak  # the sample saw nothing but the ground
+    return Levels(float(white if white > 0 else survey.peak), _FINE_STEPS)
+
+
+def _eight_bit_scale(survey: Survey, dtype: np.dtype[Any]) -> float | None:
+    """Return what 255 became, if these are 8-bit values in another form."""
+    if dtype == np.uint8 and survey.peak == WHITE:
+        return WHITE
+    values = np.unique(np.append(survey.sample, survey.peak).clip(0))
+    if survey.peak > _WIDENED_255[-1]:
+        return None
+
+    def fits(full_scale: float, slack: float) -> bool:
+        codes = np.rint(values * WHITE / full_scale)
+        return bool(
+            codes[-1] <= WHITE
+            and (np.abs(values - codes * full_scale / WHITE) < slack).all()
+            and (np.diff(codes) > 0).all()
+        )
+
+    if fits(1.0, 3e-4 if dtype.itemsize == 2 else 1e-6):  # float16 is coarse
+        return 1.0
+    if np.abs(values - np.rint(values)).max() > 1e-3:
+        return None
+    # A dark picture fits the narrow grids too, so the widest one is the true one.
+    order = -1 if len(values) >= _CONVINCING_COUNT else 1
+    return next((float(top) for top in _WIDENED_255[::order] if fits(top, 0.999)), None)
+
+
+def _dtype_range(survey: Survey, dtype: np.dtype[Any]) -> float:
+    """Return scikit-image's full scale for the dtype, if it suits the values."""
+    rounding_overshoot = 1.1
+    if dtype.kind == "b" or (dtype.kind == "f" and survey.peak <= rounding_overshoot):
+        return 1.0
+    if dtype.kind == "f" or dtype.itemsize > 2:
+        raise ValueError(
+            f"method='paper' needs to know which value is white, and {dtype.name} "
+            f"data that reach {survey.peak:g} do not tell. Pass white_level, "
+            "for instance white_level=255."
+        )
+    full_scale = float(np.iinfo(dtype).max)
+    if dtype.itemsize == 2 and 0 < survey.peak < 2**14:
+        warnings.warn(
+            f"These {dtype.name} data reach only {survey.peak:g} of {full_scale:g}. "
+            "If they have fewer than 16 bits, pass white_level, such as 4095.",
+            stacklevel=2,
+        )
+    return full_scale
+
+
+def _refuse_negative(survey: Survey, white_level: float | None) -> None:
+    if survey.sample.min() >= 0:
+        return
+    top = white_level or max(np.quantile(survey.sample, _WHITE_QUANTILE), 0)
+    if np.mean(survey.sample < -_NEGATIVE_DEPTH * top) > _NEGATIVE_SHARE:
+        raise ValueError(
+            f"The image has strongly negative values, down to {survey.sample.min():g}, "
+            "but must hold RGB intensities with black at 0. Convert Lab with "
+            "skimage.color.lab2rgb, and undo any standardisation."
+        )

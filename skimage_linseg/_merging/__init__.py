@@ -1,0 +1,1 @@
+"""The engine: merging on plain arrays, from pixels upward."""

@@ -1,0 +1,89 @@
+"""Edge lists: finding them in a label image, and renumbering them."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .._compile import formula, kernel
+
+Indices = NDArray[np.int32]
+
+#: The label of a masked pixel, and the mark of an empty slot.
+NONE = -1
+
+_GOLDEN_RATIO = np.uint64(0x9E3779B97F4A7C15)
+
+
+def edge_table(n_edges: int) -> Indices:
+    """Return an empty hash table with room for this many edges."""
+    return np.full(1 << (2 * n_edges + 1).bit_length(), NONE, np.int32)
+
+
+@formula
+def find_or_add(table: Indices, ends: Indices, count: int, a: int, b: int) -> int:
+    """Return the row of `ends` that joins a and b. A new edge gets row `count`."""
+    low, high = min(a, b), max(a, b)
+    key = np.uint64(low) * np.uint64(0x01000193) + np.uint64(high)
+    slot = np.int64((key * _GOLDEN_RATIO) >> np.uint64(32))
+    while True:
+        slot &= len(table) - 1
+        row = table[slot]
+        if row == NONE:
+            table[slot] = count
+            ends[count, 0], ends[count, 1] = low, high
+            return count
+        if ends[row, 0] == low and ends[row, 1] == high:
+            return row
+        slot += 1
+
+
+def pixel_edges(labels: Indices) -> Indices:
+    """Return the pairs of labels that touch. A pair may come more than once."""
+    ends = np.empty((2 * labels.size + 1, 2), np.int32)
+    return ends[: _list_edges(labels, ends)]
+
+
+@kernel
+def _list_edges(labels: Indices, ends: Indices) -> int:
+    # Every pair is written, and kept by advancing the count: a branch that
+    # follows the picture would be mispredicted half of the time.
+    height, width = labels.shape
+    count = 0
+    for y in range(height):
+        row, above = labels[y], labels[max(y - 1, 0)]
+        left, above_left = row[0], np.int32(NONE)
+        for x in range(width):
+            here, up = row[x], above[x]
+            ends[count, 0], ends[count, 1] = left, here
+            repeated = (y > 0) & (here == up) & (left == above_left)
+            count += (here != left) & (min(here, left) != NONE) & ~repeated
+            ends[count, 0], ends[count, 1] = up, here
+            repeated = (here == left) & (up == above_left)
+            count += (here != up) & (min(here, up) != NONE) & ~repeated
+            left, above_left = here, up
+    return count
+
+
+def renumber_edges(ends: Indices, mapping: Indices) -> tuple[Indices, Indices]:
+    """Map the ends, and drop loops, repeats and edges to `NONE`.
+
+    Returns the new edges, lower end first, and the new row of each old one.
+    """
+    new_ends = np.empty_like(ends)
+    rows = np.empty(len(ends), np.int32)
+    count = _renumber(ends, mapping, edge_table(len(ends)), new_ends, rows)
+    return new_ends[:count], rows
+
+
+@kernel
+def _renumber(
+    ends: Indices, mapping: Indices, table: Indices, new_ends: Indices, rows: Indices
+) -> int:
+    count = 0
+    for edge in range(len(ends)):
+        a, b = mapping[ends[edge, 0]], mapping[ends[edge, 1]]
+        row = NONE
+        if a != b and min(a, b) != NONE:
+            row = find_or_add(table, new_ends, count, a, b)
+            count += row == count
+        rows[edge] = row
+    return count

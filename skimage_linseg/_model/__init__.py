@@ -1,0 +1,1 @@
+"""Formulas on clusters of colours. They know nothing of images or graphs."""

@@ -1,0 +1,221 @@
+"""From pixels to the regions that the graph starts with: merging at rank 0."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ._blocks import Box, Shape, blocks_of
+from ._input.forms import Picture
+from ._merging.costs import Criterion, prepare_costs
+from ._merging.edges import NONE, Indices, pixel_edges, renumber_edges
+from ._merging.forest import join_pairs
+from ._merging.greedy import Stop, merge_greedily
+from ._merging.measure import Reach, Window, measure, sum_moments
+from ._merging.patches import (
+    BlockGoal,
+    Patch,
+    join_patches,
+    make_patch,
+    patch_starts,
+    relabel,
+)
+from ._merging.regions import EarlyRegions, Regions
+from ._merging.rounds import Rounds, ceilings
+from ._model.moments import COUNT, B, R, Table
+from ._model.ssd import each_ssd, ssd_budget
+from ._threads import map_threads
+from .colour._space import WorkingSpace
+
+# Sizes are relative to the frame: the image's area, within these bounds. Below
+# them pixels are too coarse to shrink with, and above, an image is a mosaic.
+_SMALLEST_FRAME, _LARGEST_FRAME = 2**15, 2**24
+# In a frame of this width an edge is blurred over about one pixel.
+_SHARP_WIDTH = 550.0
+
+# The adaptive method merges at rank 0 up to these costs, in levels² for each
+# pixel of the frame, while the frame holds more than this many regions.
+_ADAPTIVE_STAGES = ((0.006, 0), (0.2, 1000), (math.inf, 4000))
+# Blocks stop well short of that, so that their seams leave no trace.
+_BLOCK_SHARE = 1 / 16
+_BLOCK_REGIONS_PER_FRAME = 32_000
+
+# Past this many times σ0², the paper's rank-0 merges need the heap's exact order.
+_LAST_PAPER_CEILING = 30.0
+
+
+@dataclass(frozen=True)
+class Plan:
+    """All that is settled for a whole image before any block is merged."""
+
+    space: WorkingSpace
+    shape: Shape
+    pixel_count: int  # outside the mask
+    tolerance: float | None = None  # the paper's σ0; None for the adaptive method
+    fewest: int = 0  # regions that must be left
+
+    @property
+    def frame(self) -> float:
+        return float(min(max(self.pixel_count, _SMALLEST_FRAME), _LARGEST_FRAME))
+
+    @property
+    def reach(self) -> Reach:
+        blur = math.sqrt(self.frame) / _SHARP_WIDTH
+        return Reach(int(0.5 * blur + 0.25), max(round(3 * blur), 2))
+
+    @property
+    def halo(self) -> int:
+        """How far beyond a block its pixels are read."""
+        return self.reach.far + 1 + self.space.smoothing.radius
+
+    @property
+    def stops(self) -> list[Stop]:
+        """Where rank-0 merging ends: at the last of these."""
+        if self.tolerance is not None:
+            budget = ssd_budget(self.pixel_count, self.tolerance, 0)
+            return [Stop(budget=budget, fewest=self.fewest)]
+        frames = self.pixel_count / self.frame
+        return [
+            Stop(cost * self.frame, fewest=max(int(count * frames), self.fewest))
+            for cost, count in _ADAPTIVE_STAGES
+        ]
+
+    @property
+    def block_goal(self) -> BlockGoal:
+        min_density = 2 * self.fewest / max(self.pixel_count, 1)
+        if self.tolerance is not None:
+            # Fewer than N merges at σ0² or less cannot overrun N·σ0².
+            return BlockGoal(ssd_budget(1, self.tolerance, 0), 1.0, min_density)
+        ceiling = _BLOCK_SHARE * self.stops[0].max_cost
+        return BlockGoal(ceiling, _BLOCK_REGIONS_PER_FRAME / self.frame, min_density)
+
+    def window(self, picture: Picture, extent: Box, block: Box) -> Window:
+        """Prepare a block. `picture` is the part of the image within `extent`."""
+        outer = block.grown(self.reach.far + 1, self.shape)
+        part = picture.crop(outer.within(extent))
+        return Window(
+            self.space.colours(picture, outer.within(extent)),
+            np.ones(outer.shape, bool) if part.valid is None else part.valid.copy("C"),
+            block.within(outer),
+            block.top * self.shape[1] + block.left,
+            self.shape[1],
+        )
+
+    def whole_window(self, picture: Picture) -> Window:
+        whole = Box(0, 0, *self.shape)
+        return self.window(picture, whole, whole)
+
+
+class Leaves(NamedTuple):
+    """The first regions of the graph, in raster order, and their pixels."""
+
+    regions: Regions
+    blocks: Sequence[Box]
+    block_labels: Sequence[Indices]
+    block_mappings: Sequence[Indices]  # from a block's labels to regions
+
+    def paint(self, values: NDArray[Any], masked: int, workers: int) -> NDArray[Any]:
+        """Return an image with ``values[i]`` on region i."""
+        last = self.blocks[-1]
+        image = np.empty((last.bottom, last.right), values.dtype)
+
+        def paint_block(i: int) -> None:
+            table = values[self.block_mappings[i]]
+            image[self.blocks[i].slices] = relabel(self.block_labels[i], table, masked)
+
+        map_threads(paint_block, range(len(self.blocks)), workers)
+        return image
+
+
+def merge_in_rounds(picture: Picture, plan: Plan, workers: int) -> Leaves:
+    """Merge the pixels of each block, and then across the blocks."""
+    whole, blocks = Box(0, 0, *plan.shape), blocks_of(plan.shape)
+    goal, reach = plan.block_goal, plan.reach
+    results = map_threads(
+        lambda block: make_patch(plan.window(picture, whole, block), goal, reach),
+        blocks,
+        workers,
+    )
+    regions, mappings = merge_patches([patch for _, patch in results], plan)
+    return Leaves(regions, blocks, [labels for labels, _ in results], mappings)
+
+
+def merge_patches(patches: Sequence[Patch], plan: Plan) -> tuple[Regions, list[Indices]]:
+    """Finish rank 0. Return the regions, and a mapping to them for each patch."""
+    early = join_patches(patches, plan.shape)
+    rounds = Rounds(_points(early.moments), early.ends)
+    if plan.tolerance is None:
+        _adaptive_rounds(rounds, plan)
+        mapping = rounds.mapping
+    else:
+        mapping = _paper_rounds(rounds, early, plan)
+    early = early.merged(mapping)
+    order = early.raster_order()
+    mappings = np.split(order[mapping], patch_starts(patches)[1:-1])
+    return early.merged(order).with_contrasts(), mappings
+
+
+def merge_exactly(picture: Picture, plan: Plan) -> Leaves:
+    """Merge strictly greedily from single pixels."""
+    window = plan.whole_window(picture)
+    labels = np.full(plan.shape, NONE, np.int32)
+    labels[window.valid] = np.arange(plan.pixel_count)
+    # Equal neighbours merge first, at no cost, so their order does not matter.
+    ends = pixel_edges(labels)
+    equal = np.ones(len(ends), bool)
+    for plane in window.planes[:, window.valid]:
+        equal &= plane[ends[:, 0]] == plane[ends[:, 1]]
+    _, free = join_pairs(plan.pixel_count, ends[equal])
+    spare = max(plan.pixel_count - plan.fewest, 0)
+    mapping, _ = join_pairs(plan.pixel_count, free[:spare])
+    labels = relabel(labels, mapping)
+    ends, _ = renumber_edges(ends, mapping)
+
+    moments, _ = sum_moments(window, labels, int(labels.max()) + 1)
+    regions = Regions(moments, ends, np.ones((len(ends), 1)))
+    for stop in plan.stops:
+        mapping = _merge_rank_0(regions, stop)
+        regions, labels = regions.merged(mapping), relabel(labels, mapping)
+    count = len(regions.moments)
+    early = measure(window, labels, count, len(regions.ends), plan.reach)
+    identity = np.arange(count, dtype=np.int32)
+    return Leaves(early.with_contrasts(), [window.block], [labels], [identity])
+
+
+def _points(moments: Table) -> NDArray[np.float32]:
+    sizes = moments[:, [COUNT]]
+    return np.array(np.hstack([moments[:, R : B + 1] / sizes, sizes]), "f4", order="C")
+
+
+def _adaptive_rounds(rounds: Rounds, plan: Plan) -> None:
+    reached = plan.block_goal.ceiling / 2
+    for stop in plan.stops:
+        for ceiling in ceilings(reached, stop.max_cost):
+            if len(rounds) <= stop.fewest or not len(rounds.ends):
+                return
+            rounds.run(ceiling, plan.fewest)
+            reached = ceiling
+        rounds.run(reached, plan.fewest)
+
+
+def _paper_rounds(rounds: Rounds, early: EarlyRegions, plan: Plan) -> Indices:
+    (stop,) = plan.stops
+    budget = stop.budget - each_ssd(early.moments, 0).sum()
+    start = plan.block_goal.ceiling
+    for ceiling in ceilings(start / 2, _LAST_PAPER_CEILING * start):
+        budget -= rounds.run(ceiling, plan.fewest, budget)
+        if budget < 0:
+            break
+    regions = Regions(early.moments, early.ends, np.ones((len(early.ends), 1)))
+    mapping = rounds.mapping
+    return _merge_rank_0(regions.merged(mapping), stop)[mapping]
+
+
+def _merge_rank_0(regions: Regions, stop: Stop) -> Indices:
+    """Merge greedily, counting the SSD already there, and return the mapping."""
+    stop = stop._replace(budget=stop.budget - each_ssd(regions.moments, 0).sum())
+    pairs = merge_greedily(prepare_costs(regions, Criterion(0)), stop)
+    return join_pairs(len(regions.moments), pairs)[0]

@@ -1,0 +1,32 @@
+"""From stored pixels to the colours that regions are modelled in."""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .._blocks import Box
+from .._input.forms import Picture
+from .._input.levels import WHITE, Levels
+from ._homography import Homography, project_planes
+from ._smoothing import Filter, smooth
+from ._transfer import Transfer, decode
+
+
+class WorkingSpace(NamedTuple):
+    """Normalise, decode, smooth, then apply the homography."""
+
+    levels: Levels
+    transfer: Transfer
+    smoothing: Filter
+    homography: Homography
+
+    def colours(self, picture: Picture, box: Box) -> NDArray[np.float32]:
+        """Return (3, rows, columns) working colours for a box of the picture."""
+        outer = box.grown(self.smoothing.radius, picture.shape)
+        part = picture.crop(outer)
+        planes = decode(self.levels.fractions(part), self.transfer)
+        planes *= WHITE / decode(np.float32([self.levels.white]), self.transfer)
+        planes = smooth(planes, part.valid, box.within(outer), self.smoothing)
+        project_planes(self.homography, planes.reshape(3, -1))
+        return planes
