@@ -43,3 +43,10 @@ def choice(name: str, value: Any, choices: Collection[str]) -> str:
         offer = ", ".join(map(repr, choices))
         raise ValueError(f"Unknown {name} {value!r}. Use one of {offer}.")
     return value
+
+
+def rank(value: Any) -> int:
+    """Return 0, 1 or 2, or raise."""
+    if integer("rank", value, 0) > 2:
+        raise ValueError(f"rank must be 0 (point), 1 (line) or 2 (plane), not {value}.")
+    return int(value)

@@ -4,7 +4,7 @@ import zlib
 from collections.abc import Callable
 from functools import cache
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any, TypeVar, cast
 
 import numba
 import numba.extending
@@ -54,3 +54,19 @@ def formula(function: Function) -> Function:
     Python, it runs as plain Python.
     """
     return numba.extending.register_jitable(**_OPTIONS)(function)
+
+
+def formula_by_type(formulas: dict[type, Function]) -> Function:
+    """Return a formula that calls one of several, by its first argument's class.
+
+    The choice is made when a kernel is compiled, so it compiles only that one.
+    """
+
+    def chosen(first: Any, *others: Any) -> Any:
+        return formulas[type(first)](first, *others)
+
+    @numba.extending.overload(chosen, jit_options=_OPTIONS, strict=False)
+    def _(first: Any, *others: Any) -> Function:
+        return formulas[first.instance_class]
+
+    return cast(Function, chosen)

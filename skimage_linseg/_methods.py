@@ -40,6 +40,15 @@ def check_method(method: Any) -> str:
     return _checks.choice("method", method, _DEFAULTS)
 
 
+def refuse_unless_paper(method: str, name: str, value: Any) -> None:
+    """Raise if one of the paper's thresholds is given to another method."""
+    if value is not None and method != "paper":
+        raise ValueError(
+            f"{name} is one of the paper's thresholds, and method={method!r} has none. "
+            "Pass method='paper' too, or use scale."
+        )
+
+
 @dataclass(frozen=True)
 class Preparation:
     """The options that decide the working colours."""
@@ -52,7 +61,12 @@ class Preparation:
 
     @classmethod
     def checked(
-        cls, method: Any, smoothing: Any, homography: Any, transfer: Any, white_level: Any
+        cls,
+        method: Any,
+        smoothing: Any,
+        homography: Any,
+        transfer: Any,
+        white_level: Any,
     ) -> "Preparation":
         defaults = _DEFAULTS[check_method(method)]
         filters = {"bilateral": defaults.bilateral, **_OTHER_FILTERS}

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from ._blocks import Box, Shape, blocks_of
 from ._input.forms import Picture
-from ._merging.costs import Criterion, prepare_costs
+from ._merging.criteria import ByRank
 from ._merging.edges import NONE, Indices, pixel_edges, renumber_edges
 from ._merging.forest import join_pairs
 from ._merging.greedy import Stop, merge_greedily
@@ -23,6 +23,7 @@ from ._merging.patches import (
     patch_starts,
     relabel,
 )
+from ._merging.records import as_records
 from ._merging.regions import EarlyRegions, Regions
 from ._merging.rounds import Rounds, ceilings
 from ._model.moments import COUNT, B, R, Table
@@ -129,6 +130,11 @@ class Leaves(NamedTuple):
         map_threads(paint_block, range(len(self.blocks)), workers)
         return image
 
+    def image(self, workers: int) -> Indices:
+        """Return each pixel's region, or `NONE` where it is masked."""
+        regions = np.arange(len(self.regions.moments), dtype=np.int32)
+        return self.paint(regions, NONE, workers)
+
 
 def merge_in_rounds(picture: Picture, plan: Plan, workers: int) -> Leaves:
     """Merge the pixels of each block, and then across the blocks."""
@@ -143,7 +149,9 @@ def merge_in_rounds(picture: Picture, plan: Plan, workers: int) -> Leaves:
     return Leaves(regions, blocks, [labels for labels, _ in results], mappings)
 
 
-def merge_patches(patches: Sequence[Patch], plan: Plan) -> tuple[Regions, list[Indices]]:
+def merge_patches(
+    patches: Sequence[Patch], plan: Plan
+) -> tuple[Regions, list[Indices]]:
     """Finish rank 0. Return the regions, and a mapping to them for each patch."""
     early = join_patches(patches, plan.shape)
     rounds = Rounds(_points(early.moments), early.ends)
@@ -179,10 +187,16 @@ def merge_exactly(picture: Picture, plan: Plan) -> Leaves:
     for stop in plan.stops:
         mapping = _merge_rank_0(regions, stop)
         regions, labels = regions.merged(mapping), relabel(labels, mapping)
-    count = len(regions.moments)
-    early = measure(window, labels, count, len(regions.ends), plan.reach)
-    identity = np.arange(count, dtype=np.int32)
-    return Leaves(early.with_contrasts(), [window.block], [labels], [identity])
+    identity = np.arange(len(regions.moments), dtype=np.int32)
+    regions = measure_labels(window, labels, plan)
+    return Leaves(regions, [window.block], [labels], [identity])
+
+
+def measure_labels(window: Window, labels: Indices, plan: Plan) -> Regions:
+    """Return the graph of a whole image's regions, labelled from 0."""
+    count = int(labels.max()) + 1
+    ends, _ = renumber_edges(pixel_edges(labels), np.arange(count, dtype=np.int32))
+    return measure(window, labels, count, len(ends), plan.reach).with_contrasts()
 
 
 def _points(moments: Table) -> NDArray[np.float32]:
@@ -217,5 +231,5 @@ def _paper_rounds(rounds: Rounds, early: EarlyRegions, plan: Plan) -> Indices:
 def _merge_rank_0(regions: Regions, stop: Stop) -> Indices:
     """Merge greedily, counting the SSD already there, and return the mapping."""
     stop = stop._replace(budget=stop.budget - each_ssd(regions.moments, 0).sum())
-    pairs = merge_greedily(prepare_costs(regions, Criterion(0)), stop)
+    pairs = merge_greedily(as_records(regions), ByRank(0), stop)
     return join_pairs(len(regions.moments), pairs)[0]

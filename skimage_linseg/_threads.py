@@ -3,14 +3,19 @@
 import os
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
-from typing import TypeVar
+from numbers import Integral
+from typing import Any, TypeVar
+
+from . import _checks
 
 Item = TypeVar("Item")
 Result = TypeVar("Result")
 
 
-def available_cores() -> int:
-    """Return the number of cores that this process may use."""
+def check_workers(workers: Any) -> int:
+    """Return the number of threads asked for. None and -1 mean all cores."""
+    if workers is not None and not (isinstance(workers, Integral) and workers == -1):
+        return _checks.integer("workers", workers, 1)
     if hasattr(os, "sched_getaffinity"):
         return len(os.sched_getaffinity(0))
     return os.cpu_count() or 1

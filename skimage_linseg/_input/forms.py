@@ -51,10 +51,30 @@ def as_picture(image: Any, mask: Any = None, channel_axis: int | None = -1) -> P
     if pixels.shape[-1] == 4:
         pixels, alpha = pixels[..., :3], pixels[..., 3]
         if alpha.dtype.kind == "f" and np.isnan(alpha).any(where=_all_of(masks)):
-            raise ValueError("The alpha channel holds NaN. Set it to 0 to mask a pixel.")
+            raise ValueError(
+                "The alpha channel holds NaN. Set it to 0 to mask a pixel."
+            )
         masks.append(alpha > 0)
     valid = _all_of(masks)
     return Picture(pixels, None if np.all(valid) else valid)
+
+
+def as_labels(
+    labels: Any, picture: Picture
+) -> tuple[NDArray[np.int64], NDArray[np.int32]]:
+    """Return a label image's labels, and each pixel's index among them or -1."""
+    array = np.asarray(labels)
+    if array.shape != picture.shape:
+        raise ValueError(
+            f"The labels have shape {array.shape}, but must have the image's rows "
+            f"and columns, {picture.shape}."
+        )
+    if array.dtype.kind not in "biu":
+        raise TypeError(f"Labels must be integers, not {array.dtype}. Use astype(int).")
+    valid = np.ones(array.shape, bool) if picture.valid is None else picture.valid
+    indices = np.full(array.shape, -1, np.int32)
+    names, indices[valid] = np.unique(array[valid], return_inverse=True)
+    return names.astype(np.int64), indices
 
 
 def from_pil(image: Image.Image) -> NDArray[Any]:

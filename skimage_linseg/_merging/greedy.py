@@ -1,39 +1,32 @@
 """Greedy merging: always along the cheapest edge.
 
-After a merge, every edge of the new region is costed again. For a hub, a region
-with very many neighbours, that would take quadratic time. So a hub's edges are
-costed in batches, and any one of them again before it is merged along.
+The queue holds regions, each at the cost of its cheapest edge when it was last
+scanned. A new region is scanned at once, so the head of the queue is never
+dearer than any edge. If its edge has changed since, it is scanned again.
+
+For a hub, a region with very many neighbours, a scan after each merge would take
+quadratic time. So a hub is scanned after a batch of merges, and has its smaller
+neighbours queue for its edges. There the order is only nearly greedy.
 """
 
 import math
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from .._compile import formula, kernel
-from .._model.boundary import LENGTH
-from .._model.moments import Table
-from .costs import RULE, Costs, edge_cost, edge_costs, region_changed
+from .._model.moments import COUNT, N_MOMENTS, Table
+from .criteria import ByRule, Criterion, edge_cost, region_changed
 from .edges import NONE, Indices
-from .heap import Heap, cheapest, cost_of, empty_heap, set_cost
+from .heap import Entries, full_heap, set_cost
+from .records import Records
 
 _HUB_DEGREE = 512
-_RULE_HUB_DEGREE = 64  # the rule costs ten times as much to evaluate
+_RULE_HUB_DEGREE = 48  # the rule costs ten times as much to evaluate
 _EDGES_PER_MERGE = 8  # a hub's edges are costed at this average rate
-# An outdated edge keeps its turn if its cost rose by less than this factor.
-# Otherwise equal edges of a hub could send one another back for ever.
+# An edge to a hub keeps its turn if its cost rose by less than this factor.
+# Otherwise equal edges could send one another back for ever.
 _SLACK = 1.01
-
-_REGION = np.dtype(
-    [
-        ("head", np.int32),  # of its list of half-edges
-        ("degree", np.int32),  # the length of that list
-        ("changed", np.int32),  # the number of the merge that last changed it
-        ("backlog", np.int32),  # merges since its edges were last costed
-        ("link", np.int32),  # its edge to the region being tidied, or NONE
-    ]
-)
 
 
 class Stop(NamedTuple):
@@ -44,170 +37,205 @@ class Stop(NamedTuple):
     fewest: int = 1  # regions left
 
 
-class _Adjacency(NamedTuple):
-    """Linked lists of half-edges. Edge e has halves 2e and 2e + 1."""
+class Bars(NamedTuple):
+    """Which edges cannot be merged along, besides the locked ones."""
 
-    regions: NDArray[np.void]
-    next_half: Indices
-    costed: Indices  # the number of merges made when each edge was last costed
-    dead: NDArray[np.bool_]  # inside a region, or added to a parallel edge
+    locked_ends: int = 2  # those with more locked regions than this
+    smaller_than: float = math.inf  # those without a region of fewer pixels
 
 
-def merge_greedily(costs: Costs, stop: Stop) -> Indices:
+class _Limits(NamedTuple):
+    max_cost: float
+    budget: float
+    locked_ends: int
+    smaller_than: float
+    hub_degree: int
+
+
+def merge_greedily(
+    records: Records, criterion: Criterion, stop: Stop, bars: Bars | None = None
+) -> Indices:
     """Merge until told to stop, and return the merged pairs in order.
 
     Each region in a pair is named by one of the regions that it began as.
     """
-    count, n_edges = len(costs.moments), len(costs.ends)
-    regions = np.zeros(count, _REGION)
-    regions["head"] = regions["link"] = NONE
-    adjacency = _Adjacency(
-        regions,
-        np.empty(2 * n_edges, np.int32),
-        np.zeros(n_edges, np.int32),
-        np.zeros(n_edges, bool),
+    bars = bars or Bars()
+    count = len(records.nodes)
+    limits = _Limits(
+        min(float(stop.max_cost), float(np.finfo(float).max)),
+        float(stop.budget),
+        int(bars.locked_ends),
+        float(bars.smaller_than),
+        _RULE_HUB_DEGREE if isinstance(criterion, ByRule) else _HUB_DEGREE,
     )
     pairs = np.empty((max(count - max(stop.fewest, 1), 0), 2), np.int32)
-    made = _merge(
-        costs,
-        edge_costs(costs),
-        adjacency,
-        empty_heap(n_edges),
-        float(stop.max_cost),
-        float(stop.budget),
-        pairs,
-    )
-    return pairs[:made]
+    return pairs[: _merge(records, criterion, limits, *full_heap(count), pairs)]
+
+
+def edge_costs(records: Records, criterion: Criterion) -> Table:
+    """Return the cost of every edge."""
+    merge_greedily(records, criterion, Stop(fewest=len(records.nodes)))
+    return records.edges["cost"].copy()
 
 
 @kernel
 def _merge(
-    costs: Costs,
-    first_costs: Table,
-    graph: _Adjacency,
-    heap: Heap,
-    max_cost: float,
-    budget: float,
+    records: Records,
+    criterion: Criterion,
+    limits: _Limits,
+    queue: Entries,
+    places: Indices,
     pairs: Indices,
 ) -> int:
-    for half in range(len(graph.next_half)):
-        _prepend(graph, costs.ends[half >> 1, half & 1], half)
-    for edge in range(len(first_costs)):
-        set_cost(heap, edge, first_costs[edge])
+    nodes, edges = records.nodes, records.edges
+    for half in range(2 * len(edges)):
+        node = nodes[edges[half >> 1]["ends"][half & 1]]
+        edges[half >> 1]["next"][half & 1], node["head"] = node["head"], half
+        node["degree"] += 1
+    for region in range(len(nodes)):
+        region_changed(criterion, nodes[region], region)
+    made = int(np.int64(0))
+    for region in range(len(nodes)):
+        _scan(records, criterion, limits, queue, places, region, made)
 
-    hub_degree = _RULE_HUB_DEGREE if costs.criterion.measure == RULE else _HUB_DEGREE
-    made = np.int64(0)
+    budget = limits.budget
     while made < len(pairs):
-        cost, edge = cheapest(heap)
-        if edge != NONE:
-            a, b = _by_degree(costs, graph, edge)
-            changed = max(graph.regions[a]["changed"], graph.regions[b]["changed"])
-            if graph.costed[edge] < changed:
-                _refresh(costs, graph, heap, a, made)
-                if cost_of(heap, edge) > cost * _SLACK:
-                    continue
-                cost = cost_of(heap, edge)
-        if edge == NONE or cost > min(max_cost, budget):
+        cost, region = queue[0]["cost"], queue[0]["region"]
+        if cost > limits.max_cost or cost > budget:
             # An outdated edge of a hub may have become cheap enough.
             up_to_date = True
-            for region in range(len(graph.regions)):
-                if graph.regions[region]["backlog"] > 0:
-                    _refresh(costs, graph, heap, region, made)
+            for hub in range(len(nodes)):
+                if nodes[hub]["backlog"] > 0:
+                    _scan(records, criterion, limits, queue, places, hub, made)
                     up_to_date = False
             if up_to_date:
                 break
             continue
 
-        pairs[made, 0], pairs[made, 1] = a, b
+        node = nodes[region]
+        edge = edges[node["best"]]
+        other = np.int64(edge["ends"][0]) + edge["ends"][1] - region
+        if edge["dead"] or nodes[other]["changed"] > node["queued"]:
+            _scan(records, criterion, limits, queue, places, region, made)
+            cost, allowed = queue[places[region]]["cost"], cost * _SLACK
+            if cost > allowed or cost > limits.max_cost or cost > budget:
+                continue
+            edge = edges[node["best"]]
+            other = np.int64(edge["ends"][0]) + edge["ends"][1] - region
+            if nodes[other]["degree"] <= limits.hub_degree:
+                continue
+
+        gone, kept = region, other
+        if nodes[gone]["degree"] > nodes[kept]["degree"]:
+            gone, kept = kept, gone
+        pairs[made, 0], pairs[made, 1] = gone, kept
         made += 1
         budget -= cost
-        moved = _absorb(costs, graph, heap, a, b)
-        grown = graph.regions[b]
+        _absorb(records, gone, kept)
+        grown = nodes[kept]
         grown["changed"] = made
         grown["backlog"] += 1
-        if grown["degree"] <= max(hub_degree, _EDGES_PER_MERGE * grown["backlog"]):
-            _refresh(costs, graph, heap, b, made)
+        region_changed(criterion, grown, kept)
+        set_cost(queue, places, gone, math.inf)
+        degree = grown["degree"]
+        if degree <= limits.hub_degree or degree <= _EDGES_PER_MERGE * grown["backlog"]:
+            _scan(records, criterion, limits, queue, places, kept, made)
         else:
-            half = grown["head"]
-            for _ in range(moved):  # these are at the head of the list
-                set_cost(heap, half >> 1, edge_cost(costs, half >> 1))
-                half = graph.next_half[half]
+            set_cost(queue, places, kept, math.inf)
     return made
 
 
 @formula
-def _prepend(graph: _Adjacency, region: int, half: int) -> None:
-    graph.next_half[half] = graph.regions[region]["head"]
-    graph.regions[region]["head"] = half
-    graph.regions[region]["degree"] += 1
-
-
-@formula
-def _by_degree(costs: Costs, graph: _Adjacency, edge: int) -> tuple[int, int]:
-    """Return an edge's ends, the one with fewer neighbours first."""
-    a, b = np.int64(costs.ends[edge, 0]), np.int64(costs.ends[edge, 1])
-    if graph.regions[a]["degree"] > graph.regions[b]["degree"]:
-        return b, a
-    return a, b
-
-
-@formula
-def _kill(graph: _Adjacency, heap: Heap, edge: int) -> None:
-    graph.dead[edge] = True
-    set_cost(heap, edge, math.inf)
-
-
-@formula
-def _absorb(costs: Costs, graph: _Adjacency, heap: Heap, gone: int, kept: int) -> int:
-    """Move a region's statistics and edges to another. Return how many edges."""
-    for column in range(costs.moments.shape[1]):
-        costs.moments[kept, column] += costs.moments[gone, column]
-    costs.locked_regions[kept] |= costs.locked_regions[gone]
-    costs.perimeters[kept] += costs.perimeters[gone]
-    moved = 0
-    half = np.int64(graph.regions[gone]["head"])
+def _absorb(records: Records, gone: int, kept: int) -> None:
+    """Move a region's statistics and edges to another."""
+    source, target = records.nodes[gone], records.nodes[kept]
+    for column in range(N_MOMENTS):
+        target["moments"][column] += source["moments"][column]
+    target["locked"] |= source["locked"]
+    target["perimeter"] += source["perimeter"]
+    source["backlog"] = 0
+    half = source["head"]
     while half != NONE:
-        edge, following = half >> 1, graph.next_half[half]
-        if graph.dead[edge]:
+        edge, side = records.edges[half >> 1], half & 1
+        following = edge["next"][side]
+        if edge["dead"]:
             pass
-        elif costs.ends[edge, 1 - (half & 1)] == kept:
-            costs.perimeters[kept] -= 2 * costs.boundaries[edge, LENGTH]
-            _kill(graph, heap, edge)
+        elif edge["ends"][1 - side] == kept:
+            target["perimeter"] -= 2 * edge["length"]
+            edge["dead"] = True
         else:
-            costs.ends[edge, half & 1] = kept
-            _prepend(graph, kept, half)
-            moved += 1
+            edge["ends"][side] = kept
+            edge["next"][side], target["head"] = target["head"], half
+            target["degree"] += 1
         half = following
-    graph.regions[gone]["backlog"] = 0
-    region_changed(costs, kept)
-    return moved
 
 
 @formula
-def _refresh(costs: Costs, graph: _Adjacency, heap: Heap, region: int, now: int) -> None:
-    """Join a region's parallel edges, drop its dead ones, and cost the rest."""
-    own = graph.regions[region]
-    half = np.int64(own["head"])
-    own["head"], own["degree"], own["backlog"] = NONE, 0, 0
+def _tidy(records: Records, region: int) -> None:
+    """Join a region's parallel edges, drop its dead ones, and set the links."""
+    nodes, edges, contrasts = records
+    node = nodes[region]
+    half = node["head"]
+    node["head"], node["degree"], node["backlog"] = NONE, 0, 0
     while half != NONE:
-        edge, following = half >> 1, graph.next_half[half]
-        if not graph.dead[edge]:
-            neighbour = graph.regions[costs.ends[edge, 1 - (half & 1)]]
+        edge, side = edges[half >> 1], half & 1
+        following = edge["next"][side]
+        if not edge["dead"]:
+            neighbour = nodes[edge["ends"][1 - side]]
             twin = neighbour["link"]
             if twin == NONE:
-                neighbour["link"] = edge
-                _prepend(graph, region, half)
+                neighbour["link"] = half >> 1
+                edge["next"][side], node["head"] = node["head"], half
+                node["degree"] += 1
             else:
-                for column in range(costs.boundaries.shape[1]):
-                    costs.boundaries[twin, column] += costs.boundaries[edge, column]
-                costs.locked_edges[twin] |= costs.locked_edges[edge]
-                _kill(graph, heap, edge)
+                for column in range(contrasts.shape[1]):
+                    contrasts[twin, column] += contrasts[half >> 1, column]
+                edges[twin]["length"] += edge["length"]
+                edges[twin]["locked"] |= edge["locked"]
+                edges[twin]["costed"] = NONE
+                edge["dead"] = True
         half = following
 
-    half = np.int64(own["head"])
+
+@formula
+def _scan(
+    records: Records,
+    criterion: Criterion,
+    limits: _Limits,
+    queue: Entries,
+    places: Indices,
+    region: int,
+    now: int,
+) -> None:
+    """Cost a region's outdated edges, and queue it for the cheapest."""
+    _tidy(records, region)
+    nodes, edges, contrasts = records
+    node = nodes[region]
+    lowest = math.inf
+    half = node["head"]
     while half != NONE:
-        edge = half >> 1
-        graph.regions[costs.ends[edge, 1 - (half & 1)]]["link"] = NONE
-        graph.costed[edge] = now
-        set_cost(heap, edge, edge_cost(costs, edge))
-        half = graph.next_half[half]
+        index = half >> 1
+        edge = edges[index]
+        other = np.int64(edge["ends"][1 - (half & 1)])
+        neighbour = nodes[other]
+        neighbour["link"] = NONE
+        if (edge["costed"] < node["changed"]) | (edge["costed"] < neighbour["changed"]):
+            edge["costed"], edge["cost"] = now, math.inf
+            if (
+                (not edge["locked"])
+                & (node["locked"] + neighbour["locked"] <= limits.locked_ends)
+                & (
+                    (node["moments"][COUNT] < limits.smaller_than)
+                    | (neighbour["moments"][COUNT] < limits.smaller_than)
+                )
+            ):
+                edge["cost"] = edge_cost(criterion, nodes, edge, contrasts[index])
+        if node["degree"] > limits.hub_degree and node["degree"] > neighbour["degree"]:
+            if edge["cost"] < queue[places[other]]["cost"]:
+                neighbour["best"], neighbour["queued"] = index, now
+                set_cost(queue, places, other, edge["cost"])
+        elif edge["cost"] < lowest:
+            lowest, node["best"] = edge["cost"], index
+        half = edge["next"][half & 1]
+    node["queued"] = now
+    set_cost(queue, places, region, lowest)

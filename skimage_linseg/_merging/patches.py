@@ -45,7 +45,9 @@ def merge_block(window: Window, goal: BlockGoal) -> tuple[Indices, Rounds]:
     if start == goal.ceiling:
         rounds.run(ceiling, fewest)
     for ceiling in ceilings(goal.ceiling):
-        if len(rounds) <= max(goal.max_density * pixels, fewest) or not len(rounds.ends):
+        if len(rounds) <= max(goal.max_density * pixels, fewest) or not len(
+            rounds.ends
+        ):
             break
         rounds.run(ceiling, fewest)
     return relabel(labels, rounds.mapping), rounds

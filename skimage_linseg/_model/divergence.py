@@ -2,9 +2,12 @@
 
 import math
 
-from .._compile import formula
+import numpy as np
+from numpy.typing import NDArray
+
+from .._compile import formula, kernel
 from .algebra import adjugate, determinant, minus, plus_outer, scaled, trace_of_product
-from .moments import Cluster
+from .moments import Cluster, Table, cluster_of
 
 # Added to each channel, since a flat region's covariance is singular.
 _QUANTISATION_VARIANCE = 1 / 12
@@ -19,3 +22,17 @@ def kl_divergence(a: Cluster, b: Cluster) -> float:
     about_other = plus_outer(own, minus(a.mean, b.mean), 1.0)
     spread = trace_of_product(adjugate(other), about_other) / volume
     return (spread - 3 + math.log(volume / determinant(own))) / 2
+
+
+def each_divergence(moments: Table, pairs: NDArray[np.int32]) -> Table:
+    """Return KL(first ‖ second) for each pair of rows of a table."""
+    result = np.empty(len(pairs))
+    _fill_divergences(moments, np.array(pairs, np.int32, order="C"), result)
+    return result
+
+
+@kernel
+def _fill_divergences(moments: Table, pairs: NDArray[np.int32], result: Table) -> None:
+    for i in range(len(pairs)):
+        a, b = cluster_of(moments[pairs[i, 0]]), cluster_of(moments[pairs[i, 1]])
+        result[i] = kl_divergence(a, b)

@@ -12,9 +12,9 @@ from numpy.typing import NDArray
 
 from .._compile import formula
 from .algebra import Vector, dot, eigenvalues, minus, times, trace
-from .boundary import CONTRAST, DARK, LENGTH, N_CONTRASTS
+from .boundary import DARK, N_CONTRASTS
 from .l_shape import Stroke, l_shape_gap, stroke_of
-from .moments import Cluster, Table, cluster_of, union
+from .moments import Cluster, Table, union
 from .ssd import gloss_ssd, shading_ssd
 
 _REGION_FEATURES = (
@@ -55,6 +55,7 @@ _BRIGHTNESS = _REGION_FEATURES.index("brightness")
 PROFILE = np.dtype(
     [
         ("features", np.float64, _PER_REGION),
+        ("perimeter", np.float64),
         ("line", np.float64),
         ("plane", np.float64),
         ("shading", np.float64),
@@ -90,10 +91,10 @@ def _tint(colour: Vector) -> Vector:
 
 @formula
 def describe_region(
-    moments: Table, perimeter: float, scene: Scene, profile: np.void
+    cluster: Cluster, perimeter: float, scene: Scene, profile: np.void
 ) -> None:
     """Fill in a region's profile."""
-    cluster = cluster_of(moments)
+    profile["perimeter"] = perimeter
     size, mean = cluster.size, cluster.mean
     _, middle, smallest = eigenvalues(cluster.scatter)
     profile["line"] = middle + smallest
@@ -128,16 +129,16 @@ def _stroke(cluster: Cluster, profile: np.void) -> Stroke:
 
 @formula
 def describe_pair(
-    clusters: tuple[Cluster, Cluster],
+    a: Cluster,
+    b: Cluster,
     smaller: np.void,
     larger: np.void,
-    perimeters: tuple[float, float],
-    boundary: Table,
+    length: float,
+    contrasts: Table,
     scene: Scene,
     features: NDArray[np.float32],
 ) -> None:
-    """Fill in the features of an edge. Pairs hold the smaller region first."""
-    a, b = clusters
+    """Fill in the features of an edge. `a` is the smaller region."""
     both = union(a, b)
     _, middle, smallest = eigenvalues(both.scatter)
     # Divided by this, each rise in SSD becomes a squared distance between models.
@@ -146,7 +147,6 @@ def describe_pair(
     tint_gap = minus(_tint(a.mean), _tint(b.mean))
     stroke_gap = l_shape_gap(_stroke(a, smaller), _stroke(b, larger))
     brightness_gap = smaller["features"][_BRIGHTNESS] - larger["features"][_BRIGHTNESS]
-    length = boundary[LENGTH]
     pair = (
         _log_variance(dot(gap, gap), 1.0),
         _log_variance(middle + smallest - smaller["line"] - larger["line"], weight),
@@ -158,8 +158,8 @@ def describe_pair(
         math.log(stroke_gap + 1),
         math.log(dot(tint_gap, tint_gap) + 1e-5),
         abs(brightness_gap),
-        math.sqrt(length / perimeters[0]),
-        math.sqrt(length / perimeters[1]),
+        math.sqrt(length / smaller["perimeter"]),
+        math.sqrt(length / larger["perimeter"]),
         _log_variance(scene.noise, 1.0),
         scene.colourfulness,
     )
@@ -169,4 +169,4 @@ def describe_pair(
     for i in range(len(pair)):
         features[2 * _PER_REGION + i] = pair[i]
     for i in range(N_CONTRASTS):
-        features[_FIRST_CONTRAST + i] = boundary[CONTRAST + i] / length
+        features[_FIRST_CONTRAST + i] = contrasts[i] / length

@@ -3,9 +3,12 @@
 import math
 from typing import NamedTuple
 
-from .._compile import formula
+import numpy as np
+from numpy.typing import NDArray
+
+from .._compile import formula, kernel
 from .algebra import Vector, dot, eigenvalues, eigenvector, minus, times
-from .moments import Cluster
+from .moments import Cluster, Table, cluster_of
 
 
 class Stroke(NamedTuple):
@@ -39,3 +42,17 @@ def _end_to_stroke(a: Stroke, b: Stroke) -> float:
 def l_shape_gap(a: Stroke, b: Stroke) -> float:
     """Return the least of the four distances from an end to the other stroke."""
     return math.sqrt(min(_end_to_stroke(a, b), _end_to_stroke(b, a)))
+
+
+def each_l_shape_gap(moments: Table, pairs: NDArray[np.int32]) -> Table:
+    """Return the gap for each pair of rows of a table."""
+    result = np.empty(len(pairs))
+    _fill_gaps(moments, np.array(pairs, np.int32, order="C"), result)
+    return result
+
+
+@kernel
+def _fill_gaps(moments: Table, pairs: NDArray[np.int32], result: Table) -> None:
+    for i in range(len(pairs)):
+        a, b = cluster_of(moments[pairs[i, 0]]), cluster_of(moments[pairs[i, 1]])
+        result[i] = l_shape_gap(stroke_of(a), stroke_of(b))

@@ -123,7 +123,9 @@ def _wall_light(grid: Array, random: np.random.Generator) -> Array:
     return 1 - random.uniform(0.3, 0.8) * (distance / distance.max()) ** 1.5
 
 
-def _grain(shape: tuple[int, int], strength: float, random: np.random.Generator) -> Array:
+def _grain(
+    shape: tuple[int, int], strength: float, random: np.random.Generator
+) -> Array:
     """Return factors near 1 that vary mostly in brightness, a little in colour."""
     if strength == 0:
         return np.ones((*shape, 3))
@@ -188,7 +190,11 @@ def _surface(
 
 
 def _shadow(
-    inside: Array, wall: Array, radius: float, light: _Light, random: np.random.Generator
+    inside: Array,
+    wall: Array,
+    radius: float,
+    light: _Light,
+    random: np.random.Generator,
 ) -> Array:
     """Return the share of light that an object leaves to the wall."""
     offset = -0.7 * radius * light.direction[:2] / light.direction[2]

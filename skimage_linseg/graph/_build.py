@@ -1,0 +1,118 @@
+"""From an image and any labels to a graph, and from a graph back to labels."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+from skimage.graph import RAG
+
+from .. import _checks
+from .._input.forms import as_labels, as_picture
+from .._input.survey import survey
+from .._merging.criteria import ByRank
+from .._merging.edges import NONE
+from .._methods import TOLERANCE, Preparation
+from .._model.scene import describe_scene
+from .._pixel_stage import Plan, measure_labels
+from ._rag import Context, context_of, make_graph
+from ._snapshot import Snapshot
+
+
+def build_rag(
+    image: ArrayLike,
+    labels: ArrayLike,
+    *,
+    rank: int = 0,
+    method: str = "adaptive",
+    smoothing: str | None = None,
+    homography: tuple[float, float] | None = None,
+    transfer: str | float | None = None,
+    white_level: float | None = None,
+    mask: ArrayLike | None = None,
+    channel_axis: int | None = -1,
+) -> RAG:
+    """Build the graph that passes work on, from any label image.
+
+    Parameters
+    ----------
+    image : (M, N[, C]) array_like
+        A grey, RGB or RGBA image.
+    labels : (M, N) array_like of int
+        The regions, such as `skimage.segmentation.slic` gives. Each label, 0
+        too, becomes the node of that name.
+    rank : {0, 1, 2}, optional
+        An edge's ``weight`` is the rise in SSD if its regions shared a point
+        (0), a line (1) or a plane (2).
+    method, smoothing, homography, transfer, white_level : optional
+        How colours are prepared, as in `~skimage_linseg.linear_colour_segmentation`.
+    mask : (M, N) array_like of bool, optional
+        Only pixels where this is true belong to regions.
+    channel_axis : int or None, optional
+        The axis of the colour channels.
+
+    Returns
+    -------
+    skimage.graph.RAG
+        4-connected. :doc:`/passes` lists what its nodes and edges carry.
+
+    Examples
+    --------
+    >>> from skimage import data, segmentation
+    >>> from skimage_linseg.graph import build_rag
+    >>> image = data.coffee()
+    >>> graph = build_rag(image, segmentation.slic(image))
+    >>> sum(count for _, count in graph.nodes(data="pixel count"))
+    240000
+    """
+    rank = _checks.rank(rank)
+    preparation = Preparation.checked(
+        method, smoothing, homography, transfer, white_level
+    )
+    picture = as_picture(image, mask, channel_axis)
+    names, indices = as_labels(labels, picture)
+    seen = survey(picture)
+    space = preparation.working_space(seen, picture.pixels.dtype)
+    plan = Plan(space, picture.shape, seen.count)
+    regions = measure_labels(plan.whole_window(picture), indices, plan)
+    scene = describe_scene(regions.moments, plan.frame)
+    context = Context(method, space.homography, scene, TOLERANCE, 1.0)
+    graph = make_graph(regions, names.tolist(), context)
+    graph.graph["pixels"] = names, indices
+    if rank > 0:
+        Snapshot(graph).weigh(ByRank(rank))
+    return graph
+
+
+def label_image(graph: RAG) -> NDArray[np.int64]:
+    """Return the segmentation that a graph now stands for.
+
+    Parameters
+    ----------
+    graph : skimage.graph.RAG
+        From `build_rag`, or as given to a pass.
+
+    Returns
+    -------
+    (M, N) ndarray of int
+        The name of each pixel's node. Masked pixels get one less than the lowest
+        label that the graph began with.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from skimage_linseg.graph import build_rag, label_image, merge_regions
+    >>> graph = build_rag(np.ones((1, 4, 3)), [[1, 2, 2, 3]])
+    >>> merge_regions(graph, [(1, 2)])
+    >>> label_image(graph).tolist()
+    [[2, 2, 2, 3]]
+    """
+    context_of(graph)
+    if "pixels" not in graph.graph:
+        raise ValueError(
+            "A tiled image's graph holds no pixels. Use its nodes and edges alone."
+        )
+    names, indices = graph.graph["pixels"]
+    table: NDArray[Any] = np.full(len(names) + 1, names[0] - 1 if len(names) else NONE)
+    for node, labels in graph.nodes(data="labels"):
+        table[np.searchsorted(names, labels)] = node
+    return table[indices]

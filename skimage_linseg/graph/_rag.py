@@ -1,0 +1,114 @@
+"""The graph, and what its nodes and edges carry."""
+
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+from skimage.graph import RAG
+
+from .._merging.edges import Indices
+from .._merging.regions import Regions
+from .._model.boundary import CONTRAST, LENGTH
+from .._model.features import Scene
+from .._model.l_shape import each_l_shape_gap
+from .._model.moments import COUNT, Table, mean_of, ward_cost
+from ..colour._homography import Homography, project
+
+Attributes = dict[str, Any]
+
+
+class Context(NamedTuple):
+    """What the passes need to know beyond nodes and edges."""
+
+    method: str
+    homography: Homography
+    scene: Scene
+    tolerance: float  # σ0, for the rank merges
+    scale: float
+
+
+class MomentGraph(RAG):
+    """A RAG whose edges keep their statistics when a node is renamed."""
+
+    def remove_node(self, n: Any) -> None:
+        # merge_hierarchical(in_place_merge=False) renames a node by copying it,
+        # with no edge data but weights, and then removing the original.
+        twin = self.max_id
+        if n != twin and n in self and twin in self:
+            labels = self.nodes[n].get("labels")
+            if labels is not None and labels is self.nodes[twin].get("labels"):
+                for neighbour, data in self[n].items():
+                    if self.has_edge(twin, neighbour):
+                        self[twin][neighbour].update(data)
+        super().remove_node(n)
+
+
+def make_graph(regions: Regions, labels: Sequence[int], context: Context) -> RAG:
+    """Return a graph with one node for each label, weighted at rank 0."""
+    graph = MomentGraph()
+    graph.graph["context"] = context
+    nodes = node_attributes(regions.moments, context)
+    for label, data in zip(labels, nodes, strict=True):
+        data["labels"], data["locked"] = [label], False
+    unlocked = np.zeros(len(regions.ends), bool)
+    fill(graph, labels, nodes, regions.ends, edge_attributes(regions, unlocked))
+    graph.max_id = max(labels, default=0)
+    return graph
+
+
+def context_of(graph: Any) -> Context:
+    """Return a graph's context, or raise if it is not one of ours."""
+    if not (isinstance(graph, RAG) and "context" in graph.graph):
+        raise TypeError(
+            "This needs a graph whose nodes carry moments. "
+            "Make one with skimage_linseg.graph.build_rag(image, labels)."
+        )
+    return graph.graph["context"]
+
+
+def node_attributes(moments: Table, context: Context) -> list[Attributes]:
+    """Return what follows from each row of moments."""
+    means = np.column_stack(project(context.homography.inverse(), *mean_of(moments.T)))
+    counts = moments[:, COUNT].astype(np.int64).tolist()
+    return [
+        {"moments": row, "pixel count": count, "mean color": mean}
+        for row, count, mean in zip(moments, counts, means, strict=True)
+    ]
+
+
+def check_l_shapes(graph: RAG, regions: Regions, edges: list[Attributes]) -> None:
+    """Mark the edges that pass the L/T check, once that check is in force."""
+    if (threshold := graph.graph.get("l_shape_threshold")) is not None:
+        passed = each_l_shape_gap(regions.moments, regions.ends) < threshold
+        for data, verdict in zip(edges, passed.tolist(), strict=True):
+            data["l_shaped"] = verdict
+
+
+def fill(
+    graph: RAG,
+    names: Sequence[int],
+    nodes: list[Attributes],
+    ends: Indices,
+    edges: list[Attributes],
+) -> None:
+    """Add nodes, and edges whose ends are positions among those nodes."""
+    graph.add_nodes_from(zip(names, nodes, strict=True))
+    first, second = np.asarray(names)[ends.T].tolist()
+    graph.add_edges_from(zip(first, second, edges, strict=True))
+
+
+def edge_attributes(regions: Regions, locked: NDArray[np.bool_]) -> list[Attributes]:
+    """Return the data of each edge, weighted at rank 0."""
+    a, b = regions.moments[regions.ends[:, 0]].T, regions.moments[regions.ends[:, 1]].T
+    weights: Any = ward_cost(a[COUNT], mean_of(a), b[COUNT], mean_of(b))
+    return [
+        {"weight": weight, "boundary length": length, "contrast": row, "locked": lock}
+        for weight, length, row, lock in zip(
+            weights.tolist(),
+            regions.boundaries[:, LENGTH].astype(np.int64).tolist(),
+            regions.boundaries[:, CONTRAST:],
+            locked.tolist(),
+            strict=True,
+        )
+    ]
