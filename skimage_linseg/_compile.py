@@ -1,13 +1,15 @@
 """How the package's functions are compiled and cached."""
 
 import zlib
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from functools import cache
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
 import numba.extending
+from numba.core import event
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -70,3 +72,20 @@ def formula_by_type(formulas: dict[type, Function]) -> Function:
         return formulas[first.instance_class]
 
     return cast(Function, chosen)
+
+
+@contextmanager
+def on_first_compilation(action: Callable[[], object]) -> Iterator[None]:
+    """Within this context, call `action` once if anything is not in the cache."""
+    pending = [action]
+
+    class Listener(event.Listener):
+        def on_start(self, _: event.Event) -> None:
+            while pending:
+                pending.pop()()
+
+        def on_end(self, _: event.Event) -> None:
+            pass
+
+    with event.install_listener("numba:compile", Listener()):
+        yield

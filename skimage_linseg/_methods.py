@@ -27,7 +27,7 @@ class _Defaults(NamedTuple):
 
 
 _DEFAULTS = {
-    "adaptive": _Defaults(Filter(2, 50.0, 40.0), (0.0, 0.55)),
+    "adaptive": _Defaults(Filter(2, 50.0, 25.0), (0.0, 0.45)),
     "paper": _Defaults(Filter(7, 50.0, 50.0), (0.0, 0.4)),
 }
 _OTHER_FILTERS = {

@@ -39,9 +39,9 @@ _SHARP_WIDTH = 550.0
 
 # The adaptive method merges at rank 0 up to these costs, in levels² for each
 # pixel of the frame, while the frame holds more than this many regions.
-_ADAPTIVE_STAGES = ((0.006, 0), (0.2, 1000), (math.inf, 4000))
+_ADAPTIVE_STAGES = ((0.006, 0), (0.2, 900), (math.inf, 4000))
 # Blocks stop well short of that, so that their seams leave no trace.
-_BLOCK_SHARE = 1 / 16
+_BLOCK_SHARE = 1 / 4
 _BLOCK_REGIONS_PER_FRAME = 32_000
 
 # Past this many times σ0², the paper's rank-0 merges need the heap's exact order.

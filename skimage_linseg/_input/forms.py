@@ -34,13 +34,13 @@ class Picture(NamedTuple):
 def as_picture(image: Any, mask: Any = None, channel_axis: int | None = -1) -> Picture:
     """Check an image, and gather its mask, alpha and masked entries into one."""
     if hasattr(image, "shape") and hasattr(image, "dtype"):
-        _check_size(check_layout(image.shape, image.dtype, channel_axis))
+        check_size(check_layout(image.shape, image.dtype, channel_axis))
     elif isinstance(image, Image.Image):
-        _check_size(image.size)
+        check_size(image.size)
         image = from_pil(image)
     array = _as_array(image)
     shape = check_layout(array.shape, array.dtype, channel_axis)
-    _check_size(shape)
+    check_size(shape)
     pixels = channels_last(array, channel_axis)
 
     masks = []
@@ -157,7 +157,8 @@ def channels_last(array: Any, channel_axis: int | None) -> Any:
     return np.moveaxis(array, -1 if channel_axis is None else channel_axis, -1)
 
 
-def _check_size(shape: Shape) -> None:
+def check_size(shape: Shape) -> None:
+    """Raise if an image is too large for one call."""
     if math.prod(shape) > MAX_PIXELS:
         raise ValueError(
             f"The image has {math.prod(shape):,} pixels, past the limit of "

@@ -55,7 +55,7 @@ def survey_block(block: Picture, image_shape: Shape) -> Survey:
     stride = (math.prod(image_shape) // _SAMPLE_SIZE) | 1
     chosen = np.arange(0, len(values), stride)
     sample = values[chosen].astype(np.float64)
-    return Survey(len(values), peak, sample, sample - values[abs(chosen - 1)])
+    return Survey(len(values), peak, sample, sample - values[chosen - 1])
 
 
 def combine_surveys(parts: Sequence[Survey]) -> Survey:

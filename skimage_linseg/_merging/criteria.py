@@ -31,14 +31,15 @@ class ByRule(NamedTuple):
     profiles: NDArray[np.void]
     scene: Scene
     size_power: float  # the odds are multiplied by relative size to this power
+    max_log_odds: float  # a pair above this is barred
 
 
 Criterion = ByRank | ByRule
 
 
-def by_rule(count: int, scene: Scene, size_power: float = 0.0) -> ByRule:
+def by_rule(count: int, scene: Scene, size_power: float = 0.0, max_log_odds: float = math.inf) -> ByRule:
     """Return the rule, ready for a graph of `count` regions."""
-    return ByRule(fitted_rule().copy(), np.zeros(count, PROFILE), scene, size_power)
+    return ByRule(fitted_rule().copy(), np.zeros(count, PROFILE), scene, float(size_power), float(max_log_odds))
 
 
 def _rank_cost(
@@ -77,6 +78,8 @@ def _rule_cost(
 ) -> float:
     describe_edge(by, nodes, edge, contrasts)
     score = log_odds(by.rule[0])
+    if score > by.max_log_odds:
+        return math.inf
     if by.size_power != 0:
         a = nodes[edge["ends"][0]]["moments"][COUNT]
         b = nodes[edge["ends"][1]]["moments"][COUNT]

@@ -15,7 +15,7 @@ SWAPPED_SIDES = [LENGTH, *range(7, 13), *range(1, 7)]
 
 #: The columns of a table of boundaries are the length, and from here the contrasts.
 CONTRAST = 1
-N_CONTRASTS = 8
+N_CONTRASTS = 7
 
 #: In levels. Colours much darker than this have no reliable chromaticity.
 DARK = 4.0
@@ -33,16 +33,14 @@ def contrasts(sides: NDArray[np.floating]) -> Table:
     """
     length = sides[:, LENGTH].astype(np.float64)
     near_a, far_a, near_b, far_b = (sides[:, NEAR:].T / length).reshape(4, 3, -1)
-    near_step = _norm(near_a - near_b)
     means = [
-        np.log(near_step + _FAINT_STEP),
+        np.log(_norm(near_a - near_b) + _FAINT_STEP),
         np.log(_norm(far_a - far_b) + _FAINT_STEP),
         np.log(_norm(_tint(near_a) - _tint(near_b)) + _FAINT_ANGLE),
         np.log(_norm(_tint(far_a) - _tint(far_b)) + _FAINT_ANGLE),
         np.log(_hue_step(_tint(far_a), _tint(far_b)) + _FAINT_ANGLE),
         np.abs(_log_brightness(far_a) - _log_brightness(far_b)),
         _log_brightness((near_a + near_b) / 2),
-        np.sqrt(near_step),
     ]
     return np.column_stack([length, *(mean * length for mean in means)])
 

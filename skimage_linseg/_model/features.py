@@ -20,6 +20,7 @@ from .ssd import gloss_ssd, shading_ssd
 _REGION_FEATURES = (
     "size",
     "thickness",
+    "thinness in pixels",
     "brightness",
     "saturation",
     "point residual",
@@ -38,7 +39,6 @@ _PAIR_FEATURES = (
     "brightness gap",
     "boundary share of smaller",
     "boundary share of larger",
-    "scene noise",
     "scene colourfulness",
 )
 FEATURE_NAMES = (
@@ -73,7 +73,6 @@ class Scene(NamedTuple):
     """What is known of the image as a whole."""
 
     frame: float  # the area that sizes are relative to, in pixels
-    noise: float  # the variance that a line leaves in a typical region, in levels²
     colourfulness: float  # 0 where all colours lie on one line through black
 
 
@@ -110,6 +109,7 @@ def describe_region(
     features = (
         math.log(size / scene.frame),
         math.log(thickness / math.sqrt(scene.frame)),
+        1 / (thickness + 0.5),  # high for a strip of mixed pixels
         math.log((mean[0] + mean[1] + mean[2]) / 3 + DARK),
         math.sqrt(dot(tint, tint)),
         _log_variance(trace(cluster.scatter), size),
@@ -160,7 +160,6 @@ def describe_pair(
         abs(brightness_gap),
         math.sqrt(length / smaller["perimeter"]),
         math.sqrt(length / larger["perimeter"]),
-        _log_variance(scene.noise, 1.0),
         scene.colourfulness,
     )
     for i in range(_PER_REGION):

@@ -1,0 +1,110 @@
+"""The command's flags."""
+
+import argparse
+from collections.abc import Sequence
+from pathlib import Path
+
+from .. import __version__
+
+#: Flags that go to `linear_colour_segmentation` under the same name.
+OPTIONS = (
+    "scale",
+    "method",
+    "n_segments",
+    "min_size",
+    "tolerance",
+    "lock_threshold",
+    "l_shape_threshold",
+    "offscale_threshold",
+    "smoothing",
+    "homography",
+    "transfer",
+    "exact",
+    "white_level",
+    "workers",
+)
+
+
+def parse(arguments: Sequence[str] | None) -> argparse.Namespace:
+    parser = argparse.ArgumentParser(
+        prog="skimage-linseg",
+        usage="%(prog)s [options] (IMAGE_OR_FOLDER ... | --demo)",
+        description="Split photographs by the colour of their materials. For each "
+        "NAME.jpg it writes NAME.labels.png and NAME.overlay.png.",
+        epilog="Exit status: 0 if all images were done, 1 if any failed, "
+        "2 for a wrong flag.",
+        allow_abbrev=False,
+    )
+    add = parser.add_argument
+    add(
+        "inputs",
+        nargs="*",
+        type=Path,
+        metavar="IMAGE_OR_FOLDER",
+        help="what to segment",
+    )
+    add("--demo", action="store_true", help="segment scikit-image's coffee photograph")
+    add("--version", action="version", version=f"%(prog)s {__version__}")
+
+    add = parser.add_argument_group("output").add_argument
+    add(
+        "-o",
+        "--output",
+        type=Path,
+        default=Path(),
+        metavar="FOLDER",
+        help="where to write (default: the current folder)",
+    )
+    add(
+        "--format",
+        choices=("png", "tiff", "npy"),
+        default="png",
+        help="of the labels (default: png)",
+    )
+    add("--no-overlay", action="store_true", help="do not write NAME.overlay.png")
+    add(
+        "--mean-colour", "--mean-color", action="store_true", help="write NAME.mean.png"
+    )
+    add("--table", action="store_true", help="write NAME.regions.csv")
+    add("-f", "--force", action="store_true", help="replace earlier outputs")
+    add("-q", "--quiet", action="store_true", help="print errors only")
+
+    add = parser.add_argument_group("segmentation").add_argument
+    add("--scale", type=float, default=1.0, help="larger gives fewer segments")
+    add("--n-segments", type=int, metavar="N", help="a count, in place of a scale")
+    add("--min-size", type=int, metavar="PIXELS", help="absorb smaller regions")
+    add("--method", choices=("adaptive", "paper"), default="adaptive")
+    add(
+        "--mask", type=Path, metavar="FILE", help="leave out pixels that are black here"
+    )
+    add("--white-level", type=float, metavar="VALUE", help="the value at full scale")
+    add("--transfer", type=_transfer, metavar="CURVE", help="linear, srgb or a gamma")
+    add("--smoothing", choices=("bilateral", "gaussian", "none"))
+    add("--homography", type=float, nargs=2, metavar=("A", "B"))
+    add("--exact", action="store_true", help="merge pixels strictly greedily (slow)")
+    add("--workers", type=int, default=-1, metavar="N", help="threads (default: all)")
+
+    add = parser.add_argument_group("thresholds of --method paper").add_argument
+    add("--tolerance", type=float, metavar="LEVELS", help="sigma_0 (default: 8.5)")
+    add("--lock-threshold", type=float, metavar="NATS", help="sigma_G (default: 1)")
+    add(
+        "--l-shape-threshold",
+        type=float,
+        metavar="LEVELS",
+        help="delta_L (default: 25)",
+    )
+    add(
+        "--offscale-threshold", type=float, metavar="LEVELS", help="mu_B (default: 230)"
+    )
+
+    settings = parser.parse_intermixed_args(arguments)
+    if settings.demo == bool(settings.inputs):
+        parser.error("name an image or a folder, or else pass --demo")
+    return settings
+
+
+def _transfer(text: str) -> str | float:
+    try:
+        return float(text)
+    except ValueError:
+        return text

@@ -1,0 +1,19 @@
+import os
+from pathlib import Path
+
+import pytest
+
+from skimage_linseg.evaluation import read_dataset
+
+
+@pytest.fixture(scope="session")
+def data_folder():
+    folder = os.environ.get("SKIMAGE_LINSEG_DATA")
+    if not folder:
+        pytest.skip("SKIMAGE_LINSEG_DATA does not name the datasets' folder")
+    return Path(folder)
+
+
+@pytest.fixture(scope="session")
+def dataset(data_folder):
+    return read_dataset(data_folder / "colorseg")

@@ -1,0 +1,149 @@
+"""Each pass has a scene that comes out wrong without it."""
+
+import numpy as np
+import pytest
+import skimage.graph
+from helpers import RAW, assert_well_formed, picture, same_partition
+
+from skimage_linseg import graph, linear_colour_segmentation
+
+LOCK, STEP_6, STEP_7, L_SHAPE, RANK_2, OFFSCALE = range(6)
+
+
+def bands(*colours):
+    """An image of upright bands, each a colour or a ramp between two, and labels."""
+    rows = [np.linspace(*np.broadcast_to(colour, (2, 3)), 12) for colour in colours]
+    image = np.rint([np.concatenate(rows)] * 12).astype(np.uint8)
+    return image, np.tile(np.arange(len(colours)).repeat(12), (12, 1))
+
+
+def run(scene, steps, **thresholds):
+    rag = graph.build_rag(*scene, **RAW)
+    passes = graph.default_passes("paper", **thresholds)
+    for step in steps:
+        passes[step](rag)
+    return sorted(sorted(labels) for _, labels in rag.nodes(data="labels"))
+
+
+def without(*dropped):
+    return [step for step in range(6) if step not in dropped]
+
+
+def test_locking_keeps_two_flat_colours_from_passing_as_a_line():
+    scene = bands([200, 30, 30], [30, 30, 200])
+    assert run(scene, without()) == [[0], [1]]
+    assert run(scene, without(LOCK)) == [[0, 1]]
+
+
+def test_step_6_joins_shades_before_a_locked_region_can_take_one():
+    dark, light = [[40, 0, 0], [160, 2, 0]], [[70, 0, 2], [190, 0, 0]]
+    scene = bands([250, 4, 0], dark, light, [0, 0, 0])
+    scene[0][::2, 12:36, 2] += 6
+    assert run(scene, [LOCK, STEP_6]) == [[0], [1, 2], [3]]
+    assert run(scene, [LOCK]) == [[0], [1], [2], [3]]
+
+
+def test_step_7_lets_a_locked_shade_join_its_surface():
+    scene = bands([[40, 0, 0], [160, 0, 0]], [[60, 0, 0], [180, 0, 0]], [240, 0, 0])
+    assert run(scene, without()) == [[0, 1, 2]]
+    assert run(scene, without(STEP_7)) == [[0, 1], [2]]
+
+
+def test_rank_2_joins_a_body_and_its_highlight():
+    scene = bands([[130, 0, 0], [200, 0, 0]], [[190, 0, 0], [230, 60, 60]])
+    assert run(scene, without()) == [[0, 1]]
+    assert run(scene, without(RANK_2)) == [[0], [1]]
+
+
+def test_the_l_shape_check_keeps_two_shaded_surfaces_from_passing_as_a_plane():
+    scene = bands([[100, 0, 0], [200, 0, 0]], [[0, 100, 0], [0, 200, 0]])
+    assert run(scene, without()) == [[0], [1]]
+    assert run(scene, without(L_SHAPE)) == [[0, 1]]
+
+
+def test_an_offscale_spot_joins_its_only_neighbour():
+    scene = bands([200, 30, 30], [255, 255, 255])
+    assert run(scene, without()) == [[0, 1]]
+    assert run(scene, without(OFFSCALE)) == [[0], [1]]
+    assert run(scene, without(), offscale_threshold=256) == [[0], [1]]
+
+
+def test_an_offscale_stripe_joins_both_sides_if_they_match_and_do_not_touch():
+    red, white = [200, 30, 30], [255, 255, 255]
+    assert run(bands(red, white, red), without()) == [[0, 1, 2]]
+    assert run(bands(red, white, red), without(OFFSCALE)) == [[0], [1], [2]]
+    assert run(bands(red, white, [30, 30, 200]), without()) == [[0], [1], [2]]
+    image, labels = bands(red, white, red)
+    image[0, 12:24], labels[0, 12:24] = red, 0
+    assert run((image, labels), [OFFSCALE]) == [[0], [1], [2]]
+
+
+@pytest.mark.parametrize("method", ["adaptive", "paper"])
+def test_the_default_passes_are_the_methods_own(method):
+    image, passes = picture(), graph.default_passes(method)
+    labels = linear_colour_segmentation(image, 2, method=method)
+    given = linear_colour_segmentation(image, 2, method=method, passes=passes)
+    np.testing.assert_array_equal(given, labels)
+    assert (
+        linear_colour_segmentation(image, 2, method=method, passes=[]).max()
+        > labels.max()
+    )
+
+
+@pytest.mark.parametrize("what", ["nodes", "edges"])
+def test_the_adaptive_pass_respects_locks(what):
+    def lock(rag):
+        assert isinstance(rag, skimage.graph.RAG)
+        for data in getattr(rag, what).values():
+            data["locked"] = True
+
+    locked = linear_colour_segmentation(picture(), passes=[lock, graph.merge_materials])
+    np.testing.assert_array_equal(
+        locked, linear_colour_segmentation(picture(), passes=[])
+    )
+
+
+@pytest.mark.parametrize("in_place", [True, False])
+def test_merge_hierarchical_as_a_pass(in_place):
+    results = []
+
+    def ward(rag):
+        callbacks = graph.merge_moments, graph.ssd_weight(0)
+        labels = graph.label_image(rag)
+        results.append(
+            skimage.graph.merge_hierarchical(
+                labels, rag, 1e4, False, in_place, *callbacks
+            )
+        )
+
+    labels = linear_colour_segmentation(picture(), passes=[ward])
+    assert same_partition(labels, results[0])
+    for count in (3, labels.max() + 20):
+        passes = [ward, graph.merge_materials]
+        cut = linear_colour_segmentation(picture(), passes=passes, n_segments=count)
+        assert_well_formed(cut)
+        assert cut.max() == count
+
+
+def join_strangers(rag):
+    a, b = 0, next(node for node in rag if node and not rag.has_edge(0, node))
+    graph.merge_moments(rag, a, b)
+    rag.merge_nodes(a, b, graph.ssd_weight(0))
+
+
+@pytest.mark.parametrize(
+    ("spoil", "message"),
+    [
+        (lambda g: g.remove_node(0), "exactly one node"),
+        (lambda g: g.add_node(-5), "moments"),
+        (lambda g: g.remove_edge(*next(iter(g.edges))), "'locked'"),
+        (lambda g: g.merge_nodes(*next(iter(g.edges))), "merge_regions"),
+        (lambda g: g.nodes[0].update(moments=g.nodes[1]["moments"]), "moments"),
+        (lambda g: g.nodes[0].update(labels=[1]), "exactly one node"),
+        (lambda g: g.copy(), "in place"),
+        (join_strangers, "several pieces"),
+    ],
+)
+def test_a_pass_that_spoils_the_graph_is_named(spoil, message):
+    with pytest.raises(ValueError, match=f"{spoil.__name__} left the graph.*{message}"):
+        linear_colour_segmentation(picture(), passes=[spoil])

@@ -1,0 +1,110 @@
+"""The graph, and scikit-image's functions on it."""
+
+import numpy as np
+import pytest
+import skimage.graph
+from helpers import RAW, moments_of, picture, same_partition, ssd_of, touching
+from matplotlib.figure import Figure
+from skimage.segmentation import slic
+
+from skimage_linseg import graph
+
+IMAGE = picture(noise=4)
+LABELS = slic(IMAGE, 40)
+
+
+def assert_matches_pixels(rag, rank):
+    labels, colours = graph.label_image(rag), IMAGE.astype(float)
+    for node, data in rag.nodes(data=True):
+        own = colours[labels == node]
+        np.testing.assert_allclose(data["moments"], moments_of(own), rtol=1e-5)
+        np.testing.assert_allclose(data["mean color"], own.mean(axis=0), rtol=1e-5)
+        assert data["pixel count"] == len(own)
+    lengths = {tuple(sorted(e)): n for *e, n in rag.edges(data="boundary length")}
+    assert lengths == touching(labels)
+    for a, b, weight in rag.edges(data="weight"):
+        p, q = colours[labels == a], colours[labels == b]
+        rise = ssd_of(np.vstack([p, q]), rank) - ssd_of(p, rank) - ssd_of(q, rank)
+        assert weight == pytest.approx(rise, rel=1e-3, abs=0.01)
+
+
+@pytest.mark.parametrize("rank", range(3))
+@pytest.mark.parametrize("labels", [LABELS, LABELS * 1000 - 7000])
+def test_the_builder_measures_any_labels(labels, rank):
+    rag = graph.build_rag(IMAGE, labels, rank=rank, **RAW)
+    assert isinstance(rag, skimage.graph.RAG)
+    np.testing.assert_array_equal(graph.label_image(rag), labels)
+    assert_matches_pixels(rag, rank)
+
+
+@pytest.mark.parametrize("in_place", [True, False])
+@pytest.mark.parametrize(("rank", "thresh"), [(0, 1e5), (1, 2e4), (2, 1e3)])
+def test_merge_hierarchical(rank, thresh, in_place):
+    rag = graph.build_rag(IMAGE, LABELS, rank=rank, **RAW)
+    merged = skimage.graph.merge_hierarchical(
+        LABELS,
+        rag,
+        thresh,
+        False,
+        in_place,
+        graph.merge_moments,
+        graph.ssd_weight(rank),
+    )
+    assert 1 < len(rag) < LABELS.max()
+    assert min(weight for *_, weight in rag.edges(data="weight")) >= thresh
+    assert same_partition(merged, graph.label_image(rag))
+    assert_matches_pixels(rag, rank)
+
+
+def test_a_copy_can_be_merged_without_harm_to_the_original():
+    rag = graph.build_rag(IMAGE, LABELS, **RAW)
+    skimage.graph.merge_hierarchical(
+        LABELS, rag, 1e5, True, False, graph.merge_moments, graph.ssd_weight(0)
+    )
+    graph.merge_small(rag.copy(), 1000)
+    assert len(rag) == LABELS.max()
+    assert_matches_pixels(rag, 0)
+
+
+def test_cut_threshold_and_show_rag():
+    rag = graph.build_rag(IMAGE, LABELS)
+    lines = skimage.graph.show_rag(LABELS, rag, IMAGE, ax=Figure().subplots())
+    assert len(lines.get_segments()) == rag.number_of_edges()
+    cut = skimage.graph.cut_threshold(LABELS, rag, 2e4)
+    assert 1 < len(np.unique(cut)) < LABELS.max()
+
+
+def test_merge_regions_keeps_statistics_and_the_users_data():
+    rag = graph.build_rag(IMAGE, LABELS, **RAW)
+    for node in rag:
+        rag.nodes[node]["note"] = node
+    for edge in rag.edges:
+        rag.edges[edge]["note"] = "kept"
+    graph.merge_regions(rag, list(rag.edges)[::7])
+    assert len(rag) < LABELS.max()
+    assert_matches_pixels(rag, 0)
+    assert all(node == note for node, note in rag.nodes(data="note"))
+    assert {note for *_, note in rag.edges(data="note")} == {"kept"}
+
+
+def test_masked_pixels_belong_to_no_node():
+    rag = graph.build_rag(IMAGE, LABELS, mask=LABELS != 5)
+    assert 5 not in rag
+    np.testing.assert_array_equal(graph.label_image(rag), LABELS * (LABELS != 5))
+
+
+@pytest.mark.parametrize(
+    ("call", "message"),
+    [
+        (lambda g: graph.merge_regions(g, [(1, LABELS.max())]), "not an edge"),
+        (lambda g: graph.merge_by_rank(g, 3), "rank must be"),
+        (lambda g: graph.merge_by_rank(g, 1, locked_ends=3), "locked_ends"),
+        (lambda g: graph.lock_isolated(g, np.nan), "threshold"),
+        (lambda g: graph.merge_materials(skimage.graph.RAG(LABELS)), "build_rag"),
+        (lambda g: graph.build_rag(IMAGE, LABELS.T), "shape"),
+        (lambda g: graph.build_rag(IMAGE, LABELS / 2), "integers"),
+    ],
+)
+def test_misuse(call, message):
+    with pytest.raises((TypeError, ValueError), match=message):
+        call(graph.build_rag(IMAGE, LABELS))

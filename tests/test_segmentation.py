@@ -1,0 +1,152 @@
+"""The main call's options."""
+
+from itertools import pairwise
+
+import numpy as np
+import pytest
+from helpers import assert_well_formed, is_nested, picture
+from skimage import data
+
+import skimage_linseg
+from skimage_linseg import linear_colour_segmentation as segment
+from skimage_linseg import merge_hierarchy
+
+METHODS = pytest.mark.parametrize("method", ["adaptive", "paper"])
+
+
+def test_both_spellings():
+    assert skimage_linseg.linear_color_segmentation is segment
+
+
+@METHODS
+@pytest.mark.parametrize("exact", [False, True])
+@pytest.mark.parametrize("shape", [(1, 1), (1, 700), (700, 1), (300, 280)])
+@pytest.mark.parametrize("value", [0, 90, 255])
+def test_a_constant_image_is_one_segment(method, exact, shape, value):
+    image = np.full((*shape, 3), value, np.uint8)
+    np.testing.assert_array_equal(segment(image, method=method, exact=exact), 1)
+
+
+@METHODS
+@pytest.mark.parametrize("exact", [False, True])
+@pytest.mark.parametrize("smoothing", ["bilateral", "gaussian", "none"])
+def test_labels_are_well_formed(method, exact, smoothing):
+    image = picture(shape=(60, 300))
+    labels = segment(
+        image, method=method, exact=exact, smoothing=smoothing, start_label=0
+    )
+    assert_well_formed(labels, start_label=0)
+    assert labels.max() > 2
+
+
+@METHODS
+def test_a_larger_scale_is_coarser(method):
+    image = data.coffee()[::2, ::2]
+    results = [segment(image, scale, method=method) for scale in (0.1, 1, 10, 1e300)]
+    assert all(a.max() > b.max() for a, b in pairwise(results))
+    assert results[-1].max() == 1
+    if method == "adaptive":
+        assert all(is_nested(a, b) for a, b in pairwise(results))
+
+
+@METHODS
+@pytest.mark.parametrize("exact", [False, True])
+@pytest.mark.parametrize("image", [picture(shape=(40, 270)), np.zeros((40, 270))])
+def test_n_segments_is_met_exactly(method, exact, image):
+    for count in (1, 2, 7, 100, 3000, 10_799, 10_800, 10**12):
+        labels = segment(image, method=method, exact=exact, n_segments=count)
+        assert_well_formed(labels)
+        assert labels.max() == min(count, labels.size)
+
+
+def test_n_segments_cannot_join_the_parts_of_a_mask():
+    mask = np.ones((72, 96), bool)
+    mask[:, [30, 60]] = False
+    assert segment(picture(), mask=mask, n_segments=2).max() == 3
+
+
+@METHODS
+def test_min_size(method):
+    image = data.coffee()[::2, ::2]
+    plain, labels = (segment(image, method=method, min_size=n) for n in (None, 400))
+    assert np.bincount(plain.ravel())[1:].min() < 400
+    assert np.bincount(labels.ravel())[1:].min() >= 400
+    assert is_nested(plain, labels)
+
+
+@METHODS
+@pytest.mark.parametrize("count", [3, 60])
+def test_min_size_with_n_segments(method, count):
+    labels = segment(
+        data.coffee()[::2, ::2], method=method, min_size=30, n_segments=count
+    )
+    assert labels.max() == count
+    assert np.bincount(labels.ravel())[1:].min() >= 30
+
+
+@METHODS
+def test_workers_do_not_change_the_labels(method):
+    image = data.coffee()
+    labels = segment(image, method=method)
+    for workers in (2, 5, -1, None):
+        np.testing.assert_array_equal(
+            segment(image, method=method, workers=workers), labels
+        )
+
+
+@METHODS
+def test_hierarchy_cuts_are_nested_and_agree_with_the_main_call(method):
+    image, mask = picture(), np.tri(72, 96, 60, bool)
+    hierarchy = merge_hierarchy(image, method=method, mask=mask, start_label=5)
+    counts = range(hierarchy.max_segments, 0, -3)
+    cuts = [hierarchy.cut(count) for count in counts]
+    for count, cut in zip(counts, cuts, strict=True):
+        assert_well_formed(cut, mask, 5)
+        assert cut.max() == count + 4
+    assert all(is_nested(a, b) for a, b in pairwise(cuts))
+    for asked, count in ((None, hierarchy.default_segments), (3, 3)):
+        labels = segment(
+            image, method=method, mask=mask, start_label=5, n_segments=asked
+        )
+        np.testing.assert_array_equal(hierarchy.cut(count), labels)
+
+
+def test_a_hierarchy_can_be_made_finer():
+    with pytest.raises(ValueError, match="max_segments=5000"):
+        merge_hierarchy(picture()).cut(5000)
+    assert merge_hierarchy(picture(), max_segments=5000).cut(5000).max() == 5000
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        ({"scale": -1}, "scale"),
+        ({"scale": 0}, "scale"),
+        ({"scale": np.nan}, "scale"),
+        ({"scale": "big"}, "scale"),
+        ({"scale": 2, "n_segments": 5}, "contradict"),
+        ({"n_segments": 0}, "n_segments"),
+        ({"n_segments": 2.5}, "n_segments"),
+        ({"n_segments": 50, "min_size": 5000}, "Lower one"),
+        ({"min_size": -1}, "min_size"),
+        ({"method": "best"}, "'adaptive', 'paper'"),
+        ({"tolerance": 5}, "method='paper'"),
+        ({"lock_threshold": 5}, "method='paper'"),
+        ({"method": "paper", "tolerance": -1}, "tolerance"),
+        ({"method": "paper", "l_shape_threshold": np.nan}, "l_shape_threshold"),
+        ({"method": "paper", "offscale_threshold": 9, "passes": []}, "default_passes"),
+        ({"passes": [3]}, "callables"),
+        ({"passes": print}, "list"),
+        ({"smoothing": "median"}, "smoothing"),
+        ({"homography": (0, 1 / 3)}, "singular"),
+        ({"homography": 0.4}, "pair"),
+        ({"transfer": "log"}, "transfer"),
+        ({"white_level": 0}, "white_level"),
+        ({"exact": "yes"}, "exact"),
+        ({"start_label": 1.5}, "start_label"),
+        ({"workers": 0}, "workers"),
+    ],
+)
+def test_bad_options(options, message):
+    with pytest.raises((TypeError, ValueError), match=message):
+        segment(picture(), **options)
