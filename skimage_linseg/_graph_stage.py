@@ -6,16 +6,13 @@ from skimage.graph import RAG
 from ._merging.edges import Indices
 from ._merging.forest import join_pairs
 from ._merging.regions import Regions
-from ._model.scene import describe_scene
+from ._model.scene import describe_scene, is_grey
 from ._options import Options
 from ._pixel_stage import Plan
 from .graph._audit import run_audited
-from .graph._rag import Context, make_graph
+from .graph._rag import Context, context_of, make_graph
 from .graph._recipes import for_grey
 from .graph._small import merge_all, merge_small
-
-# Colourfulness below this is a tint or noise on a grey picture.
-_GREY = 0.25
 
 
 def find_segments(
@@ -78,7 +75,7 @@ def _run_passes(graph: RAG, leaves: Regions, options: Options) -> None:
         for step in options.passes:
             run_audited(step, graph, leaves)
     else:
-        grey = graph.graph["context"].scene.colourfulness < _GREY
+        grey = is_grey(context_of(graph).scene)
         for step in for_grey(options.passes) if grey else options.passes:
             step(graph)
 

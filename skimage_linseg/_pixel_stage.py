@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from ._blocks import Box, Shape, blocks_of
 from ._input.forms import Picture
 from ._merging.criteria import ByRank
-from ._merging.edges import NONE, Indices, pixel_edges, renumber_edges
+from ._merging.edges import NONE, Indices, pixel_edges, renumber_edges, thin_edges
 from ._merging.forest import join_pairs
 from ._merging.greedy import Stop, merge_greedily
 from ._merging.measure import Reach, Window, measure, sum_moments
@@ -39,10 +39,12 @@ _SHARP_WIDTH = 550.0
 
 # The adaptive method merges at rank 0 up to these costs, in levels² for each
 # pixel of the frame, while the frame holds more than this many regions.
-_ADAPTIVE_STAGES = ((0.006, 0), (0.2, 900), (math.inf, 4000))
-# Blocks stop well short of that, so that their seams leave no trace.
+_ADAPTIVE_STAGES = ((0.008, 0), (0.2, 750), (math.inf, 4000))
+# A block on its own goes up to this share of the first of those costs.
 _BLOCK_SHARE = 1 / 4
 _BLOCK_REGIONS_PER_FRAME = 32_000
+# At this share, boundaries come out as frequent on seams as elsewhere.
+_SEAM_SHARE = 3.0
 
 # Past this many times σ0², the paper's rank-0 merges need the heap's exact order.
 _LAST_PAPER_CEILING = 30.0
@@ -65,7 +67,7 @@ class Plan:
     @property
     def reach(self) -> Reach:
         blur = math.sqrt(self.frame) / _SHARP_WIDTH
-        return Reach(int(0.5 * blur + 0.25), max(round(3 * blur), 2))
+        return Reach(int(0.5 * blur + 0.25), max(int(3 * blur + 0.25), 1))
 
     @property
     def halo(self) -> int:
@@ -154,15 +156,16 @@ def merge_patches(
 ) -> tuple[Regions, list[Indices]]:
     """Finish rank 0. Return the regions, and a mapping to them for each patch."""
     early = join_patches(patches, plan.shape)
-    rounds = Rounds(_points(early.moments), early.ends)
+    starts = patch_starts(patches)
     if plan.tolerance is None:
-        _adaptive_rounds(rounds, plan)
-        mapping = rounds.mapping
+        owners = np.repeat(np.arange(len(patches)), np.diff(starts))
+        seams = owners[early.ends[:, 0]] != owners[early.ends[:, 1]]
+        mapping = _adaptive_rounds(early, seams, plan)
     else:
-        mapping = _paper_rounds(rounds, early, plan)
+        mapping = _paper_rounds(early, plan)
     early = early.merged(mapping)
     order = early.raster_order()
-    mappings = np.split(order[mapping], patch_starts(patches)[1:-1])
+    mappings = np.split(order[mapping], starts[1:-1])
     return early.merged(order).with_contrasts(), mappings
 
 
@@ -204,18 +207,27 @@ def _points(moments: Table) -> NDArray[np.float32]:
     return np.array(np.hstack([moments[:, R : B + 1] / sizes, sizes]), "f4", order="C")
 
 
-def _adaptive_rounds(rounds: Rounds, plan: Plan) -> None:
+def _adaptive_rounds(
+    early: EarlyRegions, seams: NDArray[np.bool_], plan: Plan
+) -> Indices:
+    # Seams go first. Otherwise a boundary that could lie anywhere, as in a smooth
+    # gradient, would often come to lie on one.
+    rounds = Rounds(_points(early.moments), early.ends[seams])
+    rounds.run(_SEAM_SHARE * plan.stops[0].max_cost, plan.fewest)
+    rounds.ends = thin_edges(early.ends, rounds.mapping)
     reached = plan.block_goal.ceiling / 2
     for stop in plan.stops:
         for ceiling in ceilings(reached, stop.max_cost):
             if len(rounds) <= stop.fewest or not len(rounds.ends):
-                return
+                return rounds.mapping
             rounds.run(ceiling, plan.fewest)
             reached = ceiling
         rounds.run(reached, plan.fewest)
+    return rounds.mapping
 
 
-def _paper_rounds(rounds: Rounds, early: EarlyRegions, plan: Plan) -> Indices:
+def _paper_rounds(early: EarlyRegions, plan: Plan) -> Indices:
+    rounds = Rounds(_points(early.moments), early.ends)
     (stop,) = plan.stops
     budget = stop.budget - each_ssd(early.moments, 0).sum()
     start = plan.block_goal.ceiling

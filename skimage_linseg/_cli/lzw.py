@@ -33,7 +33,9 @@ def read_page(page: Any) -> NDArray[Any]:
     dtype = page.dtype.newbyteorder(page.parent.byteorder)
     tops = list(range(0, height, page.rowsperstrip)) * planes
     file, strips = page.parent.filehandle, []
-    for top, offset, size in zip(tops, page.dataoffsets, page.databytecounts, strict=True):
+    for top, offset, size in zip(
+        tops, page.dataoffsets, page.databytecounts, strict=True
+    ):
         file.seek(offset)
         rows = min(page.rowsperstrip, height - top)
         strips.append(_decode(file.read(size), rows * width * samples * dtype.itemsize))

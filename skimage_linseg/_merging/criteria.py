@@ -11,6 +11,7 @@ from .._model.features import PROFILE, Scene, describe_pair, describe_region
 from .._model.l_shape import l_shape_gap, stroke_of
 from .._model.moments import COUNT, Table, cluster_of
 from .._model.rule import fitted_rule, log_odds
+from .._model.scene import is_grey
 from .._model.ssd import ssd_increment
 from .records import Record
 
@@ -37,9 +38,17 @@ class ByRule(NamedTuple):
 Criterion = ByRank | ByRule
 
 
-def by_rule(count: int, scene: Scene, size_power: float = 0.0, max_log_odds: float = math.inf) -> ByRule:
+def by_rule(
+    count: int, scene: Scene, size_power: float = 0.0, max_log_odds: float = math.inf
+) -> ByRule:
     """Return the rule, ready for a graph of `count` regions."""
-    return ByRule(fitted_rule().copy(), np.zeros(count, PROFILE), scene, float(size_power), float(max_log_odds))
+    return ByRule(
+        fitted_rule(is_grey(scene)).copy(),
+        np.zeros(count, PROFILE),
+        scene,
+        float(size_power),
+        float(max_log_odds),
+    )
 
 
 def _rank_cost(

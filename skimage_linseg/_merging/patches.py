@@ -11,6 +11,8 @@ from .measure import Reach, Window, measure
 from .regions import EarlyRegions, renumber_sides
 from .rounds import FIRST_CEILING, Rounds, ceilings, start_rounds
 
+_FIRST_SHARE = 1 / 16  # of the last ceiling
+
 
 class BlockGoal(NamedTuple):
     """How far merging goes inside a block."""
@@ -35,7 +37,7 @@ def merge_block(window: Window, goal: BlockGoal) -> tuple[Indices, Rounds]:
     pixels = int(np.count_nonzero(valid))
     fewest = int(np.ceil(goal.min_density * pixels))
     # The first ceiling rises with the last, so large images get no dearer.
-    ceiling = min(goal.ceiling, max(FIRST_CEILING, goal.ceiling / 32))
+    ceiling = min(goal.ceiling, max(FIRST_CEILING, goal.ceiling * _FIRST_SHARE))
     labels, rounds = start_rounds(planes, valid, ceiling)
     if len(rounds) < fewest:
         labels, rounds = start_rounds(planes, valid, -1.0)

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._compile import kernel
-from .._model.boundary import SWAPPED_SIDES, contrasts
+from .._model.boundary import LENGTH, N_SIDES, NEAR, OTHER_SIDE, contrasts
 from .._model.moments import Table
 from .edges import NONE, Indices, renumber_edges
 
@@ -57,10 +57,8 @@ def renumber_sides(
 ) -> tuple[Indices, Table]:
     """Map the ends of edges, and add up the sides of those that coincide."""
     new_ends, rows = renumber_edges(ends, mapping)
-    turned = mapping[ends[:, 0]] > mapping[ends[:, 1]]
-    sums = sum_rows(sides, np.where(turned, NONE, rows), len(new_ends))
-    swapped = sum_rows(sides, np.where(turned, rows, NONE), len(new_ends))
-    sums += swapped[:, SWAPPED_SIDES]
+    sums = np.zeros((len(new_ends), N_SIDES))
+    _add_sides(sides, rows, mapping[ends[:, 0]] > mapping[ends[:, 1]], sums)
     return new_ends, sums
 
 
@@ -80,3 +78,18 @@ def _add_rows(table: Table, groups: Indices, sums: Table) -> None:
         if group != NONE:
             for column in range(table.shape[1]):
                 sums[group, column] += table[row, column]
+
+
+@kernel
+def _add_sides(
+    sides: Table, groups: Indices, turned: NDArray[np.bool_], sums: Table
+) -> None:
+    for row in range(len(sides)):
+        group, shift = groups[row], OTHER_SIDE * turned[row]
+        if group != NONE:
+            sums[group, LENGTH] += sides[row, LENGTH]
+            for column in range(NEAR, NEAR + OTHER_SIDE):
+                sums[group, column + shift] += sides[row, column]
+                sums[group, column + OTHER_SIDE - shift] += sides[
+                    row, column + OTHER_SIDE
+                ]

@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 
 from .._compile import formula, kernel
 from .._model.moments import ward_cost
-from .edges import NONE, Indices, pixel_edges, renumber_edges
+from .edges import NONE, Indices, pixel_edges, thin_edges
 from .forest import find_root, number_sets
 
 #: One row for each region: its mean colour and its size.
@@ -61,7 +61,7 @@ class Rounds:
         left, cost = _merge_round(points, self.ends, ceiling, fewest, choices, parent)
         if left < count and cost <= budget:
             self.points = points[:left]
-            self.ends, _ = renumber_edges(self.ends, parent)
+            self.ends = thin_edges(self.ends, parent)
             self._steps.append(parent)
         return cost
 
@@ -182,7 +182,8 @@ def _merge_round(
     parent: Indices,
 ) -> tuple[int, float]:
     for edge in range(len(ends)):
-        a, b = np.int64(ends[edge, 0]), np.int64(ends[edge, 1])
+        # Going through unsigned spares each lookup the test for a negative index.
+        a, b = np.int64(np.uint32(ends[edge, 0])), np.int64(np.uint32(ends[edge, 1]))
         key = _packed(_cost(points, a, b))
         choices[a] = min(choices[a], key | b)
         choices[b] = min(choices[b], key | a)

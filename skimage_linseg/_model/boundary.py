@@ -11,11 +11,19 @@ LENGTH = 0
 NEAR, FAR = 1, 4
 OTHER_SIDE = 6  # added to NEAR or FAR
 N_SIDES = 13
-SWAPPED_SIDES = [LENGTH, *range(7, 13), *range(1, 7)]
 
 #: The columns of a table of boundaries are the length, and from here the contrasts.
 CONTRAST = 1
-N_CONTRASTS = 7
+CONTRAST_NAMES = (
+    "near step",
+    "far step",
+    "near tint step",
+    "far tint step",
+    "hue step",
+    "brightness step",
+    "boundary brightness",
+)
+N_CONTRASTS = len(CONTRAST_NAMES)
 
 #: In levels. Colours much darker than this have no reliable chromaticity.
 DARK = 4.0
@@ -43,6 +51,11 @@ def contrasts(sides: NDArray[np.floating]) -> Table:
         _log_brightness((near_a + near_b) / 2),
     ]
     return np.column_stack([length, *(mean * length for mean in means)])
+
+
+def near_step(contrast: Table, length: float) -> float:
+    """Return the typical colour difference right across one boundary, in levels."""
+    return float(np.exp(contrast[0] / length)) - _FAINT_STEP
 
 
 def _norm(colours: Table) -> Table:

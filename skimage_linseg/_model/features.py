@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from .._compile import formula
 from .algebra import Vector, dot, eigenvalues, minus, times, trace
-from .boundary import DARK, N_CONTRASTS
+from .boundary import CONTRAST_NAMES, DARK, N_CONTRASTS
 from .l_shape import Stroke, l_shape_gap, stroke_of
 from .moments import Cluster, Table, union
 from .ssd import gloss_ssd, shading_ssd
@@ -22,6 +22,7 @@ _REGION_FEATURES = (
     "thickness",
     "thinness in pixels",
     "brightness",
+    "peak channel",
     "saturation",
     "point residual",
     "line residual",
@@ -41,11 +42,14 @@ _PAIR_FEATURES = (
     "boundary share of larger",
     "scene colourfulness",
 )
+# The larger region's size and thickness are left out: with them, the rule learns
+# its few scenes by heart.
+_SKIPPED = 2
 FEATURE_NAMES = (
     *(f"{name} of smaller" for name in _REGION_FEATURES),
-    *(f"{name} of larger" for name in _REGION_FEATURES),
+    *(f"{name} of larger" for name in _REGION_FEATURES[_SKIPPED:]),
     *_PAIR_FEATURES,
-    *(f"boundary contrast {index}" for index in range(N_CONTRASTS)),
+    *CONTRAST_NAMES,
 )
 _PER_REGION = len(_REGION_FEATURES)
 _FIRST_CONTRAST = len(FEATURE_NAMES) - N_CONTRASTS
@@ -111,6 +115,7 @@ def describe_region(
         math.log(thickness / math.sqrt(scene.frame)),
         1 / (thickness + 0.5),  # high for a strip of mixed pixels
         math.log((mean[0] + mean[1] + mean[2]) / 3 + DARK),
+        max(mean[0], max(mean[1], mean[2])) / 255,  # tells of clipping
         math.sqrt(dot(tint, tint)),
         _log_variance(trace(cluster.scatter), size),
         _log_variance(profile["line"], size),
@@ -164,8 +169,9 @@ def describe_pair(
     )
     for i in range(_PER_REGION):
         features[i] = smaller["features"][i]
-        features[_PER_REGION + i] = larger["features"][i]
+    for i in range(_SKIPPED, _PER_REGION):
+        features[_PER_REGION - _SKIPPED + i] = larger["features"][i]
     for i in range(len(pair)):
-        features[2 * _PER_REGION + i] = pair[i]
+        features[_FIRST_CONTRAST - len(pair) + i] = pair[i]
     for i in range(N_CONTRASTS):
         features[_FIRST_CONTRAST + i] = contrasts[i] / length

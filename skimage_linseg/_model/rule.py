@@ -42,10 +42,10 @@ def as_rule(layers: dict[str, Any]) -> NDArray[np.void]:
 
 
 @cache
-def fitted_rule() -> NDArray[np.void]:
-    """Return the weights that come with the package."""
+def fitted_rule(grey: bool) -> NDArray[np.void]:
+    """Return the package's weights, for grey images or for those in colour."""
     text = (resources.files(__package__) / "rule.json").read_text("ascii")
-    return as_rule(json.loads(text))
+    return as_rule(json.loads(text)["grey" if grey else "colour"])
 
 
 @formula

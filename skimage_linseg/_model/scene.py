@@ -1,21 +1,29 @@
 """The colourfulness of an image, from the moments of its regions."""
 
-import math
+import numpy as np
 
-from .algebra import dot, trace
 from .features import Scene
-from .moments import Table, cluster_of
-from .ssd import shading_ssd
+from .moments import COUNT, B, R, Table
 
 # Chromaticity that varies by this many radians tells materials apart.
 _AMPLE_COLOUR = 0.04
+# Below this share of that, the picture is grey, or grey with a tint.
+_GREY = 0.3
 
 
 def describe_scene(moments: Table, frame: float) -> Scene:
-    """Return what the adaptive rule knows of the whole image."""
-    if len(moments) == 0:
+    """Return what the passes know of the whole image."""
+    # Only the regions' means count, so that noise does not pass for colour.
+    sums = moments[:, R : B + 1]
+    energies = np.linalg.eigvalsh(
+        np.einsum("ni,nj->ij", sums, sums / moments[:, [COUNT]])
+    )
+    if energies.sum() <= 0:
         return Scene(frame, 0.0)
-    whole = cluster_of(moments.sum(axis=0))
-    energy = trace(whole.scatter) + whole.size * dot(whole.mean, whole.mean)
-    spread = math.sqrt(shading_ssd(whole) / energy) if energy > 0 else 0.0
+    spread = float(np.sqrt(max(energies[:2].sum(), 0) / energies.sum()))
     return Scene(frame, min(spread / _AMPLE_COLOUR, 1.0))
+
+
+def is_grey(scene: Scene) -> bool:
+    """Whether all colours lie so near one line that its direction tells nothing."""
+    return scene.colourfulness < _GREY

@@ -1,7 +1,5 @@
 """Merging by the fitted rule: the heart of the adaptive method."""
 
-import math
-
 from skimage.graph import RAG
 
 from .. import _checks
@@ -9,15 +7,12 @@ from .._merging.criteria import by_rule
 from .._merging.greedy import Bars, Stop
 from ._snapshot import Snapshot
 
-#: At scale 1, merging stops at these odds that a pair is two materials.
-STOP_ODDS = 1.0
-#: Past that, whole materials are grouped, and small ones go first: the odds are
-#: multiplied by the pair's share of the frame to this power.
-SIZE_POWER = 1.0
-#: The share at which grouping starts, just above scale 1.
-FIRST_SHARE = 1e-3
-#: The odds that stop merging go with the scale to this power.
-SCALE_POWER = 2.0
+# A merge costs the rule's odds, times the pair's size to one of these powers. The
+# size is a·b / (a + b) as a share of the frame, so 1/4 at most. Small pairs go
+# first, or else one large region would grow by swallowing its neighbours in turn.
+_MATERIAL_POWER = 0.25
+GROUP_POWER = 1.0  # for grouping whole materials, above scale 1
+_GROUP_SHARE = 0.02  # at scale 2, even odds group a pair of this size
 
 
 def merge_materials(graph: RAG, scale: float | None = None) -> None:
@@ -50,11 +45,12 @@ def merge_materials(graph: RAG, scale: float | None = None) -> None:
     if scale is None:
         scale = snapshot.context.scale
     scale = _checks.real("scale", scale, zero=False, infinite=True)
-    factor = math.exp(min(SCALE_POWER * math.log(scale), 700))
     unlocked = Bars(locked_ends=0)
-    stop = Stop(STOP_ODDS * min(factor, 1))
-    snapshot.merge_greedily(by_rule(len(graph), scene), stop, unlocked)
+    # Each scale stops one and the same sequence of merges, so results are nested.
+    stop = Stop(scale**2 / 4**_MATERIAL_POWER) if scale < 1 else Stop()
+    materials = by_rule(len(graph), scene, _MATERIAL_POWER, max_log_odds=0.0)
+    snapshot.merge_greedily(materials, stop, unlocked)
     if scale > 1:
-        stop = Stop(FIRST_SHARE**SIZE_POWER * (factor - 1))
-        grouping = by_rule(len(graph), scene, SIZE_POWER)
-        Snapshot(graph).merge_greedily(grouping, stop, unlocked)
+        stop = Stop(_GROUP_SHARE**GROUP_POWER * (scale * scale - 1) / 3)
+        groups = by_rule(len(graph), scene, GROUP_POWER)
+        Snapshot(graph).merge_greedily(groups, stop, unlocked)

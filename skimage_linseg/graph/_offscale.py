@@ -1,5 +1,6 @@
 """Clipped highlights, which fit no plane: the paper's step 11."""
 
+import math
 from itertools import combinations
 
 import numpy as np
@@ -7,7 +8,9 @@ from skimage.graph import RAG
 
 from .. import _checks
 from .._methods import L_SHAPE_THRESHOLD, OFFSCALE_THRESHOLD
+from .._model.boundary import near_step
 from .._model.l_shape import each_l_shape_gap
+from .._model.moments import mean_of
 from ._rag import context_of
 from ._snapshot import merge_regions
 
@@ -21,6 +24,7 @@ def merge_offscale(
     threshold: float = OFFSCALE_THRESHOLD,
     *,
     l_shape_threshold: float = L_SHAPE_THRESHOLD,
+    max_sharpness: float = math.inf,
 ) -> None:
     """Merge each overexposed region into the surface that it lies on.
 
@@ -37,6 +41,10 @@ def merge_offscale(
         8-bit levels before the homography, exceeds this.
     l_shape_threshold : float, optional
         As in `lock_non_l_shapes`.
+    max_sharpness : float, optional
+        A highlight fades out, and a white object ends abruptly. The step right
+        across the boundary may be at most this share of the difference between
+        the two regions. The paper has no such limit.
 
     Examples
     --------
@@ -52,6 +60,7 @@ def merge_offscale(
     l_shape_threshold = _checks.real(
         "l_shape_threshold", l_shape_threshold, infinite=True
     )
+    max_sharpness = _checks.real("max_sharpness", max_sharpness, infinite=True)
     colours = np.reshape(
         [colour for _, colour in graph.nodes(data="mean color")], (-1, 3)
     )
@@ -59,9 +68,18 @@ def merge_offscale(
     for node, brightness in zip(graph, colours.mean(axis=1), strict=True):
         if brightness > threshold:
             hosts = _hosts(graph, node, l_shape_threshold)
-            pairs += [(node, host) for host in hosts if not graph[node][host]["locked"]]
+            if all(_may_merge(graph, node, host, max_sharpness) for host in hosts):
+                pairs += [(node, host) for host in hosts]
     if pairs:
         merge_regions(graph, pairs)
+
+
+def _may_merge(graph: RAG, node: int, host: int, max_sharpness: float) -> bool:
+    edge = graph[node][host]
+    if edge["locked"] or max_sharpness == math.inf:
+        return not edge["locked"]
+    gap = math.dist(*(mean_of(graph.nodes[end]["moments"]) for end in (node, host)))
+    return near_step(edge["contrast"], edge["boundary length"]) <= max_sharpness * gap
 
 
 def _hosts(graph: RAG, node: int, l_shape_threshold: float) -> list[int]:

@@ -29,7 +29,25 @@ class Context(NamedTuple):
 
 
 class MomentGraph(RAG):
-    """A RAG whose edges keep their statistics when a node is renamed."""
+    """A RAG that fills quickly, and keeps edge data when a node is renamed."""
+
+    def refill(
+        self,
+        names: Sequence[int],
+        nodes: list[Attributes],
+        ends: Indices,
+        edges: list[Attributes],
+    ) -> None:
+        """Replace all nodes and edges. `ends` are positions among the nodes."""
+        kept = dict(self.graph)
+        self.clear()
+        self.graph.update(kept)
+        # add_edges_from would copy each dictionary, and take four times as long.
+        neighbours: list[dict[int, Attributes]] = [{} for _ in names]
+        for a, b, data in zip(*ends.T.tolist(), edges, strict=True):
+            neighbours[a][names[b]] = neighbours[b][names[a]] = data
+        self._node.update(zip(names, nodes, strict=True))
+        self._adj.update(zip(names, neighbours, strict=True))
 
     def remove_node(self, n: Any) -> None:
         # merge_hierarchical(in_place_merge=False) renames a node by copying it,
@@ -52,14 +70,14 @@ def make_graph(regions: Regions, labels: Sequence[int], context: Context) -> RAG
     for label, data in zip(labels, nodes, strict=True):
         data["labels"], data["locked"] = [label], False
     unlocked = np.zeros(len(regions.ends), bool)
-    fill(graph, labels, nodes, regions.ends, edge_attributes(regions, unlocked))
+    graph.refill(labels, nodes, regions.ends, edge_attributes(regions, unlocked))
     graph.max_id = max(labels, default=0)
     return graph
 
 
 def context_of(graph: Any) -> Context:
     """Return a graph's context, or raise if it is not one of ours."""
-    if not (isinstance(graph, RAG) and "context" in graph.graph):
+    if not (isinstance(graph, MomentGraph) and "context" in graph.graph):
         raise TypeError(
             "This needs a graph whose nodes carry moments. "
             "Make one with skimage_linseg.graph.build_rag(image, labels)."
@@ -83,19 +101,6 @@ def check_l_shapes(graph: RAG, regions: Regions, edges: list[Attributes]) -> Non
         passed = each_l_shape_gap(regions.moments, regions.ends) < threshold
         for data, verdict in zip(edges, passed.tolist(), strict=True):
             data["l_shaped"] = verdict
-
-
-def fill(
-    graph: RAG,
-    names: Sequence[int],
-    nodes: list[Attributes],
-    ends: Indices,
-    edges: list[Attributes],
-) -> None:
-    """Add nodes, and edges whose ends are positions among those nodes."""
-    graph.add_nodes_from(zip(names, nodes, strict=True))
-    first, second = np.asarray(names)[ends.T].tolist()
-    graph.add_edges_from(zip(first, second, edges, strict=True))
 
 
 def edge_attributes(regions: Regions, locked: NDArray[np.bool_]) -> list[Attributes]:

@@ -7,7 +7,7 @@ from .._merging.criteria import ByRank, Criterion, by_rule
 from .._merging.edges import Indices
 from .._merging.greedy import Bars, Stop, merge_greedily
 from .._merging.records import as_records
-from ._materials import SIZE_POWER
+from ._materials import GROUP_POWER
 from ._snapshot import Snapshot
 
 
@@ -41,7 +41,7 @@ def merge_small(graph: RAG, min_size: int) -> None:
 def merge_all(graph: RAG) -> None:
     """Go on merging until no region has a neighbour."""
     snapshot = Snapshot(graph)
-    snapshot.merge(_merges(snapshot, SIZE_POWER, Bars()))
+    snapshot.merge(_merges(snapshot, GROUP_POWER, Bars()))
 
 
 def _merges(snapshot: Snapshot, size_power: float, bars: Bars) -> Indices:

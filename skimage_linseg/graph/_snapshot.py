@@ -19,7 +19,6 @@ from ._rag import (
     check_l_shapes,
     context_of,
     edge_attributes,
-    fill,
     node_attributes,
 )
 
@@ -94,10 +93,7 @@ class Snapshot:
         edges = [self.edges[old] | new for old, new in zip(longest, news, strict=True)]
         check_l_shapes(graph, merged, edges)
 
-        kept = dict(graph.graph)
-        graph.clear()
-        graph.graph.update(kept)
-        fill(graph, [self.names[heir] for heir in heirs], nodes, merged.ends, edges)
+        graph.refill([self.names[heir] for heir in heirs], nodes, merged.ends, edges)
 
 
 def merge_regions(graph: RAG, pairs: Iterable[tuple[int, int]]) -> None:

@@ -67,7 +67,7 @@ def test_l_shape_gap_matches_sampled_strokes(seed):
 
 
 def test_the_rule_is_a_plain_two_layer_network():
-    rule = fitted_rule().copy()[0]
+    rule = fitted_rule(grey=False).copy()[0]
     values = np.random.default_rng(0).normal(size=rule["features"].shape)
     rule["features"] = values
     for name in ("first", "second"):

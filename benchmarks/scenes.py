@@ -1,0 +1,117 @@
+"""The scenes that the benchmarks use, and altered copies of them."""
+
+import io
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+from PIL import Image
+from scipy import ndimage
+from scipy.io import loadmat
+from skimage import data
+
+from skimage_linseg.evaluation import Scene, dichromatic_scene
+
+Array = NDArray[Any]
+
+#: The paper's setting for each subset of its dataset.
+PAPER_SETTINGS = {
+    subset: {
+        "method": "paper",
+        "offscale_threshold": offscale,
+        "tolerance": tolerance,
+        "lock_threshold": 1,
+        "l_shape_threshold": l_shape,
+    }
+    for subset, offscale, tolerance, l_shape in [
+        ("Selected-SFU", 230, 10, 22.5),
+        ("IITP-close", 160, 8.5, 25),
+        ("IITP-diffuse", 250, 6, 30),
+    ]
+}
+
+
+def photographs() -> dict[str, Array]:
+    """Return the colour photographs that come with scikit-image."""
+    names = ("astronaut", "chelsea", "coffee", "immunohistochemistry", "rocket")
+    return {name: getattr(data, name)() for name in names}
+
+
+def read_bsds(folder: Path) -> list[tuple[Array, list[Array]]]:
+    """Return each Berkeley photograph with people's segmentations of it."""
+    truths = {path.stem: path for path in folder.rglob("*.mat")}
+    pairs = []
+    for path in sorted(folder.rglob("*.jpg")):
+        people = loadmat(truths[path.stem])["groundTruth"][0]
+        labels = [person["Segmentation"][0, 0] for person in people]
+        pairs.append((np.asarray(Image.open(path)), labels))
+    if not pairs:
+        raise SystemExit(f"No photographs in {folder}.")
+    return pairs
+
+
+def glossy_spheres(count: int = 20) -> list[Scene]:
+    """Return glossy spheres with clipped highlights, from seeds never fitted on."""
+    return [
+        dichromatic_scene(objects=["glossy"] * (3 + seed % 4), shadows=False, rng=seed)
+        for seed in range(count)
+    ]
+
+
+def with_levels(scene: Scene, levels: Array) -> Scene:
+    return replace(scene, image=np.rint(levels).clip(0, 255).astype(np.uint8))
+
+
+def exposed(scene: Scene, gain: float) -> Scene:
+    return with_levels(scene, scene.image * gain)
+
+
+def noisy(scene: Scene, sigma: float, rng: Any = 0) -> Scene:
+    noise = np.random.default_rng(rng).normal(0, sigma, scene.image.shape)
+    return with_levels(scene, scene.image + noise)
+
+
+def with_gamma(scene: Scene, power: float) -> Scene:
+    return with_levels(scene, 255 * (scene.image / 255) ** power)
+
+
+def grey(scene: Scene) -> Scene:
+    return with_levels(scene, np.dstack([scene.image @ [0.3, 0.6, 0.1]] * 3))
+
+
+def faded(scene: Scene, saturation: float) -> Scene:
+    return with_levels(
+        scene, grey(scene).image * (1 - saturation) + scene.image * saturation
+    )
+
+
+def blurred(scene: Scene, sigma: float) -> Scene:
+    return with_levels(
+        scene, ndimage.gaussian_filter(scene.image * 1.0, (sigma, sigma, 0))
+    )
+
+
+def compressed(scene: Scene, quality: int) -> Scene:
+    file = io.BytesIO()
+    Image.fromarray(scene.image).save(file, "JPEG", quality=quality)
+    return replace(scene, image=np.asarray(Image.open(file)))
+
+
+def resized(scene: Scene, factor: float) -> Scene:
+    rows, columns = (round(side * factor) for side in scene.truth.shape)
+
+    def nearest(array: Array) -> Array:
+        image = Image.fromarray(array.astype(np.int32))
+        return np.asarray(image.resize((columns, rows), Image.Resampling.NEAREST))
+
+    image = Image.fromarray(scene.image).resize(
+        (columns, rows), Image.Resampling.BICUBIC
+    )
+    return replace(
+        scene,
+        image=np.asarray(image),
+        truth=nearest(scene.truth),
+        shadows=tuple(nearest(shadow) > 0 for shadow in scene.shadows),
+    )
