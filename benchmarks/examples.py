@@ -20,7 +20,8 @@ from skimage_linseg._segmentation import _merge_pixels
 from skimage_linseg.evaluation import Scene
 
 _SHRINK = 0.6  # of the number of regions, from one look at the graph to the next
-_PER_LOOK = 80  # edges
+_PER_LOOK, _SYNTHETIC_PER_LOOK = 80, 45  # edges
+_GUIDE_ODDS = 0.7  # stopping early leaves many scraps to learn from
 # A verdict is worth the share of a true segment that hangs on it, and also:
 _SCRAP_STAKE, _SYNTHETIC_SCRAP_STAKE = 0.05, 0.12  # for a scrap left over
 _MISPLACED_STAKE = 0.01  # for a scrap given to the wrong side
@@ -68,7 +69,7 @@ def collect(case: Case, rule: Array | None, rng: np.random.Generator) -> Example
     wrong = owners[case.regions.ends[:, 0]] != owners[case.regions.ends[:, 1]]
     parts = []
     for locked, stop in (
-        (False, Stop(max_cost=2 if rule is not None else np.inf)),
+        (False, Stop(max_cost=_GUIDE_ODDS if rule is not None else np.inf)),
         (wrong, Stop()),
     ):
         criterion: criteria.Criterion = criteria.ByRank(0)
@@ -99,7 +100,8 @@ def _look(case: Case, merges: Array, rng: np.random.Generator) -> Examples:
 
     # Keep mostly edges that matter, and partly make up for it in the weights.
     interest = purity * (np.sqrt(lost) + np.where(apart, _MISPLACED_STAKE, 0.12))
-    chance = np.minimum(interest * _PER_LOOK / max(interest.sum(), 1e-9), 1)
+    wanted = _SYNTHETIC_PER_LOOK if case.synthetic else _PER_LOOK
+    chance = np.minimum(interest * wanted / max(interest.sum(), 1e-9), 1)
     kept = np.flatnonzero(rng.random(len(chance)) < chance)
     rows = np.empty((len(kept), len(features.FEATURE_NAMES)), np.float32)
     _describe(as_records(regions), criteria.by_rule(len(sizes), case.scene), kept, rows)

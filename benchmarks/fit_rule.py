@@ -35,7 +35,7 @@ from skimage_linseg.evaluation import Scene, read_dataset, score
 SYNTHETIC_SCENES = 480
 FOLDS = 4
 #: Stakes favour keeping regions apart, so merging goes on up to these odds.
-STOP_ODDS = 3.5
+STOP_ODDS = 4.0
 #: Weight decay, by greyness. It is strong, or the rule learns its scenes by heart.
 DECAY = {False: 2.0, True: 0.3}
 SCHEDULE = ((4e-3, 5), (1e-3, 2), (2e-4, 2))  # learning rate, epochs

@@ -5,7 +5,6 @@
 DATA holds ``colorseg`` and ``bsds500-train``.
 """
 
-import argparse
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
@@ -15,7 +14,7 @@ import numpy as np
 import scenes as alter
 from scenes import PAPER_SETTINGS, Array, glossy_spheres, read_bsds
 from skimage.segmentation import felzenszwalb, slic
-from tables import print_table
+from tables import print_table, run_tables
 
 from skimage_linseg import graph
 from skimage_linseg import linear_colour_segmentation as segment
@@ -145,15 +144,4 @@ def robustness(data: Path) -> None:
 
 
 if __name__ == "__main__":
-    tables = {
-        table.__name__: table
-        for table in (methods, paper_ablation, adaptive_ablation, everyday, robustness)
-    }
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("data", type=Path)
-    parser.add_argument("tables", nargs="*", help=f"any of {', '.join(tables)}")
-    arguments = parser.parse_args()
-    if unknown := set(arguments.tables) - set(tables):
-        parser.error(f"unknown table: {', '.join(unknown)}")
-    for name in arguments.tables or tables:
-        tables[name](arguments.data)
+    run_tables(__doc__, [methods, paper_ablation, adaptive_ablation, everyday, robustness])

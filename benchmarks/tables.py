@@ -1,6 +1,8 @@
 """Print results as tables that can be pasted into the manual."""
 
-from collections.abc import Sequence
+import argparse
+from collections.abc import Callable, Sequence
+from pathlib import Path
 from typing import Any
 
 
@@ -17,3 +19,16 @@ def print_table(
     for row in (rule, headers, rule, *cells, rule):
         padded = (cell.ljust(width) for cell, width in zip(row, widths, strict=True))
         print("  ".join(padded).rstrip(), flush=True)
+
+
+def run_tables(description: str, tables: Sequence[Callable[[Path], None]]) -> None:
+    """Print the tables named on the command line, or all."""
+    by_name = {table.__name__: table for table in tables}
+    parser = argparse.ArgumentParser(description=description)
+    parser.add_argument("data", type=Path)
+    parser.add_argument("tables", nargs="*", help=f"any of {', '.join(by_name)}")
+    arguments = parser.parse_args()
+    if unknown := set(arguments.tables) - set(by_name):
+        parser.error(f"unknown table: {', '.join(unknown)}")
+    for name in arguments.tables or by_name:
+        by_name[name](arguments.data)

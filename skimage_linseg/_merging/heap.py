@@ -5,6 +5,7 @@ from numpy.typing import NDArray
 
 from .._compile import formula
 from .edges import Indices
+from .memory import aligned_zeros
 
 _ARITY = 4  # four children share a cache line
 _ENTRY = np.dtype([("cost", np.float64), ("region", np.int64)])
@@ -14,7 +15,7 @@ Entries = NDArray[np.void]
 
 def full_heap(count: int) -> tuple[Entries, Indices]:
     """Return entries for all regions at infinite cost, and each region's place."""
-    entries = np.empty(count, _ENTRY)
+    entries = aligned_zeros(count, _ENTRY, skip=1)
     entries["cost"], entries["region"] = np.inf, np.arange(count)
     return entries, np.arange(count, dtype=np.int32)
 

@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 from .._model.boundary import CONTRAST, LENGTH
 from .._model.moments import N_MOMENTS, Table
 from .edges import NONE
+from .memory import aligned_zeros
 from .regions import Regions
 
 Record = Any
@@ -24,6 +25,7 @@ _NODE = np.dtype(
         ("locked", np.bool_),
         ("moments", np.float64, N_MOMENTS),
         ("perimeter", np.float64),
+        ("padding", np.float64),  # to two cache lines: rank 0 reads only the first
     ],
     align=True,
 )
@@ -54,7 +56,7 @@ def as_records(
 ) -> Records:
     """Copy a graph into records."""
     lengths = regions.boundaries[:, LENGTH]
-    nodes = np.zeros(len(regions.moments), _NODE)
+    nodes = aligned_zeros(len(regions.moments), _NODE)
     nodes["head"] = nodes["link"] = NONE
     nodes["locked"], nodes["moments"] = locked_regions, regions.moments
     nodes["perimeter"] = np.bincount(
