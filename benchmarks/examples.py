@@ -76,7 +76,7 @@ def collect(case: Case, rule: Array | None, rng: np.random.Generator) -> Example
         if rule is not None:
             criterion = criteria.by_rule(count, case.scene)._replace(rule=rule.copy())
         merges = merge_greedily(
-            as_records(case.regions, False, locked), criterion, stop
+            as_records(case.regions, (False, locked)), criterion, stop
         )
         left = count * _SHRINK ** rng.random()
         while left > count - len(merges) + 1:

@@ -32,7 +32,7 @@ from skimage_linseg._model.scene import is_grey
 from skimage_linseg._threads import map_threads
 from skimage_linseg.evaluation import Scene, read_dataset, score
 
-SYNTHETIC_SCENES = 480
+SYNTHETIC_SCENES, GRAPHICS = 480, 1200
 FOLDS = 4
 #: Stakes favour keeping regions apart, so merging goes on up to these odds.
 STOP_ODDS = 4.0
@@ -176,6 +176,7 @@ def main() -> None:
         range(SYNTHETIC_SCENES),
         2,
     )
+    synthetic += [prepare(training_scenes.graphic(i)) for i in range(GRAPHICS)]
     folds = assign_folds(scenes)
     rules = {grey: fit(real, synthetic, folds, grey) for grey in (False, True)}
     if arguments.write:

@@ -144,4 +144,6 @@ def robustness(data: Path) -> None:
 
 
 if __name__ == "__main__":
-    run_tables(__doc__, [methods, paper_ablation, adaptive_ablation, everyday, robustness])
+    run_tables(
+        __doc__, [methods, paper_ablation, adaptive_ablation, everyday, robustness]
+    )

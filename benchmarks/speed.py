@@ -52,7 +52,9 @@ def per_pixel(time_taken: float, *images: Array) -> int:
 def mosaic(megapixels: float) -> Array:
     """Return a large picture with the detail of a photograph in every pixel."""
     side = round(1000 * megapixels**0.5)
-    return np.pad(data.astronaut(), ((0, side), (0, side), (0, 0)), "symmetric")[:side, :side].copy()
+    return np.pad(data.astronaut(), ((0, side), (0, side), (0, 0)), "symmetric")[
+        :side, :side
+    ].copy()
 
 
 def ward(image: Array) -> None:
@@ -64,7 +66,9 @@ def peers(folder: Path) -> None:
     scenes = read_dataset(folder / "colorseg")
     groups = {
         "scenes": [(scene.image, PAPER_SETTINGS[scene.subset]) for scene in scenes],
-        "photographs": [(image, {"method": "paper"}) for image in photographs().values()],
+        "photographs": [
+            (image, {"method": "paper"}) for image in photographs().values()
+        ],
     }
     methods: dict[str, Callable[[Array, Any], Any]] = {
         "Default": lambda image, _: segment(image),
@@ -85,11 +89,21 @@ def peers(folder: Path) -> None:
         for case in cases:
             for name, method in methods.items():
                 if group == "photographs" or name not in slow:
-                    times[name] += seconds(method, *case, repeats=3 if name == "Default" else 1)
+                    times[name] += seconds(
+                        method, *case, repeats=3 if name == "Default" else 1
+                    )
         for name, row in rows.items():
             cost = per_pixel(times[name], *(image for image, _ in cases))
-            row += [cost, f"{times[name] / times['Default']:.1f}"] if cost else ["-", "-"]
-    headers = ["Method", "Scenes, ns/pixel", "÷ default", "Photographs, ns/pixel", "÷ default"]
+            row += (
+                [cost, f"{times[name] / times['Default']:.1f}"] if cost else ["-", "-"]
+            )
+    headers = [
+        "Method",
+        "Scenes, ns/pixel",
+        "÷ default",
+        "Photographs, ns/pixel",
+        "÷ default",
+    ]
     print_table("Warm, on one thread", headers, list(rows.values()))
 
 
@@ -122,7 +136,9 @@ def stages(folder: Path) -> None:
     print_table("The default call on the scenes", ["Stage", "Share"], rows)
 
     for kernel in (_smoothing._filter_rows, _homography.project_planes):
-        fresh = numba.njit(error_model="numpy")(kernel.py_func)  # a cached one has no IR
+        fresh = numba.njit(error_model="numpy")(
+            kernel.py_func
+        )  # a cached one has no IR
         fresh.compile(kernel.signatures[0])
         code = fresh.inspect_llvm(fresh.signatures[0])
         lanes = max(map(int, re.findall(r"fdiv <(\d+) x", code)), default=1)
@@ -141,7 +157,9 @@ def scaling(_: Path) -> None:
         segment(image)
         peak = tracemalloc.get_traced_memory()[1] / image[..., 0].size
         tracemalloc.stop()
-        rows.append([megapixels, per_pixel(one, image), f"{one / two:.2f}", round(peak)])
+        rows.append(
+            [megapixels, per_pixel(one, image), f"{one / two:.2f}", round(peak)]
+        )
     headers = ["Megapixels", "ns/pixel", "Gain from 2 workers", "Peak bytes/pixel"]
     print_table("The default call by size", headers, rows)
 
@@ -174,8 +192,11 @@ def awkward_images(side: int) -> dict[str, Array]:
 
 
 def cliffs(_: Path) -> None:
-    small, large = awkward_images(316), awkward_images(1000)
-    options = {"Paper": {"method": "paper"}, "Exact": {"method": "paper", "exact": True}}
+    small, medium, large = map(awkward_images, (141, 447, 1000))
+    options = {
+        "Paper": {"method": "paper"},
+        "Exact": {"method": "paper", "exact": True},
+    }
     for option in ({}, *options.values()):
         segment(data.coffee()[:99], **option)
     photograph = seconds(segment, mosaic(1), repeats=3)
@@ -184,23 +205,32 @@ def cliffs(_: Path) -> None:
         row = [name, f"{seconds(segment, image) / photograph:.1f}"]
         for option in options.values():
             run = partial(segment, **option)
-            row.append(f"{seconds(run, image) / seconds(run, small[name]):.0f}")
+            row.append(f"{seconds(run, medium[name]) / seconds(run, small[name]):.0f}")
         rows.append(row)
-    headers = ["Image", "Default ÷ a photograph", *(f"{n}, 10× the pixels" for n in options)]
-    print_table("Times at 1 megapixel, where there are 50,000 dots", headers, rows)
+    headers = [
+        "Image",
+        "Default ÷ a photograph",
+        *(f"{n}, 10× the pixels" for n in options),
+    ]
+    print_table(
+        "The default at 1 megapixel; the others from 0.02 to 0.2", headers, rows
+    )
 
 
 def start_up(_: Path) -> None:
-    call = "import skimage.data as d, skimage_linseg as s; s.linear_colour_segmentation(d.coffee())"
+    call = "import skimage_linseg as s; from skimage import data; "
+    call += "s.linear_colour_segmentation(data.coffee())"
     programs = {
         "import skimage_linseg": "import skimage_linseg",
         "First call ever": call,
         "First call in a later process": call,
-        "Importing the dependencies alone": "import numba, skimage.data as d; d.coffee(); "
-        "from skimage.graph import RAG",
+        "Importing the dependencies alone": "import numba; from skimage import data; "
+        "from skimage.graph import RAG; data.coffee()",
     }
     with tempfile.TemporaryDirectory() as cache:
-        run = partial(subprocess.run, check=True, env=os.environ | {"NUMBA_CACHE_DIR": cache})
+        run = partial(
+            subprocess.run, check=True, env=os.environ | {"NUMBA_CACHE_DIR": cache}
+        )
         rows = [
             [name, f"{seconds(run, [sys.executable, '-c', program]):.2f}"]
             for name, program in programs.items()

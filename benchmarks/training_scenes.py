@@ -69,6 +69,31 @@ def synthetic_scene(index: int) -> Scene:
     return _through_a_camera(scene, rng)
 
 
+def graphic(index: int) -> Scene:
+    """Return a few flat shapes as a computer draws them, pure black and white too."""
+    rng = np.random.default_rng([_FIRST_SEED, index])
+    shape = tuple(rng.integers(16, 160, 2))
+    rows, columns = np.indices(shape)
+    count = int(rng.integers(1, 9))
+    areas = np.zeros(shape, int)
+    for area in range(1, count + 1):
+        centre, radii = rng.random(2) * shape, rng.uniform(0.08, 0.5, 2) * shape
+        offsets = np.dstack([rows, columns]) - centre
+        areas[np.linalg.norm(offsets / radii, rng.choice([2, np.inf]), axis=-1) < 1] = (
+            area
+        )
+    channels = 1 if index % 2 else 3
+    inks = rng.integers(0, rng.choice([2, 3, 5]), (count + 1, channels))
+    inks = np.broadcast_to(inks / max(inks.max(), 1), (count + 1, 3))
+    image = inks[areas] * rng.uniform(200, 255) + rng.choice([0, 0, 20])
+    truth = label(
+        np.unique(inks, axis=0, return_inverse=True)[1].ravel()[areas] + 1,
+        connectivity=1,
+    )
+    image += rng.normal(0, rng.choice([0, 0, 2]), (*shape, channels))
+    return replace(alter.with_levels(Scene(image, truth), image), name="synthetic")
+
+
 def _through_a_camera(scene: Scene, rng: np.random.Generator) -> Scene:
     if rng.random() < 0.4:
         scene = alter.with_gamma(scene, rng.uniform(0.5, 1.3))

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from functools import cache
 from pathlib import Path
-from typing import Any, TypeVar, cast
+from typing import Any, TypeVar
 
 import numba
 import numba.extending
@@ -17,7 +17,7 @@ _KERNEL_FOLDERS = ("colour", "_model", "_merging")
 
 # Kernels allocate nothing: their Python callers do. That lets them run without
 # numba's reference counting, which would otherwise dominate every inner call.
-_OPTIONS = {
+_OPTIONS: Any = {
     "nogil": True,
     "error_model": "numpy",
     "no_cfunc_wrapper": True,
@@ -38,15 +38,16 @@ def _fingerprint() -> str:
     return f"{checksum:08x}"
 
 
-def kernel(function: Function, **options: Any) -> Function:
+def kernel(function: Function) -> Function:
     """Compile at the first call, and cache on disk where that is possible."""
     # numba names a cache file after the function, and checks it against that
     # function's own file only. The suffix makes it notice a changed callee too.
     function.__qualname__ += f"_{_fingerprint()}"
     try:
-        return numba.njit(cache=True, **_OPTIONS, **options)(function)
+        compiled: Any = numba.njit(cache=True, **_OPTIONS)(function)
     except RuntimeError:  # no folder is writable
-        return numba.njit(**_OPTIONS, **options)(function)
+        compiled = numba.njit(**_OPTIONS)(function)
+    return compiled
 
 
 def formula(function: Function) -> Function:
@@ -58,7 +59,7 @@ def formula(function: Function) -> Function:
     return numba.extending.register_jitable(**_OPTIONS)(function)
 
 
-def formula_by_type(formulas: dict[type, Function]) -> Function:
+def formula_by_type(formulas: dict[type, Any]) -> Callable[..., Any]:
     """Return a formula that calls one of several, by its first argument's class.
 
     The choice is made when a kernel is compiled, so it compiles only that one.
@@ -68,10 +69,10 @@ def formula_by_type(formulas: dict[type, Function]) -> Function:
         return formulas[type(first)](first, *others)
 
     @numba.extending.overload(chosen, jit_options=_OPTIONS, strict=False)
-    def _(first: Any, *others: Any) -> Function:
+    def _(first: Any, *others: Any) -> Any:
         return formulas[first.instance_class]
 
-    return cast(Function, chosen)
+    return chosen
 
 
 @contextmanager

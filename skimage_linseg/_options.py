@@ -81,7 +81,7 @@ def _checked_passes(passes: Any, thresholds: dict[str, Any]) -> list[Pass]:
                 f"{name} sets one of the method's own passes, which passes= replaces. "
                 f"Use passes=default_passes('paper', {name}=...) and change that list."
             )
-    steps = list(passes) if np.iterable(passes) else [None]
+    steps: list[Any] = list(passes) if np.iterable(passes) else [None]
     if not all(map(callable, steps)):
         raise TypeError(
             f"passes must be a list of callables that take the graph, not {passes!r}."

@@ -186,7 +186,7 @@ def merge_exactly(picture: Picture, plan: Plan) -> Leaves:
     ends, _ = renumber_edges(ends, mapping)
 
     moments, _ = sum_moments(window, labels, int(labels.max()) + 1)
-    regions = Regions(moments, ends, np.ones((len(ends), 1)))
+    regions = Regions(moments, ends, np.empty((len(ends), 0)))
     for stop in plan.stops:
         mapping = _merge_rank_0(regions, stop)
         regions, labels = regions.merged(mapping), relabel(labels, mapping)
@@ -235,7 +235,7 @@ def _paper_rounds(early: EarlyRegions, plan: Plan) -> Indices:
         budget -= rounds.run(ceiling, plan.fewest, budget)
         if budget < 0:
             break
-    regions = Regions(early.moments, early.ends, np.ones((len(early.ends), 1)))
+    regions = Regions(early.moments, early.ends, np.empty((len(early.ends), 0)))
     mapping = rounds.mapping
     return _merge_rank_0(regions.merged(mapping), stop)[mapping]
 

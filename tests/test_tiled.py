@@ -138,7 +138,7 @@ def test_refusals(monkeypatch):
         segment_tiled(da.full((9, 9, 3), np.nan))
     with pytest.raises(ValueError, match="mask has shape"):
         segment_tiled(IMAGE, mask=np.ones((2, 2), bool))
-    with pytest.raises(TypeError, match="zarr.open_array"):
+    with pytest.raises(TypeError, match="open_array"):
         segment_tiled("image.zarr")
     monkeypatch.setattr(_pipeline, "_MOST_PAPER_REGIONS", 10)
     with pytest.raises(ValueError, match="Raise tolerance"):

@@ -6,6 +6,8 @@ from numpy.typing import NDArray
 from .._compile import formula, kernel
 
 Indices = NDArray[np.int32]
+#: Kernels widen an index to 64 bits before a call, so the callee compiles once.
+Index = int | np.int64
 
 #: The label of a masked pixel, and the mark of an empty slot.
 NONE = -1

@@ -1,5 +1,7 @@
 """Union-find, with each set's lowest index as its root."""
 
+from typing import Any
+
 import numpy as np
 
 from .._compile import formula, kernel
@@ -7,7 +9,7 @@ from .edges import Indices
 
 
 @formula
-def find_root(parent: Indices, node: int) -> int:
+def find_root(parent: Indices, node: Any) -> Any:
     while parent[node] != node:
         parent[node] = parent[parent[node]]
         node = parent[node]

@@ -19,6 +19,7 @@ from .._model.moments import COUNT, N_MOMENTS, Table
 from .criteria import ByRule, Criterion, edge_cost, region_changed
 from .edges import NONE, Indices
 from .heap import Entries, full_heap, set_cost
+from .memory import prefetch
 from .records import Records
 
 _HUB_DEGREE = 512
@@ -88,12 +89,14 @@ def _merge(
     pairs: Indices,
 ) -> int:
     nodes, edges = records.nodes, records.edges
+    for region in range(len(nodes)):
+        nodes[region]["head"] = nodes[region]["link"] = NONE
+        region_changed(criterion, nodes[region], region)
     for half in range(2 * len(edges)):
+        edges[half >> 1]["costed"] = NONE
         node = nodes[edges[half >> 1]["ends"][half & 1]]
         edges[half >> 1]["next"][half & 1], node["head"] = node["head"], half
         node["degree"] += 1
-    for region in range(len(nodes)):
-        region_changed(criterion, nodes[region], region)
     made = int(np.int64(0))
     for region in range(len(nodes)):
         _scan(records, criterion, limits, queue, places, region, made)
@@ -112,16 +115,15 @@ def _merge(
                 break
             continue
 
+        _look_ahead(records, queue)
         node = nodes[region]
-        edge = edges[node["best"]]
-        other = np.int64(edge["ends"][0]) + edge["ends"][1] - region
-        if edge["dead"] or nodes[other]["changed"] > node["queued"]:
+        other = np.int64(node["partner"])
+        if nodes[other]["changed"] > node["queued"]:
             _scan(records, criterion, limits, queue, places, region, made)
             cost, allowed = queue[places[region]]["cost"], cost * _SLACK
             if cost > allowed or cost > limits.max_cost or cost > budget:
                 continue
-            edge = edges[node["best"]]
-            other = np.int64(edge["ends"][0]) + edge["ends"][1] - region
+            other = np.int64(node["partner"])
             if nodes[other]["degree"] <= limits.hub_degree:
                 continue
 
@@ -131,18 +133,32 @@ def _merge(
         pairs[made, 0], pairs[made, 1] = gone, kept
         made += 1
         budget -= cost
+        prefetch(edges[nodes[kept]["head"] >> 1])
+        prefetch(edges[nodes[gone]["head"] >> 1])
+        set_cost(queue, places, gone, math.inf)
         _absorb(records, gone, kept)
         grown = nodes[kept]
-        grown["changed"] = made
+        grown["changed"] = nodes[gone]["changed"] = made
         grown["backlog"] += 1
         region_changed(criterion, grown, kept)
-        set_cost(queue, places, gone, math.inf)
         degree = grown["degree"]
         if degree <= limits.hub_degree or degree <= _EDGES_PER_MERGE * grown["backlog"]:
             _scan(records, criterion, limits, queue, places, kept, made)
         else:
             set_cost(queue, places, kept, math.inf)
     return made
+
+
+@formula
+def _look_ahead(records: Records, queue: Entries) -> None:
+    """Start to load the regions whose turn is near, and the edges of the nearest."""
+    nodes, edges, _ = records
+    for place in range(1, min(21, len(queue))):
+        node = nodes[queue[place]["region"]]
+        prefetch(node)
+        if place < 5 and node["head"] != NONE:
+            prefetch(edges[node["head"] >> 1])
+            prefetch(nodes[node["partner"]])
 
 
 @formula
@@ -164,6 +180,7 @@ def _absorb(records: Records, gone: int, kept: int) -> None:
             target["perimeter"] -= 2 * edge["length"]
             edge["dead"] = True
         else:
+            prefetch(records.nodes[edge["ends"][1 - side]])
             edge["ends"][side] = kept
             edge["next"][side], target["head"] = target["head"], half
             target["degree"] += 1
@@ -180,6 +197,7 @@ def _tidy(records: Records, region: int) -> None:
     while half != NONE:
         edge, side = edges[half >> 1], half & 1
         following = edge["next"][side]
+        prefetch(edges[following >> 1])
         if not edge["dead"]:
             neighbour = nodes[edge["ends"][1 - side]]
             twin = neighbour["link"]
@@ -232,10 +250,10 @@ def _scan(
                 edge["cost"] = edge_cost(criterion, nodes, edge, contrasts[index])
         if node["degree"] > limits.hub_degree and node["degree"] > neighbour["degree"]:
             if edge["cost"] < queue[places[other]]["cost"]:
-                neighbour["best"], neighbour["queued"] = index, now
+                neighbour["partner"], neighbour["queued"] = region, now
                 set_cost(queue, places, other, edge["cost"])
         elif edge["cost"] < lowest:
-            lowest, node["best"] = edge["cost"], index
+            lowest, node["partner"] = edge["cost"], other
         half = edge["next"][half & 1]
     node["queued"] = now
     set_cost(queue, places, region, lowest)

@@ -1,11 +1,13 @@
 """A priority queue of regions whose costs change. Ties go to the lower index."""
 
+from typing import Any
+
 import numpy as np
 from numpy.typing import NDArray
 
 from .._compile import formula
-from .edges import Indices
-from .memory import aligned_zeros
+from .edges import Index, Indices
+from .memory import aligned_zeros, prefetch
 
 _ARITY = 4  # four children share a cache line
 _ENTRY = np.dtype([("cost", np.float64), ("region", np.int64)])
@@ -21,12 +23,12 @@ def full_heap(count: int) -> tuple[Entries, Indices]:
 
 
 @formula
-def _precedes(cost: float, region: int, other_cost: float, other_region: int) -> bool:
+def _precedes(cost: float, region: Index, other_cost: float, other_region: int) -> Any:
     return (cost < other_cost) | ((cost == other_cost) & (region < other_region))
 
 
 @formula
-def set_cost(entries: Entries, places: Indices, region: int, cost: float) -> None:
+def set_cost(entries: Entries, places: Indices, region: Index, cost: float) -> None:
     """Change a region's cost, and move it up or down to where it belongs."""
     place = int(np.int64(places[region]))
     rising = cost < entries[place]["cost"]
@@ -42,10 +44,11 @@ def set_cost(entries: Entries, places: Indices, region: int, cost: float) -> Non
             for child in range(_ARITY * place + 1, _ARITY * (place + 1) + 1):
                 if child < len(entries):
                     below = entries[child]
+                    prefetch(entries[min(_ARITY * child + 1, len(entries) - 1)])
                     if _precedes(below["cost"], below["region"], low_cost, low_region):
                         best, low_cost = child, below["cost"]
                         low_region = below["region"]
-        if best == place:
+        if best == place or entries[best]["cost"] == cost == np.inf:
             break
         entries[place] = entries[best]
         places[entries[place]["region"]] = place

@@ -23,8 +23,7 @@ def aligned_zeros(count: int, dtype: np.dtype[Any], skip: int = 0) -> NDArray[An
     return memory[start : start + count * dtype.itemsize].view(dtype)
 
 
-@intrinsic
-def prefetch(_: Any, record: Any) -> Any:
+def _prefetch(_: Any, record: Any) -> Any:
     """In a kernel, start to load a record that will soon be needed."""
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
@@ -35,3 +34,6 @@ def prefetch(_: Any, record: Any) -> Any:
         builder.call(hint, [address, for_reading, keep_near, as_data])
 
     return types.void(record), generate
+
+
+prefetch: Any = intrinsic(_prefetch)

@@ -1,9 +1,10 @@
 """Merge pixels block by block, then join the blocks' graphs across the seams."""
 
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from .._blocks import Shape, block_shape
 from .edges import NONE, Indices
@@ -68,7 +69,7 @@ def join_patches(patches: Sequence[Patch], shape: Shape) -> EarlyRegions:
     starts = patch_starts(patches)
     ends, sides = [], []
     for index, patch in enumerate(patches):
-        mapping = [np.arange(starts[index], starts[index + 1])]
+        mapping: list[NDArray[Any]] = [np.arange(starts[index], starts[index + 1])]
         if (index + 1) % across:
             mapping.append(_shifted(patches[index + 1].left_column, starts[index + 1]))
         else:
@@ -95,7 +96,7 @@ def patch_starts(patches: Sequence[Patch]) -> list[int]:
     return np.cumsum([0, *(len(patch.regions.moments) for patch in patches)]).tolist()
 
 
-def relabel(labels: Indices, mapping: Indices, masked: int = NONE) -> Indices:
+def relabel(labels: Indices, mapping: NDArray[Any], masked: int = NONE) -> NDArray[Any]:
     """Return ``mapping[labels]``, with `masked` for masked pixels."""
     return np.append(mapping, mapping.dtype.type(masked)).take(labels)
 

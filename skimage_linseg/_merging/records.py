@@ -7,12 +7,12 @@ from numpy.typing import NDArray
 
 from .._model.boundary import CONTRAST, LENGTH
 from .._model.moments import N_MOMENTS, Table
-from .edges import NONE
 from .memory import aligned_zeros
 from .regions import Regions
 
 Record = Any
 
+# Two cache lines long. Costing an edge at rank 0 reads only the first.
 _NODE = np.dtype(
     [
         ("head", np.int32),  # of its list of half-edges; edge e has 2e and 2e + 1
@@ -20,12 +20,12 @@ _NODE = np.dtype(
         ("changed", np.int32),  # the number of the merge that last changed it
         ("backlog", np.int32),  # merges since its edges were last costed
         ("link", np.int32),  # its edge to the region being scanned, or NONE
-        ("best", np.int32),  # the edge that it is queued for
+        ("partner", np.int32),  # the neighbour that it is queued to merge with
         ("queued", np.int32),  # the number of merges made by then
         ("locked", np.bool_),
         ("moments", np.float64, N_MOMENTS),
         ("perimeter", np.float64),
-        ("padding", np.float64),  # to two cache lines: rank 0 reads only the first
+        ("padding", np.float64),
     ],
     align=True,
 )
@@ -50,19 +50,16 @@ class Records(NamedTuple):
 
 
 def as_records(
-    regions: Regions,
-    locked_regions: NDArray[np.bool_] | bool = False,
-    locked_edges: NDArray[np.bool_] | bool = False,
+    regions: Regions, locks: tuple[NDArray[np.bool_], NDArray[np.bool_]] | None = None
 ) -> Records:
-    """Copy a graph into records."""
-    lengths = regions.boundaries[:, LENGTH]
+    """Copy a graph into records. `locks` are those of regions, and of edges."""
     nodes = aligned_zeros(len(regions.moments), _NODE)
-    nodes["head"] = nodes["link"] = NONE
-    nodes["locked"], nodes["moments"] = locked_regions, regions.moments
-    nodes["perimeter"] = np.bincount(
-        regions.ends.ravel(), lengths.repeat(2), len(nodes)
-    )
     edges = np.zeros(len(regions.ends), _EDGE)
-    edges["ends"], edges["length"] = regions.ends, lengths
-    edges["costed"], edges["locked"] = NONE, locked_edges
+    nodes["moments"], edges["ends"] = regions.moments, regions.ends
+    if regions.boundaries.shape[1] > 0:
+        edges["length"] = lengths = regions.boundaries[:, LENGTH]
+        ends = regions.ends.ravel()
+        nodes["perimeter"] = np.bincount(ends, lengths.repeat(2), len(nodes))
+    if locks is not None:
+        nodes["locked"], edges["locked"] = locks
     return Records(nodes, edges, regions.boundaries[:, CONTRAST:].copy())

@@ -16,7 +16,7 @@ class Regions(NamedTuple):
 
     moments: Table  # one row a region
     ends: Indices  # (edges, 2)
-    boundaries: Table  # one row an edge: its length and contrasts
+    boundaries: Table  # one row an edge: its length and contrasts, or no columns
 
     def merged(self, mapping: Indices) -> "Regions":
         """Return the graph in which region i has become ``mapping[i]``."""

@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 
 from .._compile import formula, kernel
 from .._model.moments import ward_cost
-from .edges import NONE, Indices, pixel_edges, thin_edges
+from .edges import NONE, Index, Indices, pixel_edges, thin_edges
 from .forest import find_root, number_sets
 
 #: One row for each region: its mean colour and its size.
@@ -162,14 +162,14 @@ _INDEX_BITS = 32
 
 
 @formula
-def _cost(points: Points, a: int, b: int) -> float:
+def _cost(points: Points, a: Index, b: Index) -> float:
     p, q = points[a], points[b]
     return ward_cost(p[SIZE], (p[0], p[1], p[2]), q[SIZE], (q[0], q[1], q[2]))
 
 
 @formula
-def _packed(cost: float) -> int:
-    return np.int64(np.float32(cost).view(np.int32)) << _INDEX_BITS  # type: ignore[return-value]
+def _packed(cost: float) -> np.int64:
+    return np.int64(np.float32(cost).view(np.int32)) << _INDEX_BITS
 
 
 @kernel

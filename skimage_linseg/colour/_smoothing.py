@@ -81,14 +81,15 @@ def bilateral_filter(
         white_level = _checks.real("white_level", white_level, zero=False)
     picture = as_picture(image, mask, channel_axis)
     levels = find_levels(survey(picture), picture.pixels.dtype, white_level, False)
-    result = np.empty(picture.pixels.shape, np.float32)
+    result: NDArray[np.float32] = np.empty(picture.pixels.shape, np.float32)
+    channels = picture.pixels.shape[-1]
     for box in blocks_of(picture.shape):
         outer = box.grown(smoothing.radius, picture.shape)
         part = picture.crop(outer)
         planes = levels.fractions(part) * np.float32(WHITE)
         planes = smooth(planes, part.valid, box.within(outer), smoothing)
-        result[box.slices] = np.moveaxis(planes[: result.shape[-1]], 0, -1) / WHITE
-    if np.ndim(image) == 2 and result.shape[-1] == 1:
+        result[box.slices] = np.moveaxis(planes[:channels], 0, -1) / WHITE
+    if np.ndim(image) == 2 and channels == 1:
         return result[..., 0]
     return np.moveaxis(result, -1, -1 if channel_axis is None else channel_axis)
 

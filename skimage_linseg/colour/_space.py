@@ -26,7 +26,7 @@ class WorkingSpace(NamedTuple):
         outer = box.grown(self.smoothing.radius, picture.shape)
         part = picture.crop(outer)
         planes = decode(self.levels.fractions(part), self.transfer)
-        planes *= WHITE / decode(np.float32([self.levels.white]), self.transfer)
+        planes *= WHITE / decode(np.array([self.levels.white], "f4"), self.transfer)
         planes = smooth(planes, part.valid, box.within(outer), self.smoothing)
         project_planes(self.homography, planes.reshape(3, -1))
         return planes

@@ -15,7 +15,7 @@ Pass = Callable[[RAG], object]
 
 # The adaptive method's off-scale regions take in the highlight's fading rim, so
 # they are less bright than the paper's.
-_SOFT_HIGHLIGHTS = {"threshold": 170.0, "max_sharpness": 0.3}
+_merge_highlights = partial(merge_offscale, threshold=170.0, max_sharpness=0.3)
 
 
 def default_passes(
@@ -63,7 +63,7 @@ def default_passes(
         "offscale_threshold", offscale_threshold, _methods.OFFSCALE_THRESHOLD
     )
     if method == "adaptive":
-        return [partial(merge_materials), partial(merge_offscale, **_SOFT_HIGHLIGHTS)]
+        return [partial(merge_materials), partial(_merge_highlights)]
     return [
         partial(lock_isolated, threshold=lock),
         partial(merge_by_rank, rank=1, locked_ends=0),

@@ -53,7 +53,7 @@ class Snapshot:
             )
 
     def records(self) -> Records:
-        return as_records(self.regions, self.locked_nodes, self.locked_edges)
+        return as_records(self.regions, (self.locked_nodes, self.locked_edges))
 
     def weigh(self, criterion: Criterion) -> None:
         """Set every edge's weight to its cost."""

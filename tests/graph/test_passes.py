@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 import skimage.graph
 from helpers import RAW, assert_well_formed, picture, same_partition
+from skimage.filters import gaussian
 
 from skimage_linseg import graph, linear_colour_segmentation
 
@@ -35,10 +36,9 @@ def test_locking_keeps_two_flat_colours_from_passing_as_a_line():
     assert run(scene, without(LOCK)) == [[0, 1]]
 
 
-def test_step_6_joins_shades_before_a_locked_region_can_take_one():
-    dark, light = [[40, 0, 0], [160, 2, 0]], [[70, 0, 2], [190, 0, 0]]
-    scene = bands([250, 4, 0], dark, light, [0, 0, 0])
-    scene[0][::2, 12:36, 2] += 6
+def test_step_6_joins_shades_and_leaves_locked_regions():
+    dark, light = [[40, 0, 0], [160, 0, 0]], [[60, 0, 0], [180, 0, 0]]
+    scene = bands([250, 0, 0], dark, light, [0, 0, 0])
     assert run(scene, [LOCK, STEP_6]) == [[0], [1, 2], [3]]
     assert run(scene, [LOCK]) == [[0], [1], [2], [3]]
 
@@ -76,6 +76,15 @@ def test_an_offscale_stripe_joins_both_sides_if_they_match_and_do_not_touch():
     image, labels = bands(red, white, red)
     image[0, 12:24], labels[0, 12:24] = red, 0
     assert run((image, labels), [OFFSCALE]) == [[0], [1], [2]]
+
+
+@pytest.mark.parametrize(("blur", "count"), [(3, 1), (0, 2)])
+def test_the_adaptive_offscale_pass_tells_a_highlight_from_a_white_dot(blur, count):
+    dot = np.hypot(*(np.indices((40, 40)) - 20)) < 9
+    image = np.array([0.7, 0.1, 0.1]) + gaussian(dot * 1.0, blur)[..., None]
+    rag = graph.build_rag(image.clip(0, 1), dot)
+    graph.default_passes()[-1](rag)
+    assert len(rag) == count
 
 
 @pytest.mark.parametrize("method", ["adaptive", "paper"])

@@ -1,0 +1,92 @@
+"""The quality that the manual promises. The dataset's tests skip without it."""
+
+from itertools import permutations
+
+import numpy as np
+import pytest
+from PIL import Image
+from scipy.io import loadmat
+
+from skimage_linseg import linear_colour_segmentation as segment
+from skimage_linseg.evaluation import covering, dichromatic_scene, score
+
+PAPER = {  # μB, σ0 and δL
+    "Selected-SFU": (230, 10, 22.5),
+    "IITP-close": (160, 8.5, 25),
+    "IITP-diffuse": (250, 6, 30),
+}
+AUTHORS_MIOU = {"Selected-SFU": 0.619, "IITP-close": 0.545, "IITP-diffuse": 0.593}
+
+
+def test_a_glossy_sphere_is_one_segment():
+    scenes = [
+        dichromatic_scene(objects=["glossy"] * 4, shadows=False, rng=seed)
+        for seed in range(100, 110)
+    ]
+    assert score([segment(scene.image) for scene in scenes], scenes).pq >= 0.95
+
+
+@pytest.mark.parametrize("size", [120, 300, 700])
+def test_spheres_from_another_renderer(size):
+    """Phong highlights on a wall with a linear fall-off: unlike anything fitted on."""
+    y, x = np.indices((size, 3 * size)) / size
+    image = (0.35 + 0.12 * x + 0.1 * y)[..., None] * [0.9, 0.85, 0.75]
+    truth = np.ones(x.shape, int)
+    light = np.array([-0.4, -0.5, 0.77])
+    for index, body in enumerate([(0.8, 0.1, 0.1), (0.1, 0.6, 0.2), (0.15, 0.2, 0.8)]):
+        u, v = (x - index - 0.5) / 0.33, (y - 0.5) / 0.33
+        inside = u * u + v * v < 1
+        depth = np.sqrt((1 - u * u - v * v)[inside])
+        facing = (np.column_stack([u[inside], v[inside], depth]) @ light).clip(0)
+        gloss = (2 * facing * depth - light[2]).clip(0) ** (15, 40, 90)[index]
+        image[inside] = np.outer(0.15 + 0.85 * facing, body) + 1.5 * gloss[:, None]
+        truth[inside] = index + 2
+    image += np.random.default_rng(0).normal(0, 0.006, image.shape)
+    labels = segment(np.rint(255 * image.clip(0, 1)).astype(np.uint8))
+    assert labels.max() == 4
+    assert covering(labels, [truth]) > 0.98
+
+
+@pytest.mark.parametrize("size", [20, 80, 400])
+def test_flat_graphics_keep_their_shapes(size):
+    inks = [(0, 0, 0), (255, 255, 255), (128, 128, 128), (255, 0, 0), (0, 0, 255)]
+    y, x = np.indices((size, size)) / size
+    for shape in (np.hypot(y - 0.5, x - 0.5) < 0.2, x > 0.5):
+        for ground, ink in permutations(inks, 2):
+            image = np.where(shape[..., None], ink, ground).astype(np.uint8)
+            np.testing.assert_array_equal(
+                segment(image), shape + 1, f"{ink} on {ground}"
+            )
+
+
+def test_the_default_on_the_dataset(dataset):
+    labels = {scene: segment(scene.image) for scene in dataset}
+    found = score(labels.values(), dataset)
+    assert found.miou >= 0.68
+    assert found.image_miou >= 0.74
+    assert found.pq >= 0.65
+    for subset, least in AUTHORS_MIOU.items():
+        part = [scene for scene in dataset if scene.subset == subset]
+        assert score([labels[scene] for scene in part], part).miou >= least
+
+
+def test_the_paper_method_on_the_dataset(dataset):
+    names = "offscale_threshold", "tolerance", "l_shape_threshold"
+    labels = [
+        segment(
+            s.image, method="paper", **dict(zip(names, PAPER[s.subset], strict=True))
+        )
+        for s in dataset
+    ]
+    found = score(labels, dataset)
+    assert found.miou >= 0.59
+    assert found.pq >= 0.53
+
+
+def test_everyday_photographs(data_folder):
+    folder, values = data_folder / "bsds500-train", []
+    for path in sorted(folder.rglob("*.jpg")):
+        people = loadmat(next(folder.rglob(f"{path.stem}.mat")))["groundTruth"][0]
+        truths = [person["Segmentation"][0, 0] for person in people]
+        values.append(covering(segment(Image.open(path)), truths))
+    assert np.mean(values) >= 0.52
