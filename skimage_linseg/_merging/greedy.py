@@ -17,7 +17,7 @@ import numpy as np
 from .._compile import formula, kernel
 from .._model.moments import COUNT, N_MOMENTS, Table
 from .criteria import ByRule, Criterion, edge_cost, region_changed
-from .edges import NONE, Indices
+from .edges import NONE, Index, Indices
 from .heap import Entries, full_heap, set_cost
 from .memory import prefetch
 from .records import Records
@@ -162,7 +162,7 @@ def _look_ahead(records: Records, queue: Entries) -> None:
 
 
 @formula
-def _absorb(records: Records, gone: int, kept: int) -> None:
+def _absorb(records: Records, gone: Index, kept: Index) -> None:
     """Move a region's statistics and edges to another."""
     source, target = records.nodes[gone], records.nodes[kept]
     for column in range(N_MOMENTS):
@@ -188,7 +188,7 @@ def _absorb(records: Records, gone: int, kept: int) -> None:
 
 
 @formula
-def _tidy(records: Records, region: int) -> None:
+def _tidy(records: Records, region: Index) -> None:
     """Join a region's parallel edges, drop its dead ones, and set the links."""
     nodes, edges, contrasts = records
     node = nodes[region]
@@ -222,7 +222,7 @@ def _scan(
     limits: _Limits,
     queue: Entries,
     places: Indices,
-    region: int,
+    region: Index,
     now: int,
 ) -> None:
     """Cost a region's outdated edges, and queue it for the cheapest."""
