@@ -1,6 +1,6 @@
 """Take a large Zarr image to Zarr labels, and watch the time and the memory.
 
-    python benchmarks/tiled.py [MEGAPIXELS] [--cluster]
+python benchmarks/tiled.py [MEGAPIXELS] [--cluster]
 """
 
 import argparse
@@ -31,7 +31,9 @@ def write_mosaic(path: Path, side: int) -> zarr.Array:
     image = zarr.open_array(path, mode="w", shape=shape, chunks=chunks, dtype="u1")
     for top in range(0, side, SIDE):
         for left in range(0, side, SIDE):
-            image[top : top + SIDE, left : left + SIDE] = picture[: side - top, : side - left]
+            image[top : top + SIDE, left : left + SIDE] = picture[
+                : side - top, : side - left
+            ]
     return image
 
 

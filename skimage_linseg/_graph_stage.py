@@ -6,7 +6,7 @@ from skimage.graph import RAG
 from ._merging.edges import Indices
 from ._merging.forest import join_pairs
 from ._merging.regions import Regions
-from ._model.scene import describe_scene, is_grey
+from ._model.scene import describe_scene, is_grey, is_neutral
 from ._options import Options
 from ._pixel_stage import Plan
 from .graph._audit import run_audited
@@ -75,7 +75,7 @@ def _run_passes(graph: RAG, leaves: Regions, options: Options) -> None:
         for step in options.passes:
             run_audited(step, graph, leaves)
     else:
-        grey = is_grey(context_of(graph).scene)
+        grey = is_grey(context_of(graph).scene) and is_neutral(leaves.moments)
         for step in for_grey(options.passes) if grey else options.passes:
             step(graph)
 

@@ -59,6 +59,12 @@ def test_n_segments_is_met_exactly(method, exact, image):
         assert labels.max() == min(count, labels.size)
 
 
+@METHODS
+def test_one_shaded_surface_is_one_segment(method):
+    ramp = np.linspace(0.2, 1, 200)[:, None] * np.ones((50, 1, 1)) * [0.9, 0.2, 0.1]
+    assert segment(ramp, method=method).max() == 1
+
+
 def test_n_segments_cannot_join_the_parts_of_a_mask():
     mask = np.ones((72, 96), bool)
     mask[:, [30, 60]] = False

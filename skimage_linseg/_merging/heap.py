@@ -23,7 +23,9 @@ def full_heap(count: int) -> tuple[Entries, Indices]:
 
 
 @formula
-def _precedes(cost: float, region: Index, other_cost: float, other_region: Index) -> Any:
+def _precedes(
+    cost: float, region: Index, other_cost: float, other_region: Index
+) -> Any:
     return (cost < other_cost) | ((cost == other_cost) & (region < other_region))
 
 

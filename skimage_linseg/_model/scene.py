@@ -9,6 +9,8 @@ from .moments import COUNT, B, R, Table
 _AMPLE_COLOUR = 0.04
 # Below this share of that, the picture is grey, or grey with a tint.
 _GREY = 0.3
+# In radians from the grey axis. Sepia is within this, and a coloured surface is not.
+_TINT = 0.25
 
 
 def describe_scene(moments: Table, frame: float) -> Scene:
@@ -27,3 +29,9 @@ def describe_scene(moments: Table, frame: float) -> Scene:
 def is_grey(scene: Scene) -> bool:
     """Whether all colours lie so near one line that its direction tells nothing."""
     return scene.colourfulness < _GREY
+
+
+def is_neutral(moments: Table) -> bool:
+    """Whether the mean colour is grey, or nearly."""
+    total = moments[:, R : B + 1].sum(axis=0)
+    return bool(total.sum() >= np.cos(_TINT) * np.sqrt(3) * np.linalg.norm(total))

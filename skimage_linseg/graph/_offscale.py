@@ -25,6 +25,7 @@ def merge_offscale(
     *,
     l_shape_threshold: float = L_SHAPE_THRESHOLD,
     max_sharpness: float = math.inf,
+    max_share: float = math.inf,
 ) -> None:
     """Merge each overexposed region into the surface that it lies on.
 
@@ -45,6 +46,9 @@ def merge_offscale(
         A highlight fades out, and a white object ends abruptly. The step right
         across the boundary may be at most this share of the difference between
         the two regions. The paper has no such limit.
+    max_share : float, optional
+        A highlight is small, and a bright sky is not. The region's size may be at
+        most this share of that of the regions it joins. The paper has no such limit.
 
     Examples
     --------
@@ -61,6 +65,8 @@ def merge_offscale(
         "l_shape_threshold", l_shape_threshold, infinite=True
     )
     max_sharpness = _checks.real("max_sharpness", max_sharpness, infinite=True)
+    max_share = _checks.real("max_share", max_share, infinite=True)
+    sizes = graph.nodes(data="pixel count")
     colours = np.reshape(
         [colour for _, colour in graph.nodes(data="mean color")], (-1, 3)
     )
@@ -68,7 +74,8 @@ def merge_offscale(
     for node, brightness in zip(graph, colours.mean(axis=1), strict=True):
         if brightness > threshold:
             hosts = _hosts(graph, node, l_shape_threshold)
-            if all(_may_merge(graph, node, host, max_sharpness) for host in hosts):
+            small = sizes[node] <= max_share * sum(sizes[host] for host in hosts)
+            if small and all(_may_merge(graph, node, h, max_sharpness) for h in hosts):
                 pairs += [(node, host) for host in hosts]
     if pairs:
         merge_regions(graph, pairs)

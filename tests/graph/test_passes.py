@@ -78,9 +78,11 @@ def test_an_offscale_stripe_joins_both_sides_if_they_match_and_do_not_touch():
     assert run((image, labels), [OFFSCALE]) == [[0], [1], [2]]
 
 
-@pytest.mark.parametrize(("blur", "count"), [(3, 1), (0, 2)])
-def test_the_adaptive_offscale_pass_tells_a_highlight_from_a_white_dot(blur, count):
-    dot = np.hypot(*(np.indices((40, 40)) - 20)) < 9
+@pytest.mark.parametrize(
+    ("radius", "blur", "count"), [(9, 3, 1), (9, 0, 2), (17, 3, 2)]
+)
+def test_an_adaptive_highlight_is_soft_and_small(radius, blur, count):
+    dot = np.hypot(*(np.indices((40, 40)) - 20)) < radius
     image = np.array([0.7, 0.1, 0.1]) + gaussian(dot * 1.0, blur)[..., None]
     rag = graph.build_rag(image.clip(0, 1), dot)
     graph.default_passes()[-1](rag)
