@@ -61,6 +61,7 @@ def _start(
         options.preparation.method,
         plan.space.homography,
         describe_scene(leaves.moments, plan.frame),
+        plan.reach.span,
         options.tolerance,
         options.scale,
     )

@@ -19,6 +19,11 @@ class Reach(NamedTuple):
     near: int
     far: int
 
+    @property
+    def span(self) -> int:
+        """The distance between the near samples on the two sides."""
+        return 2 * self.near + 1
+
 
 class Window(NamedTuple):
     """A block's working colours, with a margin as far as the image has one."""

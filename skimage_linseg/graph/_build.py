@@ -75,7 +75,7 @@ def build_rag(
     plan = Plan(space, picture.shape, seen.count)
     regions = measure_labels(plan.whole_window(picture), indices, plan)
     scene = describe_scene(regions.moments, plan.frame)
-    context = Context(method, space.homography, scene, TOLERANCE, 1.0)
+    context = Context(method, space.homography, scene, plan.reach.span, TOLERANCE, 1.0)
     graph = make_graph(regions, names.tolist(), context)
     graph.graph["pixels"] = names, indices
     if rank > 0:

@@ -25,7 +25,6 @@ def merge_offscale(
     *,
     l_shape_threshold: float = L_SHAPE_THRESHOLD,
     max_sharpness: float = math.inf,
-    max_share: float = math.inf,
 ) -> None:
     """Merge each overexposed region into the surface that it lies on.
 
@@ -43,12 +42,9 @@ def merge_offscale(
     l_shape_threshold : float, optional
         As in `lock_non_l_shapes`.
     max_sharpness : float, optional
-        A highlight fades out, and a white object ends abruptly. The step right
-        across the boundary may be at most this share of the difference between
-        the two regions. The paper has no such limit.
-    max_share : float, optional
-        A highlight is small, and a bright sky is not. The region's size may be at
-        most this share of that of the regions it joins. The paper has no such limit.
+        A highlight fades out over much of its width, and a white object ends
+        abruptly. The region's area over its boundary's length may be at most this
+        many times the width of its edge. The paper has no such limit.
 
     Examples
     --------
@@ -65,8 +61,6 @@ def merge_offscale(
         "l_shape_threshold", l_shape_threshold, infinite=True
     )
     max_sharpness = _checks.real("max_sharpness", max_sharpness, infinite=True)
-    max_share = _checks.real("max_share", max_share, infinite=True)
-    sizes = graph.nodes(data="pixel count")
     colours = np.reshape(
         [colour for _, colour in graph.nodes(data="mean color")], (-1, 3)
     )
@@ -74,8 +68,7 @@ def merge_offscale(
     for node, brightness in zip(graph, colours.mean(axis=1), strict=True):
         if brightness > threshold:
             hosts = _hosts(graph, node, l_shape_threshold)
-            small = sizes[node] <= max_share * sum(sizes[host] for host in hosts)
-            if small and all(_may_merge(graph, node, h, max_sharpness) for h in hosts):
+            if all(_may_merge(graph, node, h, max_sharpness) for h in hosts):
                 pairs += [(node, host) for host in hosts]
     if pairs:
         merge_regions(graph, pairs)
@@ -86,7 +79,11 @@ def _may_merge(graph: RAG, node: int, host: int, max_sharpness: float) -> bool:
     if edge["locked"] or max_sharpness == math.inf:
         return not edge["locked"]
     gap = math.dist(*(mean_of(graph.nodes[end]["moments"]) for end in (node, host)))
-    return near_step(edge["contrast"], edge["boundary length"]) <= max_sharpness * gap
+    slope = (
+        near_step(edge["contrast"], edge["boundary length"]) / context_of(graph).span
+    )
+    perimeter = sum(data["boundary length"] for data in graph[node].values())
+    return slope * graph.nodes[node]["pixel count"] / perimeter <= max_sharpness * gap
 
 
 def _hosts(graph: RAG, node: int, l_shape_threshold: float) -> list[int]:

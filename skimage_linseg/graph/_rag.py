@@ -24,6 +24,7 @@ class Context(NamedTuple):
     method: str
     homography: Homography
     scene: Scene
+    span: int  # pixels between the nearest samples on the two sides of a boundary
     tolerance: float  # σ0, for the rank merges
     scale: float
 

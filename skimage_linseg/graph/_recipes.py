@@ -15,9 +15,7 @@ Pass = Callable[[RAG], object]
 
 # The adaptive method's off-scale regions take in the highlight's fading rim, so
 # they are less bright than the paper's.
-_merge_highlights = partial(
-    merge_offscale, threshold=170.0, max_sharpness=0.4, max_share=0.3
-)
+_merge_highlights = partial(merge_offscale, threshold=170.0, max_sharpness=0.7)
 
 
 def default_passes(

@@ -79,9 +79,9 @@ def test_an_offscale_stripe_joins_both_sides_if_they_match_and_do_not_touch():
 
 
 @pytest.mark.parametrize(
-    ("radius", "blur", "count"), [(9, 3, 1), (9, 0, 2), (17, 3, 2)]
+    ("radius", "blur", "count"), [(7, 3, 1), (7, 0, 2), (17, 1.5, 2)]
 )
-def test_an_adaptive_highlight_is_soft_and_small(radius, blur, count):
+def test_an_adaptive_highlight_is_soft_for_its_size(radius, blur, count):
     dot = np.hypot(*(np.indices((40, 40)) - 20)) < radius
     image = np.array([0.7, 0.1, 0.1]) + gaussian(dot * 1.0, blur)[..., None]
     rag = graph.build_rag(image.clip(0, 1), dot)
