@@ -99,7 +99,9 @@ def _look(case: Case, merges: Array, rng: np.random.Generator) -> Examples:
     purity = (owned[a] / sizes[a]) * (owned[b] / sizes[b])  # mixed regions say less
 
     # Keep mostly edges that matter, and partly make up for it in the weights.
-    interest = purity * (np.sqrt(lost) + np.where(apart, _MISPLACED_STAKE, 0.12))
+    interest = purity * (
+        np.sqrt(lost) + np.where(apart, _MISPLACED_STAKE, _SYNTHETIC_SCRAP_STAKE)
+    )
     wanted = _SYNTHETIC_PER_LOOK if case.synthetic else _PER_LOOK
     chance = np.minimum(interest * wanted / max(interest.sum(), 1e-9), 1)
     kept = np.flatnonzero(rng.random(len(chance)) < chance)

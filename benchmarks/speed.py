@@ -153,7 +153,7 @@ def scaling(_: Path) -> None:
         one, two = (
             seconds(partial(segment, workers=n), image, repeats=3) for n in (1, 2)
         )
-        tracemalloc.start()  # kernels allocate nothing, so this sees everything
+        tracemalloc.start()  # kernels allocate nothing, so this sees all
         segment(image)
         peak = tracemalloc.get_traced_memory()[1] / image[..., 0].size
         tracemalloc.stop()

@@ -8,7 +8,7 @@ from ._merging.forest import join_pairs
 from ._merging.regions import Regions
 from ._model.scene import describe_scene, is_grey, is_neutral
 from ._options import Options
-from ._pixel_stage import Plan
+from ._plan import Plan
 from .graph._audit import run_audited
 from .graph._rag import Context, context_of, make_graph
 from .graph._recipes import for_grey

@@ -10,7 +10,7 @@ from . import _checks
 from ._blocks import Shape
 from ._input.survey import Survey
 from ._methods import TOLERANCE, Preparation, refuse_unless_paper
-from ._pixel_stage import Plan
+from ._plan import Plan
 from .graph._recipes import Pass, default_passes
 
 _LARGEST_TOLERANCE = 1e6  # levels: merges everything, and squares without overflow

@@ -13,7 +13,8 @@ from ._input.forms import Picture, as_picture
 from ._input.survey import survey
 from ._methods import Preparation
 from ._options import Options, check_start_label
-from ._pixel_stage import Leaves, Plan, merge_exactly, merge_in_rounds
+from ._pixel_stage import Leaves, merge_exactly, merge_in_rounds
+from ._plan import Plan
 from ._threads import check_workers
 from .graph._recipes import Pass
 

@@ -148,6 +148,7 @@ def test_a_hierarchy_can_be_made_finer():
         ({"homography": 0.4}, "pair"),
         ({"transfer": "log"}, "transfer"),
         ({"white_level": 0}, "white_level"),
+        ({"white_level": 1}, "own units"),
         ({"exact": "yes"}, "exact"),
         ({"start_label": 1.5}, "start_label"),
         ({"workers": 0}, "workers"),

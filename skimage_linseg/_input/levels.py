@@ -24,6 +24,7 @@ _CONVINCING_COUNT = 24
 _WHITE_QUANTILE = 0.999  # leaves out hot pixels
 _HEADROOM = 1024.0  # values are clipped at this multiple of white
 _LIGHT_SOURCE_RATIO = 8.0  # this far above most of an HDR scene is a lamp or the sun
+_OVEREXPOSED = 4.0  # times white: no sound white level leaves half the image there
 _NEGATIVE_DEPTH = 0.1  # of white: deeper than black-level subtraction goes
 _NEGATIVE_SHARE = 5e-4
 
@@ -60,6 +61,11 @@ def find_levels(
         return Levels(1.0, _FINE_STEPS)
     _refuse_negative(survey, white_level)
     if white_level is not None:
+        if (typical := np.median(survey.sample)) > _OVEREXPOSED * white_level:
+            raise ValueError(
+                f"white_level={white_level:g} is far below most of the image, which is "
+                f"near {typical:g}. Give it in the image's own units, such as 255."
+            )
         return Levels(white_level, _FINE_STEPS)
     if estimate:
         return _estimate_levels(survey, dtype)

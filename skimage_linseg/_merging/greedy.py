@@ -28,6 +28,7 @@ _EDGES_PER_MERGE = 8  # a hub's edges are costed at this average rate
 # An edge to a hub keeps its turn if its cost rose by less than this factor.
 # Otherwise equal edges could send one another back for ever.
 _SLACK = 1.01
+_NEAREST_PLACES, _NEAR_PLACES = 5, 21  # the top two and three levels of the heap
 
 
 class Stop(NamedTuple):
@@ -153,10 +154,10 @@ def _merge(
 def _look_ahead(records: Records, queue: Entries) -> None:
     """Start to load the regions whose turn is near, and the edges of the nearest."""
     nodes, edges, _ = records
-    for place in range(1, min(21, len(queue))):
+    for place in range(1, min(_NEAR_PLACES, len(queue))):
         node = nodes[queue[place]["region"]]
         prefetch(node)
-        if place < 5 and node["head"] != NONE:
+        if place < _NEAREST_PLACES and node["head"] != NONE:
             prefetch(edges[node["head"] >> 1])
             prefetch(nodes[node["partner"]])
 

@@ -14,7 +14,8 @@ from .._merging.edges import Indices
 from .._merging.patches import Patch, make_patch, merge_block, relabel
 from .._merging.regions import Regions
 from .._options import Options
-from .._pixel_stage import Plan, merge_patches
+from .._pixel_stage import merge_patches
+from .._plan import Plan
 from ._tiles import Tile, Tiles
 
 # The paper's method may keep any number of regions. At about a kilobyte each

@@ -94,12 +94,14 @@ class Tiles:
 
     def _with_halo(self, array: Any, halo: int) -> Any:
         if halo == 0:
-            return array.rechunk((*self._chunks, -1))
+            return array.rechunk((*self._chunks, -1), method="tasks")
         # Dask would shift the grid around a last tile that is thinner than the halo.
         padded = da.pad(array, ((0, halo), (0, halo), (0, 0)))
         chunks = [(*sizes[:-1], sizes[-1] + halo) for sizes in self._chunks]
         depth = {0: halo, 1: halo, 2: 0}
-        return da.overlap.overlap(padded.rechunk((*chunks, -1)), depth, "none")
+        return da.overlap.overlap(
+            padded.rechunk((*chunks, -1), method="tasks"), depth, "none"
+        )
 
 
 def _run(

@@ -13,7 +13,8 @@ from .._merging.criteria import ByRank
 from .._merging.edges import NONE
 from .._methods import TOLERANCE, Preparation
 from .._model.scene import describe_scene
-from .._pixel_stage import Plan, measure_labels
+from .._pixel_stage import measure_labels
+from .._plan import Plan
 from ._rag import Context, context_of, make_graph
 from ._snapshot import Snapshot
 
