@@ -30,7 +30,8 @@ def merge_offscale(
 
     A spot with one neighbour joins it. A stripe, as on a cylinder, joins two
     neighbours that do not touch each other and whose colours form an L or a T.
-    Of several such pairs it takes the closest.
+    Of several such pairs it takes the closest. A locked edge stops it, but a locked
+    region does not, since a clipped highlight is unlike all its neighbours.
 
     Parameters
     ----------
