@@ -63,7 +63,7 @@ def main() -> None:
         if arguments.cluster:
             from distributed import Client
 
-            local = {"host": "127.0.0.1", "dashboard_address": None}
+            local = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0"}
             stack.enter_context(Client(n_workers=2, threads_per_worker=1, **local))
         else:
             stack.enter_context(dask.config.set(num_workers=2))

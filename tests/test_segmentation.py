@@ -8,8 +8,8 @@ from helpers import assert_well_formed, is_nested, picture
 from skimage import data
 
 import skimage_linseg
+from skimage_linseg import graph, merge_hierarchy
 from skimage_linseg import linear_colour_segmentation as segment
-from skimage_linseg import merge_hierarchy
 
 METHODS = pytest.mark.parametrize("method", ["adaptive", "paper"])
 
@@ -45,8 +45,12 @@ def test_a_larger_scale_is_coarser(method):
     results = [segment(image, scale, method=method) for scale in (0.1, 1, 10, 1e300)]
     assert all(a.max() > b.max() for a, b in pairwise(results))
     assert results[-1].max() == 1
-    if method == "adaptive":
-        assert all(is_nested(a, b) for a, b in pairwise(results))
+
+
+def test_the_rules_merges_are_nested_across_scales():
+    image, passes = data.coffee()[::2, ::2], [graph.merge_materials]
+    results = [segment(image, scale, passes=passes) for scale in (0.1, 0.5, 1, 2, 10)]
+    assert all(is_nested(a, b) for a, b in pairwise(results))
 
 
 @METHODS

@@ -116,7 +116,10 @@ def test_a_cluster_that_loses_a_worker(tmp_path):
 
     source = da.from_array(IMAGE, 256).map_blocks(read, meta=IMAGE[:0, :0, :0])
     cluster = LocalCluster(
-        n_workers=2, threads_per_worker=1, host="127.0.0.1", dashboard_address=None
+        n_workers=2,
+        threads_per_worker=1,
+        host="127.0.0.1",
+        dashboard_address="127.0.0.1:0",
     )
     with cluster, Client(cluster):
         fuse.touch()
