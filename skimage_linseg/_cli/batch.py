@@ -4,6 +4,7 @@ import os
 import sys
 import warnings
 from argparse import Namespace
+from collections.abc import Collection
 from pathlib import Path
 from typing import Any
 
@@ -22,6 +23,7 @@ from .writing import encode_labels, encode_png, encode_table, write_all
 
 _FAILED, _WRONG_USE = 1, 2
 _OWN_ENDINGS = (".labels.png", ".labels.tiff", ".overlay.png", ".mean.png")
+_PICTURES = {"overlay.png": pictures.overlay, "mean.png": pictures.mean_colours}
 _DEMO = Path("coffee")
 
 
@@ -93,9 +95,8 @@ class _Batch:
             ending: self._target(path, ending) for ending in wanted if wanted[ending]
         }
         labels = linear_colour_segmentation(image, mask=self._mask, **self.options)
-        write_all(
-            {targets[ending]: self._encode(ending, image, labels) for ending in targets}
-        )
+        contents = self._encode(targets, image, labels)
+        write_all({targets[ending]: contents[ending] for ending in targets})
         self._written.update(map(_identity, targets.values()))
         names = ", ".join(map(str, targets.values()))
         self.say(f"{path}: {labels.max()} segments -> {names}")
@@ -117,18 +118,23 @@ class _Batch:
                 raise ValueError(f"{target} exists. Pass --force to replace it.")
         return target
 
-    def _encode(self, ending: str, image: NDArray[Any], labels: NDArray[Any]) -> bytes:
-        white_level = self.settings.white_level
-        if ending.startswith("labels"):
-            return encode_labels(labels, self.settings.format)
-        if ending == "regions.csv":
+    def _encode(
+        self, endings: Collection[str], image: NDArray[Any], labels: NDArray[Any]
+    ) -> dict[str, bytes]:
+        white_level, file_format = self.settings.white_level, self.settings.format
+        contents = {f"labels.{file_format}": encode_labels(labels, file_format)}
+        if drawn := [ending for ending in endings if ending in _PICTURES]:
+            rgb = pictures.as_rgb8(image, labels, white_level)
+            for ending in drawn:
+                contents[ending] = encode_png(_PICTURES[ending](rgb, labels))
+        if "regions.csv" in endings:
             table = region_models(
                 image, labels, mask=labels > 0, white_level=white_level
             )
             areas = np.bincount(labels.ravel())[table["label"]]
-            return encode_table({"label": table["label"], "area": areas} | table)
-        draw = pictures.overlay if ending == "overlay.png" else pictures.mean_colours
-        return encode_png(draw(pictures.as_rgb8(image, labels, white_level), labels))
+            table = {"label": table["label"], "area": areas} | table
+            contents["regions.csv"] = encode_table(table)
+        return contents
 
 
 def _images_in(folder: Path) -> list[Path]:
