@@ -6,11 +6,11 @@ from skimage.graph import RAG
 from ._merging.edges import Indices
 from ._merging.forest import join_pairs
 from ._merging.regions import Regions
-from ._model.scene import describe_scene, is_grey, is_neutral
+from ._model.scene import is_grey, is_neutral
 from ._options import Options
 from ._plan import Plan
 from .graph._audit import run_audited
-from .graph._rag import Context, context_of, make_graph
+from .graph._rag import context_of, make_graph
 from .graph._recipes import for_grey
 from .graph._small import merge_all, merge_small
 
@@ -57,15 +57,8 @@ def find_all_merges(
 def _start(
     leaves: Regions, plan: Plan, options: Options, pixels: Indices | None
 ) -> RAG:
-    context = Context(
-        options.preparation.method,
-        plan.space.homography,
-        describe_scene(leaves.moments, plan.frame),
-        plan.reach.span,
-        options.tolerance,
-        options.scale,
-    )
-    graph = make_graph(leaves, range(len(leaves.moments)), context)
+    labels, method = range(len(leaves.moments)), options.preparation.method
+    graph = make_graph(leaves, labels, plan, method, options.tolerance, options.scale)
     if pixels is not None:
         graph.graph["pixels"] = np.arange(len(leaves.moments)), pixels
     return graph

@@ -1,7 +1,8 @@
 """From pixels to the regions that the graph starts with: merging at rank 0."""
 
-from collections.abc import Sequence
-from typing import Any, NamedTuple
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -60,6 +61,24 @@ class Leaves(NamedTuple):
         """Return each pixel's region, or `NONE` where it is masked."""
         regions = np.arange(len(self.regions.moments), dtype=np.int32)
         return self.paint(regions, NONE, workers)
+
+
+Merged = TypeVar("Merged", bound=tuple[Any, ...])
+
+
+def merge_to_at_least(
+    count: int | None, merge: Callable[[Plan], Merged], plan: Plan
+) -> tuple[Plan, Merged]:
+    """Call `merge`, and again with a floor if it left fewer than `count` regions.
+
+    Its result starts with the regions. Returns the plan last used, and that result.
+    """
+    merged = merge(plan)
+    fewest = min(count or 0, plan.pixel_count)
+    if len(merged[0].moments) < fewest:
+        plan = replace(plan, fewest=fewest)
+        merged = merge(plan)
+    return plan, merged
 
 
 def merge_in_rounds(picture: Picture, plan: Plan, workers: int) -> Leaves:

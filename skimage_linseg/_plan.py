@@ -9,9 +9,7 @@ from ._blocks import Box, Shape
 from ._input.forms import Picture
 from ._merging.greedy import Stop
 from ._merging.measure import Reach, Window
-from ._merging.patches import (
-    BlockGoal,
-)
+from ._merging.patches import BlockGoal
 from ._model.ssd import ssd_budget
 from .colour._space import WorkingSpace
 

@@ -1,7 +1,6 @@
 """The public calls: prepare the image, merge its pixels, run the passes."""
 
 from collections.abc import Iterable
-from dataclasses import replace
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -13,7 +12,7 @@ from ._input.forms import Picture, as_picture
 from ._input.survey import survey
 from ._methods import Preparation
 from ._options import Options, check_start_label
-from ._pixel_stage import Leaves, merge_exactly, merge_in_rounds
+from ._pixel_stage import Leaves, merge_exactly, merge_in_rounds, merge_to_at_least
 from ._plan import Plan
 from ._threads import check_workers
 from .graph._recipes import Pass
@@ -221,8 +220,4 @@ def _merge_pixels(
 
     exact = _checks.boolean("exact", exact)
     plan = options.plan(survey(picture, workers), picture.pixels.dtype, picture.shape)
-    leaves = merge(plan)
-    fewest = min(options.n_segments or 0, plan.pixel_count)
-    if len(leaves.regions.moments) < fewest:
-        leaves = merge(replace(plan, fewest=fewest))
-    return plan, leaves
+    return merge_to_at_least(options.n_segments, merge, plan)

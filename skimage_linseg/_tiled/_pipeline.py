@@ -1,6 +1,5 @@
 """The main call's stages, with the work on blocks done in tasks."""
 
-from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -14,7 +13,7 @@ from .._merging.edges import Indices
 from .._merging.patches import Patch, make_patch, merge_block, relabel
 from .._merging.regions import Regions
 from .._options import Options
-from .._pixel_stage import merge_patches
+from .._pixel_stage import merge_patches, merge_to_at_least
 from .._plan import Plan
 from ._tiles import Tile, Tiles
 
@@ -27,11 +26,8 @@ def segment(tiles: Tiles, options: Options, start_label: int) -> Any:
     """Find the segments now, and return their labels lazily."""
     survey = combine_surveys(tiles.gather(partial(_survey, tiles.shape), halo=0))
     plan = options.plan(survey, tiles.dtype, tiles.shape)
-    regions, mappings = _merge_pixels(tiles, plan)
-    fewest = min(options.n_segments or 0, plan.pixel_count)
-    if len(regions.moments) < fewest:
-        plan = replace(plan, fewest=fewest)
-        regions, mappings = _merge_pixels(tiles, plan)
+    merge = partial(_merge_pixels, tiles)
+    plan, (regions, mappings) = merge_to_at_least(options.n_segments, merge, plan)
     labels = find_segments(regions, plan, options).astype(np.int64) + start_label
     tables = [labels[mapping] for mapping in mappings]
     return tiles.paint(partial(_paint, plan, start_label - 1), plan.halo, tables)

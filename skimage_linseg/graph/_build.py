@@ -11,11 +11,10 @@ from .._input.forms import as_labels, as_picture
 from .._input.survey import survey
 from .._merging.criteria import ByRank
 from .._merging.edges import NONE
-from .._methods import TOLERANCE, Preparation
-from .._model.scene import describe_scene
+from .._methods import Preparation
 from .._pixel_stage import measure_labels
 from .._plan import Plan
-from ._rag import Context, context_of, make_graph
+from ._rag import context_of, make_graph
 from ._snapshot import Snapshot
 
 
@@ -75,9 +74,7 @@ def build_rag(
     space = preparation.working_space(seen, picture.pixels.dtype)
     plan = Plan(space, picture.shape, seen.count)
     regions = measure_labels(plan.whole_window(picture), indices, plan)
-    scene = describe_scene(regions.moments, plan.frame)
-    context = Context(method, space.homography, scene, plan.reach.span, TOLERANCE, 1.0)
-    graph = make_graph(regions, names.tolist(), context)
+    graph = make_graph(regions, names.tolist(), plan, method)
     graph.graph["pixels"] = names, indices
     if rank > 0:
         Snapshot(graph).weigh(ByRank(rank))

@@ -9,10 +9,13 @@ from skimage.graph import RAG
 
 from .._merging.edges import Indices
 from .._merging.regions import Regions
+from .._methods import TOLERANCE
 from .._model.boundary import CONTRAST, LENGTH
 from .._model.features import Scene
 from .._model.l_shape import each_l_shape_gap
 from .._model.moments import COUNT, Table, mean_of, ward_cost
+from .._model.scene import describe_scene
+from .._plan import Plan
 from ..colour._homography import Homography, project
 
 Attributes = dict[str, Any]
@@ -63,8 +66,19 @@ class MomentGraph(RAG):
         super().remove_node(n)
 
 
-def make_graph(regions: Regions, labels: Sequence[int], context: Context) -> RAG:
+def make_graph(
+    regions: Regions,
+    labels: Sequence[int],
+    plan: Plan,
+    method: str,
+    tolerance: float = TOLERANCE,
+    scale: float = 1.0,
+) -> RAG:
     """Return a graph with one node for each label, weighted at rank 0."""
+    scene = describe_scene(regions.moments, plan.frame)
+    context = Context(
+        method, plan.space.homography, scene, plan.reach.span, tolerance, scale
+    )
     graph = MomentGraph()
     graph.graph["context"] = context
     nodes = node_attributes(regions.moments, context)

@@ -10,7 +10,7 @@ from .._merging.criteria import Criterion
 from .._merging.edges import NONE, Indices, renumber_edges
 from .._merging.forest import join_pairs
 from .._merging.greedy import Bars, Stop, edge_costs, merge_greedily
-from .._merging.records import Records, as_records
+from .._merging.records import as_records
 from .._merging.regions import Regions, sum_rows
 from .._model.boundary import CONTRAST, LENGTH, N_CONTRASTS
 from .._model.moments import COUNT, N_MOMENTS, Table
@@ -52,20 +52,16 @@ class Snapshot:
                 "Change it with skimage_linseg.graph.merge_regions."
             )
 
-    def records(self) -> Records:
-        return as_records(self.regions, (self.locked_nodes, self.locked_edges))
-
     def weigh(self, criterion: Criterion) -> None:
         """Set every edge's weight to its cost."""
         costs = edge_costs(as_records(self.regions), criterion)
         for data, cost in zip(self.edges, costs.tolist(), strict=True):
             data["weight"] = cost
 
-    def merge_greedily(
-        self, criterion: Criterion, stop: Stop, bars: Bars | None = None
-    ) -> None:
+    def merge_greedily(self, criterion: Criterion, stop: Stop, bars: Bars) -> None:
         """Run the compiled merging, and change the graph to match."""
-        self.merge(merge_greedily(self.records(), criterion, stop, bars))
+        records = as_records(self.regions, (self.locked_nodes, self.locked_edges))
+        self.merge(merge_greedily(records, criterion, stop, bars))
 
     def merge(self, pairs: Indices) -> None:
         """Merge pairs of neighbours, given by position, in turn."""
