@@ -1,0 +1,1 @@
+"""Fitting the adaptive method's rule. Run ``python -m training --help``."""

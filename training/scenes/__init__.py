@@ -1,0 +1,1 @@
+"""Seeded scenes whose truth is the material: path-traced, and drawn."""
