@@ -1,12 +1,12 @@
 from . import colour, evaluation, graph
-from ._hierarchy import Hierarchy
-from ._region_models import region_models
-from ._segmentation import (
+from ._api.region_models import region_models
+from ._api.segmentation import (
     linear_color_segmentation,
     linear_colour_segmentation,
     merge_hierarchy,
 )
-from ._tiled import segment_tiled
+from ._api.tiled import segment_tiled
+from ._hierarchy import Hierarchy
 
 __version__: str
 

@@ -13,7 +13,7 @@ from numba.core import event
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
-_KERNEL_FOLDERS = ("colour", "_model", "_merging")
+_KERNEL_FOLDERS = ("colour", "_model", "_regions", "_merging", "_pixels", "_methods")
 
 # Kernels allocate nothing: their Python callers do. That lets them run without
 # numba's reference counting, which would otherwise dominate every inner call.
@@ -31,7 +31,7 @@ def _fingerprint() -> str:
     here = Path(__file__)
     sources = [here]
     for folder in _KERNEL_FOLDERS:
-        sources += sorted((here.parent / folder).glob("*.py"))
+        sources += sorted((here.parent / folder).rglob("*.py"))
     checksum = int(bool(numba.config.BOUNDSCHECK))  # type: ignore[attr-defined]
     for source in sources:
         checksum = zlib.crc32(source.read_bytes(), checksum)

@@ -4,9 +4,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from . import _checks
-from ._merging.edges import Indices
-from ._merging.forest import join_pairs
-from ._merging.patches import relabel
+from ._regions.edges import Indices
+from ._regions.forest import join_pairs, relabel
 
 
 class Hierarchy:

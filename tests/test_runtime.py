@@ -16,8 +16,8 @@ from helpers import picture
 from numba.core.dispatcher import Dispatcher
 
 import skimage_linseg
-from skimage_linseg import _pixel_stage
 from skimage_linseg import linear_colour_segmentation as segment
+from skimage_linseg._pixels import source as pixel_source
 
 IMAGES = [picture(seed, (100, 300)) for seed in range(4)]
 
@@ -107,7 +107,7 @@ def test_an_install_with_nowhere_to_cache(tmp_path):
 
 @pytest.mark.parametrize("workers", [1, 2])
 def test_an_interrupt_drops_the_blocks_that_are_left(workers, monkeypatch):
-    make_patch, started, lock = _pixel_stage.make_patch, [], threading.Lock()
+    make_patch, started, lock = pixel_source.make_patch, [], threading.Lock()
 
     def interrupt_at_the_third(*arguments):
         with lock:
@@ -116,7 +116,7 @@ def test_an_interrupt_drops_the_blocks_that_are_left(workers, monkeypatch):
                 signal.raise_signal(signal.SIGINT)
         return make_patch(*arguments)
 
-    monkeypatch.setattr(_pixel_stage, "make_patch", interrupt_at_the_third)
+    monkeypatch.setattr(pixel_source, "make_patch", interrupt_at_the_third)
     previous = signal.signal(signal.SIGINT, signal.default_int_handler)
     try:
         with pytest.raises(KeyboardInterrupt):

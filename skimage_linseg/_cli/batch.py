@@ -13,9 +13,9 @@ from numpy.typing import NDArray
 from skimage import data
 from tqdm import tqdm
 
+from .._api.region_models import region_models
+from .._api.segmentation import linear_colour_segmentation
 from .._compile import on_first_compilation
-from .._region_models import region_models
-from .._segmentation import linear_colour_segmentation
 from . import pictures
 from .arguments import OPTIONS
 from .reading import SUFFIXES, read_image

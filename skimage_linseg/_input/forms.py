@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 from PIL import Image
 
-from .._blocks import Box, Shape
+from .blocks import Box, Shape
 
 #: Pixels have two edges each and edges two ends, all indexed in 32 bits.
 MAX_PIXELS = 500_000_000

@@ -7,8 +7,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from .._blocks import Shape, blocks_of
 from .._threads import map_threads
+from .blocks import Shape, blocks_of
 from .forms import Picture
 
 _SAMPLE_SIZE = 16_384

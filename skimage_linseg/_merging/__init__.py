@@ -1,1 +1,1 @@
-"""The engine: merging on plain arrays, from pixels upward."""
+"""The greedy engine on regions. Its cost comes in as an argument."""

@@ -1,17 +1,14 @@
 """What it costs to merge two regions. An infinite cost bars the merge."""
 
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from .._compile import formula, formula_by_type
-from .._model.features import PROFILE, Scene, describe_pair, describe_region
+from .._compile import formula_by_type
 from .._model.l_shape import l_shape_gap, stroke_of
-from .._model.moments import COUNT, Table, cluster_of
-from .._model.rule import fitted_rule, log_odds
-from .._model.scene import is_grey
+from .._model.moments import Table, cluster_of
 from .._model.ssd import ssd_increment
 from .records import Record
 
@@ -25,30 +22,12 @@ class ByRank(NamedTuple):
     l_shape_threshold: float = math.inf  # a pair with this gap or more is barred
 
 
-class ByRule(NamedTuple):
-    """The fitted odds that two regions are different materials."""
-
-    rule: NDArray[np.void]  # one record, which is also working memory
-    profiles: NDArray[np.void]
-    scene: Scene
-    size_power: float  # the odds are multiplied by relative size to this power
-    max_log_odds: float  # a pair above this is barred
+Criterion = Any
 
 
-Criterion = ByRank | ByRule
-
-
-def by_rule(
-    count: int, scene: Scene, size_power: float = 0.0, max_log_odds: float = math.inf
-) -> ByRule:
-    """Return the rule, ready for a graph of `count` regions."""
-    return ByRule(
-        fitted_rule(is_grey(scene)).copy(),
-        np.zeros(count, PROFILE),
-        scene,
-        float(size_power),
-        float(max_log_odds),
-    )
+def by_points(moments: Table) -> Criterion:
+    """Return the rise in SSD at rank 0, for regions with these moments."""
+    return ByRank(0)
 
 
 def _rank_cost(
@@ -62,49 +41,12 @@ def _rank_cost(
     return ssd_increment(a, b, by.rank)
 
 
-@formula
-def describe_edge(
-    by: ByRule, nodes: NDArray[np.void], edge: Record, contrasts: Table
-) -> None:
-    """Put an edge's features into the rule's working memory."""
-    a, b = edge["ends"][0], edge["ends"][1]
-    if nodes[a]["moments"][COUNT] > nodes[b]["moments"][COUNT]:
-        a, b = b, a
-    describe_pair(
-        cluster_of(nodes[a]["moments"]),
-        cluster_of(nodes[b]["moments"]),
-        by.profiles[a],
-        by.profiles[b],
-        edge["length"],
-        contrasts,
-        by.scene,
-        by.rule[0]["features"],
-    )
-
-
-def _rule_cost(
-    by: ByRule, nodes: NDArray[np.void], edge: Record, contrasts: Table
-) -> float:
-    describe_edge(by, nodes, edge, contrasts)
-    score = log_odds(by.rule[0])
-    if score > by.max_log_odds:
-        return math.inf
-    if by.size_power != 0:
-        a = nodes[edge["ends"][0]]["moments"][COUNT]
-        b = nodes[edge["ends"][1]]["moments"][COUNT]
-        score += by.size_power * math.log(a * b / (a + b) / by.scene.frame)
-    return math.exp(score if score < _LARGEST_LOG_ODDS else _LARGEST_LOG_ODDS)
-
-
 def _keep_nothing(by: ByRank, node: Record, region: int) -> None:
     pass
 
 
-def _keep_profile(by: ByRule, node: Record, region: int) -> None:
-    cluster = cluster_of(node["moments"])
-    describe_region(cluster, node["perimeter"], by.scene, by.profiles[region])
-
-
-edge_cost = formula_by_type({ByRank: _rank_cost, ByRule: _rule_cost})
+COSTS: dict[type, Any] = {ByRank: _rank_cost}
+UPDATES: dict[type, Any] = {ByRank: _keep_nothing}
+edge_cost = formula_by_type(COSTS)
 #: Brings what a criterion keeps of a region up to date.
-region_changed = formula_by_type({ByRank: _keep_nothing, ByRule: _keep_profile})
+region_changed = formula_by_type(UPDATES)

@@ -16,8 +16,8 @@ import numpy as np
 
 from .._compile import formula, kernel
 from .._model.moments import COUNT, N_MOMENTS, Table
-from .criteria import ByRule, Criterion, edge_cost, region_changed
-from .edges import NONE, Index, Indices
+from .._regions.edges import NONE, Index, Indices
+from .criteria import ByRank, Criterion, edge_cost, region_changed
 from .heap import Entries, full_heap, set_cost
 from .memory import prefetch
 from .records import Records
@@ -68,7 +68,7 @@ def merge_greedily(
         float(stop.budget),
         int(bars.locked_ends),
         float(bars.smaller_than),
-        _RULE_HUB_DEGREE if isinstance(criterion, ByRule) else _HUB_DEGREE,
+        _HUB_DEGREE if isinstance(criterion, ByRank) else _RULE_HUB_DEGREE,
     )
     pairs = np.empty((max(count - max(stop.fewest, 1), 0), 2), np.int32)
     return pairs[: _merge(records, criterion, limits, *full_heap(count), pairs)]

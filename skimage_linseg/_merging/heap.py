@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._compile import formula
-from .edges import Index, Indices
+from .._regions.edges import Index, Indices
 from .memory import aligned_zeros, prefetch
 
 _ARITY = 4  # four children share a cache line

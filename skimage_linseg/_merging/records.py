@@ -7,8 +7,8 @@ from numpy.typing import NDArray
 
 from .._model.boundary import CONTRAST, LENGTH
 from .._model.moments import N_MOMENTS, Table
+from .._regions.tables import Regions
 from .memory import aligned_zeros
-from .regions import Regions
 
 Record = Any
 

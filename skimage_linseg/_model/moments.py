@@ -42,6 +42,11 @@ def mean_of(moments: Table) -> Vector:
     return moments[R] / size, moments[G] / size, moments[B] / size
 
 
+def means_of(moments: Table) -> Table:
+    """Return the mean colour for each row of a table."""
+    return moments[:, R : B + 1] / moments[:, COUNT, np.newaxis]
+
+
 @formula
 def cluster_of(moments: Table) -> Cluster:
     """Return the cluster for one row of moments."""

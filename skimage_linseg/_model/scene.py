@@ -1,8 +1,9 @@
 """The colourfulness of an image, from the moments of its regions."""
 
+from typing import NamedTuple
+
 import numpy as np
 
-from .features import Scene
 from .moments import COUNT, B, R, Table
 
 # Chromaticity that varies by this many radians tells materials apart.
@@ -11,6 +12,13 @@ _AMPLE_COLOUR = 0.04
 _GREY = 0.3
 # In radians from the grey axis. Sepia is within this, and a coloured surface is not.
 _TINT = 0.25
+
+
+class Scene(NamedTuple):
+    """What is known of the image as a whole."""
+
+    frame: float  # the area that sizes are relative to, in pixels
+    colourfulness: float  # 0 where all colours lie on one line through black
 
 
 def describe_scene(moments: Table, frame: float) -> Scene:

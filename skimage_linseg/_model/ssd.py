@@ -3,10 +3,20 @@
 import math
 
 import numpy as np
+from numpy.typing import NDArray
 
 from .._compile import formula, kernel
 from .algebra import eigenvalues, plus_outer, trace
-from .moments import COUNT, Cluster, Table, cluster_of, mean_of, union, ward_cost
+from .moments import (
+    COUNT,
+    Cluster,
+    Table,
+    cluster_of,
+    mean_of,
+    means_of,
+    union,
+    ward_cost,
+)
 
 
 @formula
@@ -63,6 +73,25 @@ def each_ssd(moments: Table, rank: int) -> Table:
 def _fill_ssd(moments: Table, rank: int, result: Table) -> None:
     for region in range(len(moments)):
         result[region] = ssd(cluster_of(moments[region]), rank)
+
+
+def each_increment(moments: Table, pairs: NDArray[np.int32], rank: int) -> Table:
+    """Return the rise in SSD for each pair of rows of a table."""
+    if rank == 0:
+        size_a, size_b = moments[:, COUNT][pairs.T]
+        gaps = np.subtract(*means_of(moments)[pairs.T])
+        return size_a * size_b / (size_a + size_b) * (gaps * gaps).sum(axis=1)
+    result = np.empty(len(pairs))
+    _fill_increments(moments, np.array(pairs, np.int32, order="C"), rank, result)
+    return result
+
+
+@kernel
+def _fill_increments(
+    moments: Table, pairs: NDArray[np.int32], rank: int, result: Table
+) -> None:
+    for i in range(len(pairs)):
+        result[i] = ssd_increment(moments[pairs[i, 0]], moments[pairs[i, 1]], rank)
 
 
 def ssd_budget(pixel_count: float, tolerance: float, rank: int) -> float:

@@ -1,5 +1,1 @@
-"""Images larger than memory, on Dask."""
-
-from ._call import segment_tiled
-
-__all__ = ["segment_tiled"]
+"""The pixel stage on Dask, for images larger than memory."""

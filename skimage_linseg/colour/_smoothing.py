@@ -8,8 +8,8 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from .. import _checks
-from .._blocks import Box, blocks_of
 from .._compile import formula, kernel
+from .._input.blocks import Box, blocks_of
 from .._input.forms import as_picture
 from .._input.levels import WHITE, find_levels
 from .._input.survey import survey

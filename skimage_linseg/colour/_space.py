@@ -5,10 +5,10 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from .._blocks import Box
+from .._input.blocks import Box
 from .._input.forms import Picture
 from .._input.levels import WHITE, Levels
-from ._homography import Homography, project_planes
+from ._homography import Homography, project, project_planes
 from ._smoothing import Filter, smooth
 from ._transfer import Transfer, decode
 
@@ -30,3 +30,7 @@ class WorkingSpace(NamedTuple):
         planes = smooth(planes, part.valid, box.within(outer), self.smoothing)
         project_planes(self.homography, planes.reshape(3, -1))
         return planes
+
+    def restore(self, colours: NDArray[np.float64]) -> NDArray[np.float64]:
+        """Take rows of working colours back through the homography."""
+        return np.column_stack(project(self.homography.inverse(), *colours.T))

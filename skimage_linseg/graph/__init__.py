@@ -4,15 +4,14 @@ A pass is a callable that takes the graph and changes it in place. Give it other
 arguments with `functools.partial`.
 """
 
-from ._build import build_rag, label_image
-from ._callbacks import merge_moments, ssd_weight
-from ._locks import lock_isolated, lock_non_l_shapes
-from ._materials import merge_materials
-from ._offscale import merge_offscale
-from ._ranks import merge_by_rank
-from ._recipes import default_passes
-from ._small import merge_small
-from ._snapshot import merge_regions
+from .._api.rag import build_rag, default_passes, label_image
+from .._graph.callbacks import merge_moments, ssd_weight
+from .._graph.editing import merge_regions
+from .._graph.locks import lock_isolated, lock_non_l_shapes
+from .._graph.offscale import merge_offscale
+from .._graph.ranks import merge_by_rank
+from .._graph.small import merge_small
+from .._methods.adaptive.materials import merge_materials
 
 __all__ = [
     "build_rag",

@@ -2,15 +2,9 @@
 
 import numpy as np
 import pytest
-from helpers import RAW, brute_force, picture, same_partition, ssd_of, stroke_gap
-from skimage.segmentation import slic
+from helpers import RAW, brute_force, same_partition, ssd_of, stroke_gap
 
 from skimage_linseg import graph, linear_colour_segmentation
-from skimage_linseg._merging.criteria import by_rule
-from skimage_linseg._merging.forest import join_pairs
-from skimage_linseg._merging.greedy import Stop, edge_costs, merge_greedily
-from skimage_linseg._merging.records import as_records
-from skimage_linseg.graph._snapshot import Snapshot
 
 
 def noise(seed, shape):
@@ -53,21 +47,6 @@ def test_the_l_shape_check_is_made_again_after_each_merge(seed):
     )
     assert 1 < len(rag) < 16
     assert same_partition(graph.label_image(rag), expected)
-
-
-def test_merging_by_the_rule_equals_costing_every_edge_afresh():
-    image = picture(3)
-    snapshot = Snapshot(graph.build_rag(image, slic(image, 40)))
-    regions, scene = snapshot.regions, snapshot.context.scene
-    count = len(regions.moments)
-    merges = merge_greedily(as_records(regions), by_rule(count, scene), Stop())
-    assert len(merges) == count - 1
-    for step, pair in enumerate(merges):
-        mapping, _ = join_pairs(count, merges[:step])
-        now = regions.merged(mapping)
-        costs = edge_costs(as_records(now), by_rule(count, scene))
-        made = (now.ends == np.sort(mapping[pair])).all(axis=1)
-        assert costs[made].item() == pytest.approx(costs.min(), rel=1e-3)
 
 
 @pytest.mark.parametrize("exact", [False, True])

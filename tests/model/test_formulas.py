@@ -5,7 +5,6 @@ from helpers import moments_of, ssd_of, stroke_gap
 from skimage_linseg._model.divergence import each_divergence
 from skimage_linseg._model.l_shape import each_l_shape_gap
 from skimage_linseg._model.moments import cluster_of
-from skimage_linseg._model.rule import fitted_rule, log_odds
 from skimage_linseg._model.ssd import each_ssd, gloss_ssd, shading_ssd, ssd_increment
 
 
@@ -64,13 +63,3 @@ def test_l_shape_gap_matches_sampled_strokes(seed):
     table = np.array([moments_of(a), moments_of(b)])
     found = each_l_shape_gap(table, np.array([[0, 1], [1, 0]]))
     np.testing.assert_allclose(found, stroke_gap(a, b), atol=0.02)
-
-
-def test_the_rule_is_a_plain_two_layer_network():
-    rule = fitted_rule(grey=False).copy()[0]
-    values = np.random.default_rng(0).normal(size=rule["features"].shape)
-    rule["features"] = values
-    for name in ("first", "second"):
-        values = (np.append(values, 1) @ rule[name]).clip(0)
-    assert values.any()
-    assert log_odds(rule) == pytest.approx(np.append(values, 1) @ rule["output"], 1e-4)

@@ -77,7 +77,9 @@ def render(index: int, textures: Path, side: int) -> Render:
     bounced = trace(lit, path(3), 4) - direct
     ambient = trace(things | {"sky": {"type": "constant"}}, path(3), 4)
     albedo, normals = guides[..., -6:-3], guides[..., -3:]
-    bounced, ambient = (_denoise(x, albedo, normals, labels) for x in (bounced, ambient))
+    bounced, ambient = (
+        _denoise(x, albedo, normals, labels) for x in (bounced, ambient)
+    )
     ragged = {int(of.labels.max()) for _, of in stage.things if of.ragged}
     return Render(
         (direct + bounced).clip(0, 1e3).astype("f2"),
@@ -90,7 +92,9 @@ def render(index: int, textures: Path, side: int) -> Render:
 
 def _sensor(mi: Any, stage: sets.Set, size: Any, samples: int) -> dict[str, Any]:
     film = {"width": size[0], "height": size[1], "rfilter": {"type": "box"}}
-    view = mi.ScalarTransform4f().look_at(list(stage.eye), list(stage.target), [0, 1, 0])
+    view = mi.ScalarTransform4f().look_at(
+        list(stage.eye), list(stage.target), [0, 1, 0]
+    )
     return {
         "type": "perspective",
         "fov": stage.field_of_view,

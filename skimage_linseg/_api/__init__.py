@@ -1,0 +1,1 @@
+"""The public calls, and the one pipeline that they all run."""

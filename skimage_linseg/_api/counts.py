@@ -1,0 +1,53 @@
+"""More segments than the pixel stage leaves: split its regions, and merge anew."""
+
+import numpy as np
+
+from .._graph.state import RegionGraph
+from .._merging.criteria import by_points
+from .._merging.greedy import Bars, Stop
+from .._pixels.source import Leaves
+from .._regions.edges import Indices
+
+# Blocks keep this many times the pieces asked for, so that the heap has a choice.
+_SPARE = 2
+_FINER = 4  # each new try at a count with a least size
+
+
+def split_leaves(leaves: Leaves, density: float) -> tuple[Leaves, Indices]:
+    """Return at least this many pieces to a pixel, and the leaf that holds each."""
+    assert leaves.split is not None
+    return leaves.split(min(_SPARE * density, 1.0))
+
+
+def merge_pieces(pieces: RegionGraph, parents: Indices, leaves: RegionGraph) -> Indices:
+    """Return merges that put the leaves together again, and then the leaves' own."""
+    ends = parents[pieces.regions.ends]
+    pieces.locked_edges = ends[:, 0] != ends[:, 1]
+    pieces.merge_greedily(by_points(pieces.regions.moments), Stop(), Bars())
+    members = np.empty(len(pieces), np.int32)
+    members[parents] = np.arange(len(parents))
+    return np.concatenate([pieces.merges, members[leaves.merges]])
+
+
+def split_to_count(
+    leaves: Leaves, graph: RegionGraph, pixel_count: int, wanted: int, min_size: int
+) -> tuple[Leaves, Indices]:
+    """Return pieces, and merges that pass through `wanted` regions of `min_size`."""
+    density = wanted / pixel_count
+    while True:
+        pieces, parents = split_leaves(leaves, density)
+        fine = RegionGraph(pieces.regions, graph.context)
+        if min_size <= 1:
+            return pieces, merge_pieces(fine, parents, graph)
+        small = Bars(smaller_than=min_size)
+        fine.merge_greedily(by_points(fine.regions.moments), Stop(), small)
+        if len(fine) >= wanted:
+            stop = Stop(fewest=wanted)
+            fine.merge_greedily(by_points(fine.regions.moments), stop, Bars())
+            return pieces, fine.merges
+        if len(parents) == pixel_count or wanted * min_size > 2 * pixel_count:
+            raise ValueError(
+                f"min_size={min_size} leaves {len(fine)} segments, fewer than "
+                f"n_segments={wanted}. Lower one of the two."
+            )
+        density *= _FINER

@@ -1,0 +1,135 @@
+"""What each segment's colours look like: a point, a line or a plane."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+from scipy import ndimage
+
+from .. import _checks
+from .._input.forms import as_labels, as_picture
+from .._input.levels import WHITE, find_levels, noise_level
+from .._input.survey import survey
+from .._regions.edges import NONE
+
+# A direction belongs to a model if the colours spread along it by more than this
+# many times the noise, and by more than this share of the mean colour's length.
+_NOISE_FACTOR = 2.0
+_LEAST_SPREAD = 0.02
+_ROUNDING_NOISE = 12**-0.5  # levels
+
+
+def region_models(
+    image: ArrayLike,
+    labels: ArrayLike,
+    *,
+    tolerance: float | None = None,
+    white_level: float | None = None,
+    mask: ArrayLike | None = None,
+    channel_axis: int | None = -1,
+) -> dict[str, NDArray[Any]]:
+    """Describe each segment's colours, in a table like ``regionprops_table``'s.
+
+    Parameters
+    ----------
+    image : (M, N[, C]) array_like
+        A grey, RGB or RGBA image. It is measured as it is, without the filter or
+        the homography.
+    labels : (M, N) array_like of int
+        The segments. As in `skimage.measure.regionprops_table`, labels below 1
+        are left out.
+    tolerance : float, optional
+        The standard deviation, in 8-bit levels, that a model may leave along any
+        one direction. By default twice the image's noise, or 2% of the length of
+        the segment's mean colour if that is more.
+    white_level, mask, channel_axis : optional
+        As in `linear_colour_segmentation`.
+
+    Returns
+    -------
+    dict of ndarray
+        One row for each label, in rising order, with these columns.
+
+        ``label``
+            The key to join on.
+        ``rank``
+            0 for a point (flat), 1 for a line (shaded), 2 for a plane (glossy, or
+            under two lights, or more varied still).
+        ``mean_colour-0``, ``-1``, ``-2``
+            In the image's own units.
+        ``body_colour-0``, ``-1``, ``-2``
+            The unit vector along which shading moves the colour: the median of
+            the pixels' directions, which a highlight hardly moves. 0 for black.
+        ``residual``
+            The root-mean-square distance from the model, in the image's own units.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from skimage_linseg import region_models
+    >>> shaded = np.linspace(0.2, 1, 100)[:, None] * [0.8, 0.6, 0.0]
+    >>> table = region_models([shaded], np.ones((1, 100), int))
+    >>> table["rank"].tolist(), table["body_colour-0"].round(2).tolist()
+    ([1], [0.8])
+    """
+    if white_level is not None:
+        white_level = _checks.real("white_level", white_level, zero=False)
+    picture = as_picture(image, mask, channel_axis)
+    names, indices = as_labels(labels, picture)
+    seen = survey(picture)
+    levels = find_levels(seen, picture.pixels.dtype, white_level, True)
+    level = levels.full_scale / WHITE  # one 8-bit level, in the image's units
+
+    inside = indices != NONE
+    groups = indices[inside]
+    colours = np.broadcast_to(picture.pixels[inside], (len(groups), 3)).astype(float)
+    means, variances = _principal_variances(colours, groups, len(names))
+    if tolerance is None:
+        noise = max(noise_level(seen), _ROUNDING_NOISE * level) if seen.count else 0
+        spread = _LEAST_SPREAD * np.linalg.norm(means, axis=1, keepdims=True)
+        allowed = np.maximum(_NOISE_FACTOR * noise, spread)
+    else:
+        allowed = np.array(_checks.real("tolerance", tolerance) * level)
+    ranks = (variances[:, :2] > allowed**2).sum(axis=1)
+    residuals = np.sqrt(variances.sum(axis=1, where=np.arange(3) >= ranks[:, None]))
+    bodies = _median_directions(colours, groups, len(names))
+
+    table = {"label": names, "rank": ranks}
+    for name, vectors in (("mean_colour", means), ("body_colour", bodies)):
+        table |= {f"{name}-{channel}": vectors[:, channel] for channel in range(3)}
+    table["residual"] = residuals
+    return {name: column[names > 0] for name, column in table.items()}
+
+
+def _principal_variances(
+    colours: NDArray[np.float64], groups: NDArray[np.int32], count: int
+) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
+    """Return each group's mean, and its variances along its axes, largest first."""
+    sizes = np.bincount(groups, minlength=count)
+
+    def mean(values: NDArray[np.float64]) -> NDArray[np.float64]:
+        return np.bincount(groups, values, count) / sizes
+
+    means = np.column_stack([mean(channel) for channel in colours.T])
+    centred = (colours - means[groups]).T
+    covariances = np.zeros((count, 3, 3))
+    for i, j in zip(*np.tril_indices(3), strict=True):
+        covariances[:, i, j] = mean(centred[i] * centred[j])
+    return means, np.linalg.eigvalsh(covariances)[:, ::-1].clip(0)
+
+
+def _median_directions(
+    colours: NDArray[np.float64], groups: NDArray[np.int32], count: int
+) -> NDArray[np.float64]:
+    medians = np.zeros((count, 3))
+    lit = colours.any(axis=1)
+    if lit.any():
+        present = np.flatnonzero(np.bincount(groups[lit]))
+        for channel, values in enumerate(_unit(colours[lit]).T):
+            medians[present, channel] = ndimage.median(values, groups[lit], present)
+    return _unit(medians)
+
+
+def _unit(vectors: NDArray[np.float64]) -> NDArray[np.float64]:
+    lengths = np.linalg.norm(vectors, axis=1, keepdims=True)
+    return vectors / np.where(lengths > 0, lengths, 1)

@@ -1,0 +1,1 @@
+"""The region graph, and the passes that any method may use."""

@@ -1,0 +1,111 @@
+"""The region graph as arrays: the form that every pass of ours works on."""
+
+from typing import NamedTuple, Protocol
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .._merging.criteria import Criterion
+from .._merging.greedy import Bars, Stop, merge_greedily
+from .._merging.records import as_records
+from .._model.moments import COUNT
+from .._model.scene import Scene
+from .._regions.edges import NONE, Indices
+from .._regions.forest import join_pairs
+from .._regions.tables import Regions
+from ..colour._space import WorkingSpace
+
+Names = NDArray[np.int64]
+Flags = NDArray[np.bool_]
+
+
+class Judge(Protocol):
+    """What a method tells the graph: who is a region's best neighbour."""
+
+    @property
+    def tolerance(self) -> float:
+        """σ0, for the rank merges."""
+
+    def merge_on(self, graph: "RegionGraph", smaller_than: float) -> None:
+        """Whatever the locks, merge until no region this small has a neighbour."""
+
+
+class Context(NamedTuple):
+    """What the passes need to know beyond nodes and edges."""
+
+    method: Judge
+    space: WorkingSpace
+    scene: Scene
+    span: int  # pixels between the nearest samples on the two sides of a boundary
+    scale: float
+
+
+class RegionGraph:
+    """Regions, their locks, and the merges made so far.
+
+    A region goes by the label of one of the first regions that it holds.
+    """
+
+    def __init__(
+        self, regions: Regions, context: Context, names: Names | None = None
+    ) -> None:
+        count = len(regions.moments)
+        self.first, self.context = regions, context
+        self.names = np.arange(count) if names is None else names
+        self.locked_nodes = np.zeros(count, bool)
+        self.l_shape_threshold: float | None = None
+        #: Pairs of names, in the order of merging.
+        self.merges = np.empty((0, 2), np.int64)
+        #: The present position of each region that the graph was made with.
+        self.mapping = np.arange(count, dtype=np.int32)
+        self._keep(regions, np.zeros(len(regions.ends), bool))
+
+    def __len__(self) -> int:
+        return len(self.names)
+
+    def merge(self, pairs: Indices) -> None:
+        """Merge pairs of neighbours, given by position, in turn."""
+        mapping, pairs = join_pairs(len(self), pairs)
+        if len(pairs) == 0:
+            return
+        self.merges = np.concatenate([self.merges, self.names[pairs]])
+        self.mapping = mapping[self.mapping]
+        sizes = self.regions.moments[:, COUNT].copy()
+        # scikit-image sizes its tables by the highest name in a label image, so
+        # the highest label must stay in use.
+        sizes[self.names.argmax()] = np.inf
+        self.names = self.names[largest_of_each(mapping, sizes)]
+        self.locked_nodes = any_of_each(mapping, self.locked_nodes)
+        regions, rows = self.regions.merged_with_rows(mapping)
+        self._keep(regions, any_of_each(rows, self.locked_edges))
+
+    def merge_greedily(
+        self, criterion: Criterion, stop: Stop, bars: Bars, heed_locks: bool = True
+    ) -> None:
+        """Merge along the cheapest edge, again and again."""
+        locks = (self.locked_nodes, self.locked_edges) if heed_locks else None
+        records = as_records(self.regions, locks)
+        self.merge(merge_greedily(records, criterion, stop, bars))
+
+    def _keep(self, regions: Regions, locked_edges: Flags) -> None:
+        # networkx lists edges in this order, so ties break alike in both forms.
+        order = np.argsort(regions.ends[:, 0], kind="stable")
+        self.locked_edges = locked_edges[order]
+        self.regions = regions._replace(
+            ends=regions.ends.take(order, axis=0),
+            boundaries=regions.boundaries.take(order, axis=0),
+        )
+
+
+def largest_of_each(groups: Indices, sizes: NDArray[np.float64]) -> NDArray[np.intp]:
+    """Return each group's largest member. Of equals, the last."""
+    order = np.argsort(sizes, kind="stable")
+    places = np.full(groups.max(initial=NONE) + 2, NONE)  # the last is for NONE
+    np.maximum.at(places, groups[order], np.arange(len(order)))
+    return order[places[:-1]]
+
+
+def any_of_each(groups: Indices, flags: Flags) -> Flags:
+    found = np.zeros(groups.max(initial=NONE) + 2, bool)  # the last is for NONE
+    found[groups[flags]] = True
+    return found[:-1]

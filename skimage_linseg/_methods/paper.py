@@ -1,0 +1,132 @@
+"""The published algorithm: Smagina, Bozhkova, Gladilin and Nikolaev, 2019.
+
+The numbers are those of the paper's steps.
+"""
+
+from dataclasses import dataclass
+from functools import partial
+from typing import Any, Self
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .. import _checks
+from .._graph.editing import Graph, editing
+from .._graph.locks import (
+    L_SHAPE_THRESHOLD,
+    LOCK_THRESHOLD,
+    lock_isolated,
+    lock_non_l_shapes,
+)
+from .._graph.offscale import OFFSCALE_THRESHOLD, merge_offscale
+from .._graph.ranks import TOLERANCE, merge_by_rank
+from .._graph.state import RegionGraph
+from .._input.levels import Levels, find_levels
+from .._input.survey import Survey
+from .._merging.criteria import ByRank
+from .._merging.greedy import Bars, Stop
+from .._model.scene import is_grey, is_neutral
+from .._model.ssd import each_ssd, ssd_budget
+from .._pixels.exact import merge_points
+from .._pixels.measure import Window
+from .._pixels.plan import Plan
+from .._pixels.rounds import Rounds, as_points, ceilings, merge_block_up_to
+from .._regions.edges import Indices
+from .._regions.forest import relabel
+from .._regions.tables import EarlyRegions, Regions
+from ..colour._smoothing import Filter
+from .base import Method, Pass, scaled_tolerance
+
+# Past this many times σ0², merges at rank 0 need the heap's exact order.
+_LAST_CEILING = 30.0
+
+
+@dataclass(frozen=True)
+class Paper(Method):
+    tolerance: float = TOLERANCE  # σ0
+    lock_threshold: float = LOCK_THRESHOLD  # σG
+    l_shape_threshold: float = L_SHAPE_THRESHOLD  # δL
+    offscale_threshold: float = OFFSCALE_THRESHOLD  # μB
+
+    # Noise can keep any number of regions, at about a kilobyte each while they
+    # are joined. More than this would not fit in an ordinary machine.
+    most_regions = 4_000_000
+
+    @classmethod
+    def checked(cls, scale: float, thresholds: dict[str, Any]) -> Self:
+        values = {
+            name: _checks.real(name, value, infinite=name != "tolerance")
+            for name, value in thresholds.items()
+        }
+        tolerance = values.pop("tolerance", TOLERANCE)
+        return cls(scaled_tolerance(tolerance, scale), **values)
+
+    def find_levels(
+        self, survey: Survey, dtype: np.dtype[Any], white_level: float | None
+    ) -> Levels:
+        # The thresholds are absolute, so white is not estimated.
+        return find_levels(survey, dtype, white_level, estimate=False)
+
+    # 1. Smooth the image with a bilateral filter.
+    bilateral = Filter(7, 50.0, 50.0)
+
+    # 2. Transform its colours with a homography.
+    homography = (0.0, 0.4)
+
+    # 3. From single pixels, merge at rank 0 until the total SSD reaches N·σ0².
+
+    def merge_exactly(self, regions: Regions, plan: Plan) -> Indices:
+        return merge_points(regions, Stop(budget=self._budget(plan.pixel_count)))
+
+    def merge_block(self, window: Window, plan: Plan) -> tuple[Indices, int, int]:
+        # Fewer than N merges at σ0² or less cannot overrun the budget.
+        labels, rounds = merge_block_up_to(window, self._budget(1))
+        return relabel(labels, rounds.mapping), len(rounds), len(rounds.ends)
+
+    def merge_across(
+        self, regions: EarlyRegions, seams: NDArray[np.bool_], plan: Plan
+    ) -> Indices:
+        rounds = Rounds(as_points(regions.moments), regions.ends)
+        budget = self._budget(plan.pixel_count) - each_ssd(regions.moments, 0).sum()
+        for ceiling in ceilings(self._budget(1) / 2, _LAST_CEILING * self._budget(1)):
+            budget -= rounds.run(ceiling, budget=budget)
+            if budget < 0:
+                break
+        mapping = rounds.mapping
+        rest = Regions.bare(regions.moments, regions.ends).merged(mapping)
+        return self.merge_exactly(rest, plan)[mapping]
+
+    def passes(self) -> list[Pass]:
+        gap = self.l_shape_threshold
+        return [
+            # 4. Lock the regions that are unlike all their neighbours.
+            partial(lock_isolated, threshold=self.lock_threshold),
+            # 5 and 6. Merge unlocked regions at rank 1.
+            _InColour(merge_by_rank, rank=1, locked_ends=0),
+            # 7. Let a locked region join an unlocked one.
+            _InColour(merge_by_rank, rank=1, locked_ends=1),
+            # 8. Lock the edges whose clusters form neither an L nor a T.
+            partial(lock_non_l_shapes, threshold=gap),
+            # 9 and 10. Merge at rank 2.
+            _InColour(merge_by_rank, rank=2, locked_ends=2),
+            # 11. Merge clipped highlights into their surfaces.
+            partial(
+                merge_offscale, threshold=self.offscale_threshold, l_shape_threshold=gap
+            ),
+        ]
+
+    def merge_on(self, graph: RegionGraph, smaller_than: float) -> None:
+        bars = Bars(smaller_than=smaller_than)
+        graph.merge_greedily(ByRank(0), Stop(), bars, heed_locks=False)
+
+    def _budget(self, pixel_count: int) -> float:
+        return ssd_budget(pixel_count, self.tolerance, 0)
+
+
+class _InColour(partial[None]):
+    """A pass that skips a grey image: all greys lie on one line, and would join."""
+
+    def __call__(self, graph: Graph, /, **options: Any) -> None:
+        with editing(graph) as state:
+            if not (is_grey(state.context.scene) and is_neutral(state.regions.moments)):
+                super().__call__(state, **options)

@@ -1,0 +1,1 @@
+"""The pixel stage: pixels in, a few hundred regions out."""

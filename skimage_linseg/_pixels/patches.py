@@ -1,0 +1,80 @@
+"""Join the graphs of an image's blocks across their seams."""
+
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .._input.blocks import Shape, block_shape
+from .._regions.edges import NONE, Indices
+from .._regions.tables import EarlyRegions, Regions, renumber_sides
+from .measure import Window, measure
+from .plan import Plan
+
+
+class Patch(NamedTuple):
+    """A block's regions, and what its neighbours need in order to join it."""
+
+    regions: EarlyRegions
+    top_row: Indices
+    left_column: Indices
+
+
+def make_patch(
+    window: Window, plan: Plan, labels: Indices, count: int, max_edges: int
+) -> Patch:
+    regions = measure(window, labels, count, max_edges, plan.reach)
+    return Patch(regions, labels[0].copy(), labels[:, 0].copy())
+
+
+def merge_patches(
+    patches: Sequence[Patch], plan: Plan, merge: bool = True
+) -> tuple[Regions, list[Indices]]:
+    """Finish rank 0. Return regions in raster order, and each patch's mapping."""
+    early, starts = _join(patches, plan.shape), _starts(patches)
+    mapping = np.arange(starts[-1], dtype=np.int32)
+    if merge:
+        owners = np.repeat(np.arange(len(patches)), np.diff(starts))
+        seams = owners[early.ends[:, 0]] != owners[early.ends[:, 1]]
+        mapping = plan.steps.merge_across(early, seams, plan)
+        early = early.merged(mapping)
+    order = early.raster_order()
+    return early.merged(order).with_contrasts(), np.split(order[mapping], starts[1:-1])
+
+
+def _join(patches: Sequence[Patch], shape: Shape) -> EarlyRegions:
+    """Join an image's patches, given in raster order, and keep that order."""
+    across = -(-shape[1] // block_shape(shape)[1])
+    starts = _starts(patches)
+    ends, sides = [], []
+    for index, patch in enumerate(patches):
+        mapping: list[NDArray[Any]] = [np.arange(starts[index], starts[index + 1])]
+        if (index + 1) % across:
+            mapping.append(_shifted(patches[index + 1].left_column, starts[index + 1]))
+        else:
+            mapping.append(np.full(len(patch.left_column), NONE))
+        if (below := index + across) < len(patches):
+            mapping.append(_shifted(patches[below].top_row, starts[below]))
+        joined = renumber_sides(
+            patch.regions.ends,
+            patch.regions.sides,
+            np.concatenate(mapping, dtype=np.int32),
+        )
+        ends.append(joined[0])
+        sides.append(joined[1])
+    return EarlyRegions(
+        np.concatenate([patch.regions.moments for patch in patches]),
+        np.concatenate([patch.regions.first_pixels for patch in patches]),
+        np.concatenate(ends),
+        np.concatenate(sides),
+    )
+
+
+def _starts(patches: Sequence[Patch]) -> list[int]:
+    """Return where each patch's regions start once joined, and then the total."""
+    return np.cumsum([0, *(len(patch.regions.moments) for patch in patches)]).tolist()
+
+
+def _shifted(labels: Indices, start: int) -> Indices:
+    return np.where(labels == NONE, NONE, labels + start)

@@ -1,0 +1,74 @@
+"""What is settled for a whole image before any of its blocks is merged."""
+
+import math
+from dataclasses import dataclass
+from typing import Protocol
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .._input.blocks import Box, Shape
+from .._input.forms import Picture
+from .._regions.edges import Indices
+from .._regions.tables import EarlyRegions, Regions
+from ..colour._space import WorkingSpace
+from .measure import Reach, Window
+
+# Sizes are relative to the frame: the image's area, within these bounds. Below
+# them pixels are too coarse to shrink with, and above, an image is a mosaic.
+_SMALLEST_FRAME, _LARGEST_FRAME = 2**15, 2**24
+# In a frame of this width an edge is blurred over about one pixel.
+_SHARP_WIDTH = 550.0
+
+
+class PixelSteps(Protocol):
+    """How a method merges at rank 0, and where it stops."""
+
+    def merge_block(self, window: Window, plan: "Plan") -> tuple[Indices, int, int]:
+        """Return a block's labels, their number, and a bound on that of its edges."""
+
+    def merge_across(
+        self, regions: EarlyRegions, seams: NDArray[np.bool_], plan: "Plan"
+    ) -> Indices:
+        """Go on across the blocks, and return each region's new number."""
+
+    def merge_exactly(self, regions: Regions, plan: "Plan") -> Indices:
+        """Do both strictly greedily, and return each region's new number."""
+
+
+@dataclass(frozen=True)
+class Plan:
+    steps: PixelSteps
+    space: WorkingSpace
+    shape: Shape
+    pixel_count: int  # outside the mask
+
+    @property
+    def frame(self) -> float:
+        return float(min(max(self.pixel_count, _SMALLEST_FRAME), _LARGEST_FRAME))
+
+    @property
+    def reach(self) -> Reach:
+        blur = math.sqrt(self.frame) / _SHARP_WIDTH
+        return Reach(int(0.5 * blur + 0.25), max(int(3 * blur + 0.25), 1))
+
+    @property
+    def halo(self) -> int:
+        """How far beyond a block its pixels are read."""
+        return self.reach.far + 1 + self.space.smoothing.radius
+
+    def window(self, picture: Picture, extent: Box, block: Box) -> Window:
+        """Prepare a block. `picture` is the part of the image within `extent`."""
+        outer = block.grown(self.reach.far + 1, self.shape)
+        part = picture.crop(outer.within(extent))
+        return Window(
+            self.space.colours(picture, outer.within(extent)),
+            np.ones(outer.shape, bool) if part.valid is None else part.valid.copy("C"),
+            block.within(outer),
+            block.top * self.shape[1] + block.left,
+            self.shape[1],
+        )
+
+    def whole_window(self, picture: Picture) -> Window:
+        whole = Box(0, 0, *self.shape)
+        return self.window(picture, whole, whole)

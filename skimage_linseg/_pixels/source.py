@@ -1,0 +1,123 @@
+"""Where the pipeline gets its pixels: from memory here, or from tiles on Dask."""
+
+from collections.abc import Callable, Sequence
+from functools import partial
+from typing import Any, NamedTuple, Protocol
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .._input.blocks import Box, Shape, blocks_of
+from .._input.forms import Picture
+from .._input.survey import Survey, survey
+from .._regions.edges import NONE, Indices
+from .._regions.forest import relabel
+from .._regions.tables import Regions
+from .._threads import map_threads
+from .exact import measure_labels, merge_exactly
+from .finer import find_parents, split_block
+from .patches import Patch, make_patch, merge_patches
+from .plan import Plan
+
+
+class Leaves(NamedTuple):
+    """The first regions of the graph, in raster order."""
+
+    regions: Regions
+    #: Given a value for each region and one for masked pixels, returns an image.
+    paint: Callable[[NDArray[Any], int], Any]
+    #: Splits the regions until there are about this many to a pixel. Returns the
+    #: pieces, and the region that each was part of.
+    split: Callable[[float], tuple["Leaves", Indices]] | None = None
+
+
+class Source(Protocol):
+    @property
+    def shape(self) -> Shape: ...
+
+    @property
+    def dtype(self) -> np.dtype[Any]: ...
+
+    def survey(self) -> Survey: ...
+
+    def merge_pixels(self, plan: Plan) -> Leaves: ...
+
+    def positions(self, leaves: Leaves) -> Indices | None:
+        """Return each pixel's region, if that fits in memory."""
+
+
+class InMemory:
+    """A whole image, worked on by threads."""
+
+    def __init__(self, picture: Picture, workers: int, exact: bool = False) -> None:
+        self._picture, self._workers, self._exact = picture, workers, exact
+        self.shape, self.dtype = picture.shape, picture.pixels.dtype
+        self._whole = Box(0, 0, *self.shape)
+
+    def survey(self) -> Survey:
+        return survey(self._picture, self._workers)
+
+    def merge_pixels(self, plan: Plan) -> Leaves:
+        blocks = blocks_of(self.shape)
+        if self._exact:
+            window = plan.whole_window(self._picture)
+            whole = merge_exactly(window, plan)
+            regions = measure_labels(window, whole, plan)
+            labels: Sequence[Indices] = [whole[block.slices] for block in blocks]
+            mappings = [np.arange(len(regions.moments), dtype=np.int32)] * len(blocks)
+        else:
+            merge = partial(self._merge_block, plan)
+            labels, patches = zip(
+                *map_threads(merge, blocks, self._workers), strict=True
+            )
+            regions, mappings = merge_patches(patches, plan)
+        return Leaves(
+            regions,
+            partial(self._paint, blocks, labels, mappings),
+            partial(self._split, plan, blocks, labels, mappings),
+        )
+
+    def positions(self, leaves: Leaves) -> Indices:
+        return leaves.paint(np.arange(len(leaves.regions.moments), dtype="i4"), NONE)
+
+    def _merge_block(self, plan: Plan, block: Box) -> tuple[Indices, Patch]:
+        window = plan.window(self._picture, self._whole, block)
+        labels, count, max_edges = plan.steps.merge_block(window, plan)
+        # Until they are painted, these are most of the memory in use.
+        small = labels.astype(np.int16) if count < 2**15 else labels
+        return small, make_patch(window, plan, labels, count, max_edges)
+
+    def _split(
+        self,
+        plan: Plan,
+        blocks: Sequence[Box],
+        labels: Sequence[Indices],
+        mappings: Sequence[Indices],
+        density: float,
+    ) -> tuple[Leaves, Indices]:
+        def split(i: int) -> tuple[Indices, Patch, Indices]:
+            window = plan.window(self._picture, self._whole, blocks[i])
+            pieces, patch, owners = split_block(window, plan, labels[i], density)
+            return pieces, patch, mappings[i][owners]
+
+        results = map_threads(split, range(len(blocks)), self._workers)
+        pieces, patches, parents = zip(*results, strict=True)
+        regions, places = merge_patches(patches, plan, merge=False)
+        paint = partial(self._paint, blocks, pieces, places)
+        return Leaves(regions, paint), find_parents(parents, places)
+
+    def _paint(
+        self,
+        blocks: Sequence[Box],
+        labels: Sequence[Indices],
+        mappings: Sequence[Indices],
+        values: NDArray[Any],
+        masked: int,
+    ) -> NDArray[Any]:
+        image = np.empty(self.shape, values.dtype)
+
+        def paint_block(i: int) -> None:
+            image[blocks[i].slices] = relabel(labels[i], values[mappings[i]], masked)
+
+        map_threads(paint_block, range(len(blocks)), self._workers)
+        return image

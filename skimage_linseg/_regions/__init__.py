@@ -1,0 +1,1 @@
+"""Regions and their edges as plain arrays, which all stages exchange."""

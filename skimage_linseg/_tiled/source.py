@@ -1,0 +1,118 @@
+"""The pipeline's source of pixels, with the work on blocks done in tasks."""
+
+import math
+from collections.abc import Sequence
+from functools import partial
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .._input.blocks import Box, Shape
+from .._input.survey import Survey, combine_surveys, survey_block
+from .._pixels.finer import find_parents, split_block
+from .._pixels.patches import Patch, make_patch, merge_patches
+from .._pixels.plan import Plan
+from .._pixels.source import Leaves
+from .._regions.edges import Indices
+from .._regions.forest import relabel
+from .tiles import Tile, Tiles
+
+
+class Tiled:
+    """An image that is read three times: for its levels, regions and labels."""
+
+    def __init__(self, tiles: Tiles, most_regions: float) -> None:
+        self._tiles, self._most_regions = tiles, most_regions
+        self.shape, self.dtype = tiles.shape, tiles.dtype
+
+    def survey(self) -> Survey:
+        return combine_surveys(self._tiles.gather(partial(_survey, self.shape), halo=0))
+
+    def merge_pixels(self, plan: Plan) -> Leaves:
+        regions, mappings = merge_patches(self._gather_patches(plan), plan)
+        paint = partial(self._paint, plan, None, mappings)
+        return Leaves(regions, paint, partial(self._split, plan, mappings))
+
+    def positions(self, leaves: Leaves) -> None:
+        return None
+
+    def _gather_patches(self, plan: Plan) -> list[Patch]:
+        # A block with more than its share of regions first sends only their number,
+        # so that the total is known before it can exhaust the memory.
+        density = self._most_regions / math.prod(self.shape)
+        found = self._tiles.gather(partial(_patch, plan, density), plan.halo)
+        total = sum(x if isinstance(x, int) else len(x.regions.moments) for x in found)
+        if total > self._most_regions:
+            raise ValueError(
+                f"The image has {total:,} regions, and their graph would not fit in "
+                "memory. Raise tolerance, or use method='adaptive'."
+            )
+        if any(isinstance(x, int) for x in found):
+            return self._tiles.gather(partial(_patch, plan, math.inf), plan.halo)
+        return found
+
+    def _split(
+        self, plan: Plan, mappings: Sequence[Indices], density: float
+    ) -> tuple[Leaves, Indices]:
+        found = self._tiles.gather(partial(_pieces, plan, density), plan.halo)
+        patches, parents = zip(*found, strict=True)
+        parents = tuple(m[own] for m, own in zip(mappings, parents, strict=True))
+        regions, places = merge_patches(patches, plan, merge=False)
+        paint = partial(self._paint, plan, density, places)
+        return Leaves(regions, paint), find_parents(parents, places)
+
+    def _paint(
+        self,
+        plan: Plan,
+        density: float | None,
+        mappings: Sequence[Indices],
+        values: NDArray[Any],
+        masked: int,
+    ) -> Any:
+        tables = [values[mapping] for mapping in mappings]
+        return self._tiles.paint(
+            partial(_paint, plan, density, masked), plan.halo, tables
+        )
+
+
+def _survey(shape: Shape, tile: Tile, block: Box) -> Survey:
+    return survey_block(tile.picture.crop(block.within(tile.extent)), shape)
+
+
+def _patch(plan: Plan, most_density: float, tile: Tile, block: Box) -> Patch | int:
+    window = plan.window(tile.picture, tile.extent, block)
+    labels, count, max_edges = plan.steps.merge_block(window, plan)
+    if count > most_density * labels.size:
+        return count
+    return make_patch(window, plan, labels, count, max_edges)
+
+
+def _pieces(
+    plan: Plan, density: float, tile: Tile, block: Box
+) -> tuple[Patch, Indices]:
+    window = plan.window(tile.picture, tile.extent, block)
+    return split_block(window, plan, plan.steps.merge_block(window, plan)[0], density)[
+        1:
+    ]
+
+
+def _paint(
+    plan: Plan,
+    density: float | None,
+    masked: int,
+    tile: Tile,
+    block: Box,
+    table: NDArray[Any],
+) -> NDArray[np.int64]:
+    """Merge the block again, which is cheaper than having kept its labels."""
+    window = plan.window(tile.picture, tile.extent, block)
+    labels, _, _ = plan.steps.merge_block(window, plan)
+    if density is not None:
+        labels, _, _ = split_block(window, plan, labels, density)
+    if labels.max() + 1 != len(table):
+        raise ValueError(
+            "The image has changed since segment_tiled read it. Call it again, "
+            "and leave the image as it is until the labels are computed."
+        )
+    return relabel(labels, table, masked)

@@ -1,0 +1,148 @@
+import os
+import sys
+from pathlib import Path
+
+import dask
+import dask.array as da
+import numpy as np
+import pytest
+import zarr
+from distributed import Client, LocalCluster
+from helpers import picture
+from skimage import data
+
+from skimage_linseg import graph, linear_colour_segmentation, segment_tiled
+from skimage_linseg._methods.paper import Paper
+
+IMAGE = np.pad(data.astronaut(), ((0, 1), (0, 90), (0, 0)), "reflect")
+
+
+def assert_as_in_memory(tiled, image=IMAGE, **options):
+    assert isinstance(tiled, da.Array)
+    np.testing.assert_array_equal(tiled, linear_colour_segmentation(image, **options))
+
+
+@pytest.mark.parametrize(
+    "chunks",
+    [(256, 256, 3), -1, (200, 512, 1), ((1, 2, 300, 210), (3, 598, 1), (2, 1))],
+    ids=["tiles", "whole", "channels", "uneven"],
+)
+def test_chunks_do_not_change_the_labels(chunks):
+    assert_as_in_memory(segment_tiled(da.from_array(IMAGE, chunks)))
+
+
+@pytest.mark.parametrize(
+    "options",
+    [
+        {"method": "paper", "tolerance": 12},
+        {"scale": 3, "min_size": 300, "start_label": 0},
+        {"n_segments": 3000},
+        {"passes": [graph.lock_isolated, graph.merge_materials], "transfer": "srgb"},
+    ],
+)
+def test_options(options):
+    tiled = segment_tiled(da.from_array(IMAGE, 256), **options)
+    assert_as_in_memory(tiled, **options)
+
+
+@pytest.mark.parametrize("scheduler", ["synchronous", "threads"])
+@pytest.mark.parametrize("form", ["mask", "alpha", "masked array"])
+def test_masks_and_fully_masked_tiles(scheduler, form):
+    mask = np.ones(IMAGE.shape[:2], bool)
+    mask[:300, :300] = mask[:, 511] = False
+    image, given = np.where(mask[..., None], IMAGE / 255, np.nan), None
+    if form == "mask":
+        given = da.from_array(mask, 100)
+    else:
+        image = (
+            np.dstack([image, mask]) if form == "alpha" else np.ma.masked_invalid(image)
+        )
+    with dask.config.set(scheduler=scheduler):
+        assert_as_in_memory(
+            segment_tiled(da.from_array(image, 256), mask=given), mask=mask
+        )
+
+
+@pytest.mark.parametrize(
+    "image", [IMAGE[..., 0], IMAGE[:1], IMAGE[:1, :1], IMAGE[:, :3]]
+)
+def test_grey_and_thin_images(image):
+    assert_as_in_memory(segment_tiled(da.from_array(image, 256)), image)
+
+
+def test_zarr_to_zarr_with_channels_first(tmp_path):
+    da.from_array(np.moveaxis(IMAGE, -1, 0), (1, 300, 300)).to_zarr(
+        tmp_path / "in.zarr"
+    )
+    stored = zarr.open_array(tmp_path / "in.zarr", mode="r")
+    segment_tiled(stored, channel_axis=0).to_zarr(tmp_path / "out.zarr")
+    assert_as_in_memory(da.from_zarr(tmp_path / "out.zarr"))
+
+
+def test_an_object_across_many_tiles_has_one_label():
+    y, x = np.indices((800, 800)) - 400
+    ring = abs(np.hypot(y, x) - 300) < 60
+    image = np.where(ring[..., None], [200, 40, 40], [40, 90, 160]) * (
+        1 + x[..., None] / 2e3
+    )
+    labels = segment_tiled(da.from_array(image, 256)).compute()
+    np.testing.assert_array_equal(labels == labels[100, 400], ring)
+
+
+def test_seams_leave_no_trace_on_the_dataset(dataset):
+    on_seams, elsewhere = [], []
+    for scene in dataset:
+        labels = segment_tiled(da.from_array(scene.image, 256)).compute()
+        assert_as_in_memory(da.from_array(labels), scene.image)
+        for lines in (labels, labels.T):
+            changes = lines[1:] != lines[:-1]
+            seam = np.arange(1, len(lines)) % 256 == 0
+            on_seams.append(changes[seam].ravel())
+            elsewhere.append(changes[~seam].ravel())
+    assert np.concatenate(on_seams).mean() < 1.5 * np.concatenate(elsewhere).mean()
+
+
+def test_a_cluster_that_loses_a_worker(tmp_path):
+    fuse = tmp_path / "fuse"
+
+    def read(chunk, block_id=None):
+        if block_id[:2] == (1, 1):
+            try:
+                Path(fuse).unlink()
+            except FileNotFoundError:
+                return chunk
+            os._exit(1)
+        return chunk
+
+    source = da.from_array(IMAGE, 256).map_blocks(read, meta=IMAGE[:0, :0, :0])
+    cluster = LocalCluster(
+        n_workers=2,
+        threads_per_worker=1,
+        host="127.0.0.1",
+        dashboard_address="127.0.0.1:0",
+    )
+    with cluster, Client(cluster):
+        fuse.touch()
+        labels = segment_tiled(source)
+        assert not fuse.exists()
+        fuse.touch()
+        assert_as_in_memory(labels)
+        assert not fuse.exists()
+
+
+def test_without_dask_the_error_names_the_install_command(monkeypatch):
+    monkeypatch.setitem(sys.modules, "dask.array", None)
+    with pytest.raises(ImportError, match=r"pip install .*\[dask\]"):
+        segment_tiled(IMAGE)
+
+
+def test_refusals(monkeypatch):
+    with pytest.raises(ValueError, match="NaN"):
+        segment_tiled(da.full((9, 9, 3), np.nan))
+    with pytest.raises(ValueError, match="mask has shape"):
+        segment_tiled(IMAGE, mask=np.ones((2, 2), bool))
+    with pytest.raises(TypeError, match="open_array"):
+        segment_tiled("image.zarr")
+    monkeypatch.setattr(Paper, "most_regions", 10)
+    with pytest.raises(ValueError, match="Raise tolerance"):
+        segment_tiled(picture(), method="paper")
