@@ -1,6 +1,8 @@
-"""Checks of scalar arguments."""
+"""Checks of scalar arguments, and warnings."""
 
 import math
+import sys
+import warnings
 from collections.abc import Collection
 from numbers import Integral, Real
 from typing import Any
@@ -50,3 +52,13 @@ def rank(value: Any) -> int:
     if integer("rank", value, 0) > 2:
         raise ValueError(f"rank must be 0 (point), 1 (line) or 2 (plane), not {value}.")
     return int(value)
+
+
+def warn(message: str) -> None:
+    """Warn at the line of the caller's own code."""
+    frame, level = sys._getframe(), 1
+    while frame.f_back and frame.f_globals.get("__name__", "").startswith(
+        f"{__package__}."
+    ):
+        frame, level = frame.f_back, level + 1
+    warnings.warn(message, stacklevel=level)

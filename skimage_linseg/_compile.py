@@ -1,19 +1,24 @@
 """How the package's functions are compiled and cached."""
 
+import functools
 import zlib
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from functools import cache
-from pathlib import Path
+from importlib import resources
+from importlib.resources.abc import Traversable
 from typing import Any, TypeVar
 
 import numba
 import numba.extending
+import numpy as np
 from numba.core import event
+
+from ._cache import keep_on_disk
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 _KERNEL_FOLDERS = ("colour", "_model", "_regions", "_merging", "_pixels", "_methods")
+_CONFIG: Any = numba.config
 
 # Kernels allocate nothing: their Python callers do. That lets them run without
 # numba's reference counting, which would otherwise dominate every inner call.
@@ -25,29 +30,43 @@ _OPTIONS: Any = {
 }
 
 
-@cache
+def _checksum(entry: Traversable, checksum: int) -> int:
+    if entry.name.endswith(".py"):
+        return zlib.crc32(entry.read_bytes(), checksum)
+    if entry.is_dir() and entry.name != "__pycache__":
+        for child in sorted(entry.iterdir(), key=lambda child: child.name):
+            checksum = _checksum(child, checksum)
+    return checksum
+
+
+@functools.cache
 def _fingerprint() -> str:
     """Checksum of all compiled source, and of the one switch that alters it."""
-    here = Path(__file__)
-    sources = [here]
-    for folder in _KERNEL_FOLDERS:
-        sources += sorted((here.parent / folder).rglob("*.py"))
-    checksum = int(bool(numba.config.BOUNDSCHECK))  # type: ignore[attr-defined]
-    for source in sources:
-        checksum = zlib.crc32(source.read_bytes(), checksum)
+    checksum = int(bool(_CONFIG.BOUNDSCHECK))
+    for name in ("_compile.py", *_KERNEL_FOLDERS):
+        checksum = _checksum(resources.files(__package__) / name, checksum)
     return f"{checksum:08x}"
 
 
 def kernel(function: Function) -> Function:
     """Compile at the first call, and cache on disk where that is possible."""
+    if _CONFIG.DISABLE_JIT:
+        return _as_quiet_as_compiled(function)
     # numba names a cache file after the function, and checks it against that
     # function's own file only. The suffix makes it notice a changed callee too.
     function.__qualname__ += f"_{_fingerprint()}"
-    try:
-        compiled: Any = numba.njit(cache=True, **_OPTIONS)(function)
-    except RuntimeError:  # no folder is writable
-        compiled = numba.njit(**_OPTIONS)(function)
+    compiled: Any = numba.njit(**_OPTIONS)(function)
+    keep_on_disk(compiled)
     return compiled
+
+
+def _as_quiet_as_compiled(function: Any) -> Any:
+    @functools.wraps(function)
+    def quiet(*arguments: Any) -> Any:
+        with np.errstate(all="ignore"):  # hashes overflow on purpose
+            return function(*arguments)
+
+    return quiet
 
 
 def formula(function: Function) -> Function:

@@ -1,5 +1,8 @@
 """All merges of an image, kept so that any count of segments can be read off."""
 
+from functools import cached_property
+from typing import Any
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -38,13 +41,17 @@ class Hierarchy:
     def __repr__(self) -> str:
         return f"<Hierarchy of {self.min_segments} to {self.max_segments} segments>"
 
-    def cut(self, n_segments: int) -> NDArray[np.int64]:
+    def cut(self, n_segments: int, *, persistent: bool = False) -> NDArray[Any]:
         """Return the labels at one count. Each segment lies within a coarser one.
 
         Parameters
         ----------
         n_segments : int
             From `min_segments` to `max_segments`.
+        persistent : bool, optional
+            Give a segment the same label in every cut, and let a merged one keep
+            that of its larger part, so that colours hold still under a slider.
+            Labels then have gaps, and come in the smallest type that holds them.
 
         Returns
         -------
@@ -66,6 +73,30 @@ class Hierarchy:
             )
         merges = self._merges[: self.max_segments - count]
         segments = join_pairs(self.max_segments, merges)[0].astype(np.int64)
+        masked, dtype = self._start_label - 1, np.dtype(np.int64)
+        if _checks.boolean("persistent", persistent):
+            names = np.empty(count, np.int64)
+            survivors = np.flatnonzero(self._lifetimes >= len(merges))
+            names[segments[survivors]] = survivors
+            segments = names[segments]
+            dtype = np.min_scalar_type(-(self._start_label + self.max_segments))
         return relabel(
-            self._leaves, segments + self._start_label, self._start_label - 1
+            self._leaves, (segments + self._start_label).astype(dtype), masked
         )
+
+    @cached_property
+    def _lifetimes(self) -> NDArray[np.int64]:
+        """For each leaf, the number of merges that its label survives."""
+        sizes = np.bincount(self._leaves.ravel() + 1)[1:].tolist()
+        heirs = list(range(self.max_segments))
+        lifetimes = np.full(self.max_segments, len(self._merges))
+        for step, pair in enumerate(self._merges.tolist()):
+            for side, leaf in enumerate(pair):
+                while heirs[leaf] != leaf:
+                    heirs[leaf] = heirs[heirs[leaf]]
+                    leaf = heirs[leaf]
+                pair[side] = leaf
+            gone, kept = sorted(pair, key=sizes.__getitem__)
+            heirs[gone], lifetimes[gone] = kept, step
+            sizes[kept] += sizes[gone]
+        return lifetimes

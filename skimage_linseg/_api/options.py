@@ -13,6 +13,7 @@ from ..colour._homography import Homography
 from ..colour._smoothing import Filter
 from ..colour._transfer import Transfer, check_transfer
 
+_LARGEST_USUAL_SCALE = 16
 _OTHER_FILTERS = {
     "gaussian": Filter(4, 1.5, math.inf),
     "none": Filter(0, 1.0, math.inf),
@@ -50,6 +51,12 @@ class Options:
         **thresholds: Any,
     ) -> "Options":
         scale = _checks.real("scale", scale, zero=False)
+        if scale > _LARGEST_USUAL_SCALE:
+            _checks.warn(
+                f"scale={scale:g} may well give a single segment. Unlike felzenszwalb's, "
+                f"it is 1 by default and useful from 0.1 to {_LARGEST_USUAL_SCALE}. "
+                "To ask for a count, as with slic, pass n_segments."
+            )
         method = choose_method(method, scale, tolerance=tolerance, **thresholds)
         if n_segments is not None:
             n_segments = _checks.integer("n_segments", n_segments, 1)

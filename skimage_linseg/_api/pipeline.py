@@ -63,11 +63,14 @@ def prepare(source: Source, options: Options) -> Plan:
     space = WorkingSpace(
         levels, options.transfer, options.smoothing, options.homography
     )
-    return Plan(options.method, space, source.shape, survey.count)
+    return Plan(options.method, space, source.shape, survey.count, survey.bands)
 
 
 def start_graph(regions: Regions, plan: Plan, options: Options) -> RegionGraph:
-    scene = describe_scene(regions.moments, plan.frame)
+    moments = regions.moments
+    if options.method.ignores_islands:
+        moments = moments[np.bincount(regions.ends.ravel(), minlength=len(moments)) > 0]
+    scene = describe_scene(moments, plan.frame)
     context = Context(options.method, plan.space, scene, plan.reach.span, options.scale)
     return RegionGraph(regions, context)
 
@@ -115,4 +118,4 @@ def meet_count(
 
 def label(merged: Merged, start_label: int) -> Any:
     segments, _ = join_pairs(len(merged.leaves.regions.moments), merged.merges)
-    return merged.leaves.paint(segments.astype(np.int64) + start_label, start_label - 1)
+    return merged.leaves.paint(segments, start_label)

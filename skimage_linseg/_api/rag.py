@@ -29,25 +29,29 @@ def build_rag(
     white_level: float | None = None,
     mask: ArrayLike | None = None,
     channel_axis: int | None = -1,
+    alpha: bool | None = None,
 ) -> RAG:
     """Build the graph that passes work on, from any label image.
 
     Parameters
     ----------
     image : (M, N[, C]) array_like
-        A grey, RGB or RGBA image.
+        Grey, RGB, RGBA or up to 256 bands.
     labels : (M, N) array_like of int
         The regions, such as `skimage.segmentation.slic` gives. Each label, 0
         too, becomes the node of that name.
     rank : {0, 1, 2}, optional
         An edge's ``weight`` is the rise in SSD if its regions shared a point
-        (0), a line (1) or a plane (2).
+        (0), a line (1) or a plane (2). The last two need grey or RGB.
     method, smoothing, homography, transfer, white_level : optional
         How colours are prepared, as in `~skimage_linseg.linear_colour_segmentation`.
     mask : (M, N) array_like of bool, optional
         Only pixels where this is true belong to regions.
     channel_axis : int or None, optional
         The axis of the colour channels.
+    alpha : bool, optional
+        Whether the fourth of four channels is alpha. False makes it a band. By
+        default it is alpha, with a warning if it does not look so.
 
     Returns
     -------
@@ -65,7 +69,7 @@ def build_rag(
     """
     rank = _checks.rank(rank)
     options = Options.checked(method, smoothing, homography, transfer, white_level)
-    picture = as_picture(image, mask, channel_axis)
+    picture = as_picture(image, mask, channel_axis, alpha)
     names, indices = as_labels(labels, picture)
     plan = pipeline.prepare(InMemory(picture, workers=1), options)
     regions = measure_labels(plan.whole_window(picture), indices, plan)

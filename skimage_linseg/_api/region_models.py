@@ -4,13 +4,13 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
-from scipy import ndimage
 
 from .. import _checks
 from .._input.forms import as_labels, as_picture
 from .._input.levels import WHITE, find_levels, noise_level
 from .._input.survey import survey
-from .._regions.edges import NONE
+
+Floats = NDArray[np.float64]
 
 # A direction belongs to a model if the colours spread along it by more than this
 # many times the noise, and by more than this share of the mean colour's length.
@@ -27,14 +27,15 @@ def region_models(
     white_level: float | None = None,
     mask: ArrayLike | None = None,
     channel_axis: int | None = -1,
+    alpha: bool | None = None,
 ) -> dict[str, NDArray[Any]]:
     """Describe each segment's colours, in a table like ``regionprops_table``'s.
 
     Parameters
     ----------
     image : (M, N[, C]) array_like
-        A grey, RGB or RGBA image. It is measured as it is, without the filter or
-        the homography.
+        Grey, RGB, RGBA or up to 256 bands. It is measured as it is, without the
+        filter or the homography.
     labels : (M, N) array_like of int
         The segments. As in `skimage.measure.regionprops_table`, labels below 1
         are left out.
@@ -42,7 +43,7 @@ def region_models(
         The standard deviation, in 8-bit levels, that a model may leave along any
         one direction. By default twice the image's noise, or 2% of the length of
         the segment's mean colour if that is more.
-    white_level, mask, channel_axis : optional
+    white_level, mask, channel_axis, alpha : optional
         As in `linear_colour_segmentation`.
 
     Returns
@@ -55,9 +56,9 @@ def region_models(
         ``rank``
             0 for a point (flat), 1 for a line (shaded), 2 for a plane (glossy, or
             under two lights, or more varied still).
-        ``mean_colour-0``, ``-1``, ``-2``
-            In the image's own units.
-        ``body_colour-0``, ``-1``, ``-2``
+        ``mean_colour-0``, ``-1``, ...
+            In the image's own units. One for each band, and three for grey.
+        ``body_colour-0``, ``-1``, ...
             The unit vector along which shading moves the colour: the median of
             the pixels' directions, which a highlight hardly moves. 0 for black.
         ``residual``
@@ -74,16 +75,23 @@ def region_models(
     """
     if white_level is not None:
         white_level = _checks.real("white_level", white_level, zero=False)
-    picture = as_picture(image, mask, channel_axis)
+    picture = as_picture(image, mask, channel_axis, alpha)
     names, indices = as_labels(labels, picture)
     seen = survey(picture)
     levels = find_levels(seen, picture.pixels.dtype, white_level, True)
     level = levels.full_scale / WHITE  # one 8-bit level, in the image's units
 
-    inside = indices != NONE
-    groups = indices[inside]
-    colours = np.broadcast_to(picture.pixels[inside], (len(groups), 3)).astype(float)
-    means, variances = _principal_variances(colours, groups, len(names))
+    bands = 3 if seen.bands == 1 else seen.bands
+    means, variances, bodies = np.zeros((3, len(names), bands))
+    # Masked pixels sort first, before the first start.
+    order = np.argsort(indices, axis=None, kind="stable")
+    starts = np.bincount(indices.ravel() + 1, minlength=len(names) + 1).cumsum()
+    for row in np.flatnonzero(names > 0):
+        places = np.divmod(order[starts[row] : starts[row + 1]], picture.shape[1])
+        colours = np.empty((bands, len(places[0])))
+        colours[:] = picture.pixels[places].T
+        means[row], variances[row] = _principal_variances(colours)
+        bodies[row] = _median_direction(colours)
     if tolerance is None:
         noise = max(noise_level(seen), _ROUNDING_NOISE * level) if seen.count else 0
         spread = _LEAST_SPREAD * np.linalg.norm(means, axis=1, keepdims=True)
@@ -91,45 +99,27 @@ def region_models(
     else:
         allowed = np.array(_checks.real("tolerance", tolerance) * level)
     ranks = (variances[:, :2] > allowed**2).sum(axis=1)
-    residuals = np.sqrt(variances.sum(axis=1, where=np.arange(3) >= ranks[:, None]))
-    bodies = _median_directions(colours, groups, len(names))
+    residuals = np.sqrt(variances.sum(axis=1, where=np.arange(bands) >= ranks[:, None]))
 
     table = {"label": names, "rank": ranks}
     for name, vectors in (("mean_colour", means), ("body_colour", bodies)):
-        table |= {f"{name}-{channel}": vectors[:, channel] for channel in range(3)}
+        table |= {f"{name}-{channel}": vectors[:, channel] for channel in range(bands)}
     table["residual"] = residuals
     return {name: column[names > 0] for name, column in table.items()}
 
 
-def _principal_variances(
-    colours: NDArray[np.float64], groups: NDArray[np.int32], count: int
-) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
-    """Return each group's mean, and its variances along its axes, largest first."""
-    sizes = np.bincount(groups, minlength=count)
-
-    def mean(values: NDArray[np.float64]) -> NDArray[np.float64]:
-        return np.bincount(groups, values, count) / sizes
-
-    means = np.column_stack([mean(channel) for channel in colours.T])
-    centred = (colours - means[groups]).T
-    covariances = np.zeros((count, 3, 3))
-    for i, j in zip(*np.tril_indices(3), strict=True):
-        covariances[:, i, j] = mean(centred[i] * centred[j])
-    return means, np.linalg.eigvalsh(covariances)[:, ::-1].clip(0)
+def _principal_variances(colours: Floats) -> tuple[Floats, Floats]:
+    """Return the mean of (bands, n) colours, and their variances, largest first."""
+    mean = colours.mean(axis=1)
+    centred = colours - mean[:, np.newaxis]
+    return mean, np.linalg.eigvalsh(centred @ centred.T / centred.shape[1])[::-1].clip(
+        0
+    )
 
 
-def _median_directions(
-    colours: NDArray[np.float64], groups: NDArray[np.int32], count: int
-) -> NDArray[np.float64]:
-    medians = np.zeros((count, 3))
-    lit = colours.any(axis=1)
-    if lit.any():
-        present = np.flatnonzero(np.bincount(groups[lit]))
-        for channel, values in enumerate(_unit(colours[lit]).T):
-            medians[present, channel] = ndimage.median(values, groups[lit], present)
-    return _unit(medians)
-
-
-def _unit(vectors: NDArray[np.float64]) -> NDArray[np.float64]:
-    lengths = np.linalg.norm(vectors, axis=1, keepdims=True)
-    return vectors / np.where(lengths > 0, lengths, 1)
+def _median_direction(colours: Floats) -> Floats:
+    lengths = np.linalg.norm(colours, axis=0)
+    if not (lit := lengths > 0).any():
+        return np.zeros(len(colours))
+    median: Floats = np.median(colours[:, lit] / lengths[lit], axis=1)
+    return median / (np.linalg.norm(median) or 1)

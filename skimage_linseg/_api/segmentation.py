@@ -35,6 +35,7 @@ def linear_colour_segmentation(
     mask: ArrayLike | None = None,
     start_label: int = 1,
     channel_axis: int | None = -1,
+    alpha: bool | None = None,
     workers: int | None = 1,
 ) -> NDArray[np.int64]:
     """Segment an image by the colour of its materials.
@@ -45,12 +46,13 @@ def linear_colour_segmentation(
     Parameters
     ----------
     image : (M, N[, C]) array_like
-        A grey, RGB or RGBA image of any real dtype. It is never changed.
+        Grey, RGB, RGBA or up to 256 bands, of any real dtype. It is never changed.
     scale : float, optional
-        Larger gives fewer, larger segments. Try steps of a factor of 2.
+        Larger gives fewer, larger segments. Try steps of a factor of 2,
+        between 0.1 and 16.
     method : {"adaptive", "paper"}, optional
         "adaptive" needs no tuning. "paper" is the published algorithm, with the
-        four thresholds below.
+        four thresholds below, for grey and RGB.
     n_segments : int, optional
         Ask for a count in place of a scale. It is met exactly, unless there are
         fewer pixels than that, or the mask has more parts.
@@ -89,6 +91,9 @@ def linear_colour_segmentation(
         The first label.
     channel_axis : int or None, optional
         The axis of the colour channels. A 2-D image is grey.
+    alpha : bool, optional
+        Whether the fourth of four channels is alpha. False makes it a band. By
+        default it is alpha, with a warning if it does not look so.
     workers : int or None, optional
         The number of threads for the pixel stages. None or -1 uses all cores.
         The labels do not depend on it.
@@ -142,7 +147,7 @@ def linear_colour_segmentation(
         offscale_threshold=offscale_threshold,
     )
     workers, exact = check_workers(workers), _checks.boolean("exact", exact)
-    source = InMemory(as_picture(image, mask, channel_axis), workers, exact)
+    source = InMemory(as_picture(image, mask, channel_axis, alpha), workers, exact)
     labels: NDArray[np.int64] = pipeline.segment(source, options)
     return labels
 
@@ -162,6 +167,7 @@ def merge_hierarchy(
     mask: ArrayLike | None = None,
     start_label: int = 1,
     channel_axis: int | None = -1,
+    alpha: bool | None = None,
     workers: int | None = 1,
 ) -> Hierarchy:
     """Merge an image down to one segment, and keep every step to cut at.
@@ -169,7 +175,7 @@ def merge_hierarchy(
     Parameters
     ----------
     image : (M, N[, C]) array_like
-        A grey, RGB or RGBA image.
+        Grey, RGB, RGBA or up to 256 bands.
     method : {"adaptive", "paper"}, optional
         The method, at its default settings.
     max_segments : int, optional
@@ -177,7 +183,7 @@ def merge_hierarchy(
         hundred without it.
     smoothing, homography, transfer, white_level : optional
         As in `linear_colour_segmentation`.
-    mask, start_label, channel_axis, workers : optional
+    mask, start_label, channel_axis, alpha, workers : optional
         As in `linear_colour_segmentation`.
 
     Returns
@@ -205,6 +211,6 @@ def merge_hierarchy(
         n_segments=max_segments,
     )
     workers = check_workers(workers)
-    source = InMemory(as_picture(image, mask, channel_axis), workers)
+    source = InMemory(as_picture(image, mask, channel_axis, alpha), workers)
     (leaves, merges), default = pipeline.merge_all(source, options)
     return Hierarchy(source.positions(leaves), merges, default, options.start_label)

@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 from typing import Any
 
+from .._input.forms import admit
 from .._methods import Pass
 from . import pipeline
 from .options import Options
@@ -27,6 +28,7 @@ def segment_tiled(
     mask: Any = None,
     start_label: int = 1,
     channel_axis: int | None = -1,
+    alpha: bool | None = None,
 ) -> Any:
     """Segment an image tile by tile, with no seams.
 
@@ -37,7 +39,8 @@ def segment_tiled(
     Parameters
     ----------
     array : (M, N[, C]) dask.array.Array or zarr.Array
-        A grey, RGB or RGBA image, with any chunks.
+        With any chunks. Whatever the main call takes will do too, and a
+        memory map is not copied.
     scale, method, n_segments, min_size : optional
         As in `linear_colour_segmentation`.
     tolerance, lock_threshold, l_shape_threshold, offscale_threshold : float, optional
@@ -48,14 +51,14 @@ def segment_tiled(
         They run in the calling process, on the graph of the whole image.
     mask : (M, N) Dask, Zarr or NumPy array of bool, optional
         Only pixels where this is true are segmented.
-    start_label, channel_axis : optional
+    start_label, channel_axis, alpha : optional
         As in `linear_colour_segmentation`.
 
     Returns
     -------
     (M, N) dask.array.Array of int
         Lazy labels, in regular chunks: the image's own, rounded to a multiple of
-        256 pixels and to at most 2048.
+        the method's blocks, and to at most 2048 pixels.
 
     Raises
     ------
@@ -97,5 +100,9 @@ def segment_tiled(
         l_shape_threshold=l_shape_threshold,
         offscale_threshold=offscale_threshold,
     )
-    source = Tiled(Tiles(array, mask, channel_axis), options.method.most_regions)
+    tiles = Tiles(admit(array, mask, channel_axis, alpha))
+    # Whoever counts or looks at the regions needs them all.
+    unseen = options.passes is None and options.n_segments is None
+    spare_islands = unseen and options.method.ignores_islands
+    source = Tiled(tiles, options.method.most_regions, spare_islands)
     return pipeline.segment(source, options)

@@ -58,8 +58,7 @@ def parse(arguments: Sequence[str] | None) -> argparse.Namespace:
     add(
         "--format",
         choices=("png", "tiff", "npy"),
-        default="png",
-        help="of the labels (default: png)",
+        help="of the labels (default: png). tiff keeps a GeoTIFF's georeferencing",
     )
     add("--no-overlay", action="store_true", help="do not write NAME.overlay.png")
     add(
@@ -76,6 +75,17 @@ def parse(arguments: Sequence[str] | None) -> argparse.Namespace:
     add("--method", choices=("adaptive", "paper"), default="adaptive")
     add(
         "--mask", type=Path, metavar="FILE", help="leave out pixels that are black here"
+    )
+    add(
+        "--alpha",
+        action=argparse.BooleanOptionalAction,
+        help="whether a fourth channel is alpha, or a band (default: as the file says)",
+    )
+    add(
+        "--tiled",
+        action="store_true",
+        default=None,
+        help="work through a TIFF in tiles, as when it is too large for memory",
     )
     add("--white-level", type=float, metavar="VALUE", help="the value at full scale")
     add("--transfer", type=_transfer, metavar="CURVE", help="linear, srgb or a gamma")

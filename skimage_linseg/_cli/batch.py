@@ -4,7 +4,8 @@ import os
 import sys
 import warnings
 from argparse import Namespace
-from collections.abc import Collection
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -13,47 +14,43 @@ from numpy.typing import NDArray
 from skimage import data
 from tqdm import tqdm
 
-from .._api.region_models import region_models
-from .._api.segmentation import linear_colour_segmentation
+from .._api.options import Options
 from .._compile import on_first_compilation
-from . import pictures
+from .._io.photo import Photo
+from .._io.reading import check_file, read_photo
+from .._io.writing import write_all
+from .._threads import check_workers
 from .arguments import OPTIONS
-from .reading import SUFFIXES, read_image
-from .writing import encode_labels, encode_png, encode_table, write_all
+from .folders import scan
+from .outputs import Outputs
 
 _FAILED, _WRONG_USE = 1, 2
-_OWN_ENDINGS = (".labels.png", ".labels.tiff", ".overlay.png", ".mean.png")
-_PICTURES = {"overlay.png": pictures.overlay, "mean.png": pictures.mean_colours}
 _DEMO = Path("coffee")
 
 
 def run(settings: Namespace) -> int:
     """Segment everything that was named, and return the exit status."""
     batch = _Batch(settings)
-    notice = "Compiling, for this first run only. It takes about 20 seconds."
+    try:
+        batch.prepare()
+    except (OSError, TypeError, ValueError) as error:
+        _complain(getattr(error, "filename", None), error)
+        return _WRONG_USE
+    notice = "Compiling, for this first run only. It takes a few seconds."
     with on_first_compilation(lambda: batch.say(notice, sys.stderr)):
-        try:
-            batch.prepare()
-        except (OSError, TypeError, ValueError) as error:
-            _complain(getattr(error, "filename", None), error)
-            return _WRONG_USE
         quiet = settings.quiet or len(batch.paths) < 2
         for path in tqdm(batch.paths, unit="image", disable=quiet):
-            try:
-                with warnings.catch_warnings(record=True) as caught:
+            if path not in batch.refused:
+                with batch.attempting(path):
                     batch.process(path)
-                for warning in caught:
-                    batch.say(f"{path}: {warning.message}", sys.stderr)
-            except (MemoryError, OSError, TypeError, ValueError) as error:
-                batch.fail(path, error)
     return _FAILED if batch.failed else 0
 
 
 class _Batch:
     def __init__(self, settings: Namespace) -> None:
         self.settings = settings
-        self.options = {name: getattr(settings, name) for name in OPTIONS}
         self.paths: list[Path] = [_DEMO] if settings.demo else []
+        self.refused: set[Path] = set()
         self.failed = False
         self._mask: NDArray[Any] | None = None
         self._inputs: set[tuple[int, int] | None] = set()
@@ -63,43 +60,78 @@ class _Batch:
         if not self.settings.quiet:
             _print(text, stream or sys.stdout)
 
-    def fail(self, path: Path, error: Exception) -> None:
-        self.failed = True
-        _complain(path, error)
+    @contextmanager
+    def attempting(self, path: Path) -> Iterator[None]:
+        """Report what goes wrong with a file in one line, and go on."""
+        try:
+            with self._reporting_warnings(f"{path}: "):
+                yield
+        except (MemoryError, OSError, TypeError, ValueError) as error:
+            self.failed = True
+            self.refused.add(path)
+            _complain(path, error)
+
+    @contextmanager
+    def _reporting_warnings(self, prefix: str) -> Iterator[None]:
+        with warnings.catch_warnings(record=True) as caught:
+            warnings.simplefilter("always", UserWarning)
+            yield
+        for message in dict.fromkeys(str(warning.message) for warning in caught):
+            message = message.replace("alpha=False", "--no-alpha")
+            self.say(prefix + message.replace("alpha=True", "--alpha"), sys.stderr)
 
     def prepare(self) -> None:
-        """Check the flags once, and list the files."""
-        linear_colour_segmentation(np.zeros((1, 1), np.uint8), **self.options)
-        if self.settings.mask is not None:
-            self._mask = _read_mask(self.settings.mask)
-        for path in self.settings.inputs:
-            try:
-                self.paths += _images_in(path) if path.is_dir() else [path]
-            except (OSError, ValueError) as error:
-                self.fail(path, error)
+        """Check the flags and the files, before anything is compiled."""
+        settings = self.settings
+        options = {name: getattr(settings, name) for name in OPTIONS}
+        check_workers(options.pop("workers"))
+        del options["exact"]
+        with warnings.catch_warnings(action="ignore"):  # each file will give them
+            Options.checked(**options)
+        if settings.mask is not None:
+            self._mask = _read_mask(settings.mask)
+        for path in settings.inputs:
+            with self.attempting(path):
+                images, notes = scan(path) if path.is_dir() else ([path], [])
+                self.paths += images
+                for note in notes:
+                    self.say(f"{path}: {note}", sys.stderr)
         self.paths = list({os.path.abspath(path): path for path in self.paths}.values())
-        named = [*self.paths, self.settings.mask]
+        for path in [] if settings.demo else self.paths:
+            with self.attempting(path):
+                check_file(path)
+        named = [*self.paths, settings.mask]
         self._inputs = {_identity(path) for path in named if path is not None}
-        self.settings.output.mkdir(parents=True, exist_ok=True)
+        settings.output.mkdir(parents=True, exist_ok=True)
 
     def process(self, path: Path) -> None:
-        settings = self.settings
-        image = data.coffee() if settings.demo else read_image(path)
-        wanted = {
-            f"labels.{settings.format}": True,
-            "overlay.png": not settings.no_overlay,
-            "mean.png": settings.mean_colour,
-            "regions.csv": settings.table,
+        outputs = Outputs(self._read(path), self.settings)
+        targets = {ending: self._target(path, ending) for ending in outputs.endings}
+        writers = {
+            targets[ending]: write for ending, write in outputs.writers().items()
         }
-        targets = {
-            ending: self._target(path, ending) for ending in wanted if wanted[ending]
-        }
-        labels = linear_colour_segmentation(image, mask=self._mask, **self.options)
-        contents = self._encode(targets, image, labels)
-        write_all({targets[ending]: contents[ending] for ending in targets})
+        write_all(writers, replace=self.settings.force)
         self._written.update(map(_identity, targets.values()))
         names = ", ".join(map(str, targets.values()))
-        self.say(f"{path}: {labels.max()} segments -> {names}")
+        self.say(f"{path}: {outputs.segments} segments -> {names}")
+
+    def _read(self, path: Path) -> Photo:
+        settings = self.settings
+        photo = (
+            Photo(data.coffee()) if settings.demo else read_photo(path, settings.tiled)
+        )
+        if settings.alpha is not None and photo.pixels.shape[2:] == (4,):
+            photo = photo._replace(alpha=settings.alpha)
+        if self._mask is None:
+            return photo
+        if self._mask.shape != photo.pixels.shape[:2]:
+            raise ValueError(
+                f"The mask has shape {self._mask.shape}, but must have the image's "
+                f"rows and columns, {photo.pixels.shape[:2]}."
+            )
+        return photo._replace(
+            mask=self._mask if photo.mask is None else photo.mask & self._mask
+        )
 
     def _target(self, path: Path, ending: str) -> Path:
         target = self.settings.output / f"{path.stem}.{ending}"
@@ -118,46 +150,16 @@ class _Batch:
                 raise ValueError(f"{target} exists. Pass --force to replace it.")
         return target
 
-    def _encode(
-        self, endings: Collection[str], image: NDArray[Any], labels: NDArray[Any]
-    ) -> dict[str, bytes]:
-        white_level, file_format = self.settings.white_level, self.settings.format
-        contents = {f"labels.{file_format}": encode_labels(labels, file_format)}
-        if drawn := [ending for ending in endings if ending in _PICTURES]:
-            rgb = pictures.as_rgb8(image, labels, white_level)
-            for ending in drawn:
-                contents[ending] = encode_png(_PICTURES[ending](rgb, labels))
-        if "regions.csv" in endings:
-            table = region_models(
-                image, labels, mask=labels > 0, white_level=white_level
-            )
-            areas = np.bincount(labels.ravel())[table["label"]]
-            table = {"label": table["label"], "area": areas} | table
-            contents["regions.csv"] = encode_table(table)
-        return contents
-
-
-def _images_in(folder: Path) -> list[Path]:
-    """Return a folder's images, less hidden files and this command's own outputs."""
-    paths = [
-        path
-        for path in sorted(folder.iterdir())
-        if path.suffix.lower() in SUFFIXES
-        and not path.name.startswith(".")
-        and not path.name.endswith(_OWN_ENDINGS)
-        and not path.is_dir()
-    ]
-    if not paths:
-        raise ValueError("No images here. Name the folder that holds them directly.")
-    return paths
-
 
 def _read_mask(path: Path) -> NDArray[np.bool_]:
     try:
-        pixels = np.atleast_3d(read_image(path)) != 0
+        photo = read_photo(path)
     except ValueError as error:
         raise ValueError(f"{path}: {error}") from None
-    return pixels[..., :3].any(axis=-1) & pixels[..., 3:].all(axis=-1)
+    lit = np.atleast_3d(photo.pixels) != 0
+    if lit.shape[-1] == 4 and photo.alpha is not False:
+        lit = lit[..., :3] & lit[..., 3:]
+    return lit.any(axis=-1) & (True if photo.mask is None else photo.mask)
 
 
 def _identity(path: Path) -> tuple[int, int] | None:
@@ -172,7 +174,7 @@ def _identity(path: Path) -> tuple[int, int] | None:
 def _complain(path: Path | None, error: Exception) -> None:
     reason = getattr(error, "strerror", None) or str(error)
     if isinstance(error, MemoryError):
-        reason = "Out of memory. Use skimage_linseg.segment_tiled."
+        reason = "Out of memory. Save the image as a TIFF, and pass --tiled."
     where = "" if path is None else f"{path}: "
     _print(f"skimage-linseg: {where}{' '.join(reason.split())}", sys.stderr)
 

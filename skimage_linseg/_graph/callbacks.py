@@ -8,7 +8,7 @@ import numpy as np
 from skimage.graph import RAG
 
 from .. import _checks
-from .._model.ssd import ssd_increment
+from .._model.ssd import each_increment
 from .rag import context_of, node_attributes, refuse_view
 
 
@@ -73,7 +73,8 @@ def ssd_weight(rank: int) -> Callable[[RAG, int, int, int], dict[str, Any]]:
 def _weigh(graph: RAG, src: int, dst: int, n: int, *, rank: int) -> dict[str, Any]:
     parts = [graph[n][end] for end in (src, dst) if end in graph[n]]
     locked = any(part["locked"] for part in parts)
-    cost = ssd_increment(graph.nodes[dst]["moments"], graph.nodes[n]["moments"], rank)
+    moments = np.array([graph.nodes[end]["moments"] for end in (dst, n)])
+    (cost,) = each_increment(moments, np.array([[0, 1]]), rank)
     return {
         "weight": np.inf if locked else float(cost),
         "boundary length": sum(part["boundary length"] for part in parts),

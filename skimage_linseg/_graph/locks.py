@@ -4,6 +4,7 @@ import numpy as np
 
 from .. import _checks
 from .._model.divergence import each_divergence
+from .._model.moments import require_rgb
 from .editing import Graph, editing
 
 #: The paper's σG and δL, at one setting that suits all three of its cameras.
@@ -69,5 +70,6 @@ def lock_non_l_shapes(graph: Graph, threshold: float = L_SHAPE_THRESHOLD) -> Non
     """
     threshold = _checks.real("threshold", threshold, infinite=True)
     with editing(graph) as state:
+        require_rgb(state.regions.moments)
         state.l_shape_threshold = threshold
         state.locked_nodes[:] = False

@@ -8,7 +8,7 @@ import numpy as np
 from .. import _checks
 from .._model.boundary import CONTRAST, LENGTH, near_step
 from .._model.l_shape import each_l_shape_gap
-from .._model.moments import COUNT, means_of
+from .._model.moments import COUNT, means_of, require_rgb
 from .editing import Graph, editing
 from .locks import L_SHAPE_THRESHOLD
 from .state import RegionGraph
@@ -64,6 +64,7 @@ def merge_offscale(
     )
     max_sharpness = _checks.real("max_sharpness", max_sharpness, infinite=True)
     with editing(graph) as state:
+        require_rgb(state.regions.moments)
         colours = state.context.space.restore(means_of(state.regions.moments))
         bright = np.flatnonzero(colours.mean(axis=1) > threshold).tolist()
         edges = _Adjacency(state)

@@ -3,7 +3,7 @@
 import math
 
 from .. import _checks
-from .._merging.criteria import ByRank
+from .._merging.criteria import ByRank, by_points
 from .._merging.greedy import Bars, Stop
 from .._model.moments import COUNT
 from .._model.ssd import each_ssd, ssd_budget
@@ -57,8 +57,9 @@ def merge_by_rank(
         budget = ssd_budget(
             moments[:, COUNT].sum(), _checks.real("tolerance", tolerance), rank
         )
+        by_rank = ByRank(rank, math.inf if gap is None else gap)
         state.merge_greedily(
-            ByRank(rank, math.inf if gap is None else gap),
+            by_points(moments) if rank == 0 and gap is None else by_rank,
             Stop(budget=budget - each_ssd(moments, rank).sum()),
             Bars(locked_ends),
         )

@@ -6,7 +6,7 @@ from skimage.graph import RAG
 from .._model.boundary import CONTRAST, LENGTH, N_CONTRASTS
 from .._model.moments import COUNT, Table
 from .._regions.edges import NONE
-from .._regions.tables import Regions
+from .._regions.tables import Regions, sum_rows
 from .rag import (
     Attributes,
     context_of,
@@ -66,7 +66,16 @@ class Snapshot:
             )
         if not all(len(data.get("labels", ())) for data in self.nodes):
             raise ValueError("A node has lost its 'labels'. Leave them as they are.")
-        return Regions(moments, ends, boundaries)
+        return Regions(moments, self._read_grains(), ends, boundaries)
+
+    def _read_grains(self) -> Table:
+        """They follow from the labels, so that no merge_func need know of them."""
+        first: RegionGraph = self._graph.graph["first"]
+        groups = [data["labels"] for data in self.nodes]
+        places = np.searchsorted(first.names, [n for group in groups for n in group])
+        owners = np.full(len(first) + 1, NONE, np.int32)
+        owners[places] = np.repeat(np.arange(len(groups)), [len(g) for g in groups])
+        return sum_rows(first.regions.grains, owners, len(groups))
 
     def _fit_names(self) -> list[int]:
         """Return the names that `MomentGraph` wants. Only merge_nodes gives others."""

@@ -6,64 +6,104 @@ from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
-from PIL import Image
 
+from .. import _checks
 from .blocks import Box, Shape
+from .containers import in_memory, unwrap
 
 #: Pixels have two edges each and edges two ends, all indexed in 32 bits.
 MAX_PIXELS = 500_000_000
 
-_PIL_MODES_READ_AS_IS = ("1", "L", "I", "F", "RGB", "RGBA", "I;16", "I;16B", "I;16L")
+
+MAX_BANDS = 256
 
 
 class Picture(NamedTuple):
     """An image in the caller's own memory and dtype. Never written to."""
 
-    pixels: NDArray[Any]  # (rows, columns, 1 or 3)
+    pixels: NDArray[Any]  # (rows, columns, bands)
     valid: NDArray[np.bool_] | None  # None where nothing is masked
+    #: A fourth channel that was taken for alpha without the caller's word.
+    presumed_alpha: NDArray[Any] | None = None
+    band_axis: int | None = -1  # in the caller's array, for advice
 
     @property
     def shape(self) -> Shape:
         return self.pixels.shape[0], self.pixels.shape[1]
 
     def crop(self, box: Box) -> "Picture":
-        valid = None if self.valid is None else self.valid[box.slices]
-        return Picture(self.pixels[box.slices], valid)
+        valid, alpha = (None if x is None else x[box.slices] for x in self[1:3])
+        return Picture(self.pixels[box.slices], valid, alpha, self.band_axis)
 
 
-def as_picture(image: Any, mask: Any = None, channel_axis: int | None = -1) -> Picture:
-    """Check an image, and gather its mask, alpha and masked entries into one."""
-    if hasattr(image, "shape") and hasattr(image, "dtype"):
-        check_size(check_layout(image.shape, image.dtype, channel_axis))
-    elif isinstance(image, Image.Image):
-        check_size(image.size)
-        image = from_pil(image)
-    array = _as_array(image)
-    shape = check_layout(array.shape, array.dtype, channel_axis)
-    check_size(shape)
-    pixels = channels_last(array, channel_axis)
+class Admitted(NamedTuple):
+    """An image and a mask whose form has been checked, but not yet read."""
 
-    masks = []
+    image: Any  # (rows, columns[, channels] in the caller's order)
+    mask: Any
+    shape: Shape
+    band_axis: int | None  # None for a 2-D image
+    alpha: bool | None
+
+    def picture(self, pixels: NDArray[Any], mask: NDArray[Any] | None) -> Picture:
+        """Gather the masks of (rows, columns, channels) of the image into one."""
+        masks = [] if mask is None else [_as_mask(mask)]
+        if np.ma.is_masked(pixels):
+            masks.append(~np.ma.getmaskarray(pixels).any(axis=-1))
+        pixels, presumed = np.asarray(pixels), None
+        if pixels.shape[-1] == 4 and self.alpha is not False:
+            pixels, alpha = pixels[..., :3], pixels[..., 3]
+            if alpha.dtype.kind == "f" and np.isnan(alpha).any(where=_all_of(masks)):
+                raise ValueError(
+                    "The alpha channel holds NaN. Set it to 0 to mask a pixel, or "
+                    "pass alpha=False and a mask if the channel is a band."
+                )
+            masks.append(alpha > 0)
+            presumed = None if self.alpha else alpha
+        valid = _all_of(masks)
+        return Picture(
+            pixels, None if np.all(valid) else valid, presumed, self.band_axis
+        )
+
+
+def admit(image: Any, mask: Any, channel_axis: Any, alpha: Any) -> Admitted:
+    """The one door, for whole images and tiled ones."""
+    image = unwrap(image)
+    shape = _check_layout(image.shape, image.dtype, channel_axis)
+    axis = (
+        None if image.ndim == 2 else -1 if channel_axis is None else int(channel_axis)
+    )
+    alpha = None if alpha is None else _checks.boolean("alpha", alpha)
+    if alpha and (axis is None or image.shape[axis] != 4):
+        raise ValueError(
+            f"alpha=True is for RGBA, but the image has shape {image.shape}. "
+            "Leave alpha out, and pass any transparency as mask."
+        )
     if mask is not None:
-        masks.append(_as_mask(mask, shape))
-    if np.ma.is_masked(image):
-        masks.append(~channels_last(image.mask, channel_axis).any(axis=-1))
-    if pixels.shape[-1] == 4:
-        pixels, alpha = pixels[..., :3], pixels[..., 3]
-        if alpha.dtype.kind == "f" and np.isnan(alpha).any(where=_all_of(masks)):
-            raise ValueError(
-                "The alpha channel holds NaN. Set it to 0 to mask a pixel."
-            )
-        masks.append(alpha > 0)
-    valid = _all_of(masks)
-    return Picture(pixels, None if np.all(valid) else valid)
+        mask = unwrap(mask, "mask")
+        _check_mask_layout(mask, shape)
+    return Admitted(image, mask, shape, axis, alpha)
+
+
+def as_picture(
+    image: Any,
+    mask: Any = None,
+    channel_axis: int | None = -1,
+    alpha: bool | None = None,
+) -> Picture:
+    """Check an image, and bring it into memory."""
+    admitted = admit(image, mask, channel_axis, alpha)
+    check_size(admitted.shape)
+    pixels = channels_last(in_memory(admitted.image), admitted.band_axis)
+    mask = None if mask is None else in_memory(admitted.mask, "mask")
+    return admitted.picture(pixels, mask)
 
 
 def as_labels(
     labels: Any, picture: Picture
 ) -> tuple[NDArray[np.int64], NDArray[np.int32]]:
     """Return a label image's labels, and each pixel's index among them or -1."""
-    array = np.asarray(labels)
+    array = np.asarray(in_memory(unwrap(labels, "label image"), "label image"))
     if array.shape != picture.shape:
         raise ValueError(
             f"The labels have shape {array.shape}, but must have the image's rows "
@@ -77,31 +117,22 @@ def as_labels(
     return names.astype(np.int64), indices
 
 
-def from_pil(image: Image.Image) -> NDArray[Any]:
-    """Return a PIL image as grey, RGB or RGBA, whatever its mode."""
-    if image.mode.startswith("I") and "transparency" in image.info:
-        grey = np.asarray(image)  # convert() would clip these 16 bits to 8
-        alpha = (grey != image.info["transparency"]).astype(grey.dtype)
-        return np.dstack([grey, grey, grey, alpha])
-    if image.has_transparency_data and image.mode != "RGBA":
-        image = image.convert("RGBA")
-    elif image.mode not in _PIL_MODES_READ_AS_IS:
-        image = image.convert("RGB")
-    return np.asarray(image)
-
-
-def check_layout(shape: tuple[int, ...], dtype: Any, channel_axis: Any) -> Shape:
+def _check_layout(shape: tuple[int, ...], dtype: Any, channel_axis: Any) -> Shape:
     """Return the rows and columns of an image of this form, or raise."""
     shape = tuple(shape)
     if not isinstance(dtype, np.dtype) or dtype.kind not in "buif":
         raise TypeError(
-            f"The image must be a NumPy array of real numbers, not of {dtype}. "
+            f"The image must be an array of real numbers, not of {dtype}. "
             "Convert it, for instance with np.asarray(image, float) or np.abs(image)."
         )
     if channel_axis is not None and (
         isinstance(channel_axis, bool) or not isinstance(channel_axis, Integral)
     ):
         raise TypeError(f"channel_axis must be an integer or None: {channel_axis!r}.")
+    if np.isnan(shape).any():
+        raise ValueError(
+            "The image's chunk sizes are unknown. Call its compute_chunk_sizes()."
+        )
     if 0 in shape:
         raise ValueError(f"The image is empty: its shape is {shape}. Check the crop.")
     if len(shape) not in (2, 3):
@@ -124,22 +155,28 @@ def check_layout(shape: tuple[int, ...], dtype: Any, channel_axis: Any) -> Shape
     axis = -1 if channel_axis is None else int(channel_axis)
     if not -3 <= axis < 3:
         raise ValueError(f"channel_axis={axis} is out of range for shape {shape}.")
-    if shape[axis] not in (1, 3, 4):
-        likely = [index for index, size in enumerate(shape) if size in (1, 3, 4)]
+    if shape[axis] > MAX_BANDS:
+        fewest = shape.index(min(shape))
         cure = (
-            f"If the channels are on axis {likely[0]}, pass channel_axis={likely[0]}."
-            if likely
-            else "Pick three channels, or segment a volume one slice at a time."
+            f"If the bands are on axis {fewest}, pass channel_axis={fewest}."
+            if shape[fewest] <= MAX_BANDS
+            else "Check channel_axis, average neighbouring bands, or segment a volume "
+            "one slice at a time."
         )
         raise ValueError(
-            f"Axis {axis} of shape {shape} has {shape[axis]} channels, but 1 (grey), "
-            f"3 (RGB) or 4 (RGBA) are needed. {cure}"
+            f"Axis {axis} of shape {shape} has {shape[axis]} bands, but the most is "
+            f"{MAX_BANDS}. {cure}"
+        )
+    if axis == -1 and shape[-1] > 4 and 2 * shape[0] < min(shape[1:]):
+        _checks.warn(
+            f"Shape {shape} is read as {shape[0]} rows of {shape[-1]} bands. If the "
+            "bands come first, pass channel_axis=0. If not, pass channel_axis=2."
         )
     rows, columns = (size for index, size in enumerate(shape) if index != axis % 3)
     return rows, columns
 
 
-def check_mask_layout(mask: Any, shape: Shape) -> None:
+def _check_mask_layout(mask: Any, shape: Shape) -> None:
     """Raise unless this array can be the mask of an image of that shape."""
     if tuple(mask.shape) != shape:
         raise ValueError(
@@ -166,24 +203,8 @@ def check_size(shape: Shape) -> None:
         )
 
 
-def _as_array(image: Any) -> NDArray[Any]:
-    if isinstance(image, str | bytes) or hasattr(image, "__fspath__"):
-        raise TypeError(
-            "The image must be an array, not a file name. "
-            "Read the file first, for instance with skimage.io.imread."
-        )
-    try:
-        return np.asarray(image)
-    except ValueError as error:
-        raise ValueError(
-            "The image is not rectangular: give every row the same length, "
-            "and every pixel the same number of channels."
-        ) from error
-
-
-def _as_mask(mask: Any, shape: Shape) -> NDArray[np.bool_]:
+def _as_mask(mask: Any) -> NDArray[np.bool_]:
     array = np.asarray(np.ma.filled(mask, 0))
-    check_mask_layout(array, shape)
     if array.dtype.kind == "f" and not np.isin(array, (0, 1, 255)).all():
         raise ValueError(
             "The mask holds fractions or NaN. Threshold it first, as in mask > 0.5."

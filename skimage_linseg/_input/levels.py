@@ -1,11 +1,11 @@
 """Find the value that means white, and rescale pixels to 8-bit levels."""
 
-import warnings
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
+from .. import _checks
 from .forms import Picture
 from .survey import Survey
 
@@ -22,11 +22,15 @@ _WIDENED_255 = (255, 1020, 1023, 4080, 4095, 16320, 16383, 65280, 65535)
 _CONVINCING_COUNT = 24
 
 _WHITE_QUANTILE = 0.999  # leaves out hot pixels
+_RUNGS = 3  # estimates of white for each doubling
+_TOLERABLE_NOISE = 0.01  # of white, in a faint band that has been lifted
+_MOST_LIFT = 64
 _HEADROOM = 1024.0  # values are clipped at this multiple of white
 _LIGHT_SOURCE_RATIO = 8.0  # this far above most of an HDR scene is a lamp or the sun
 _OVEREXPOSED = 4.0  # times white: no sound white level leaves half the image there
 _NEGATIVE_DEPTH = 0.1  # of white: deeper than black-level subtraction goes
 _NEGATIVE_SHARE = 5e-4
+_LAB_DEPTH = 0.02  # of the highest lightness
 
 
 class Levels(NamedTuple):
@@ -34,7 +38,8 @@ class Levels(NamedTuple):
 
     full_scale: float  # the stored value at the top of the encoding
     steps: float  # the grid has this many steps up to `full_scale`
-    white: float = 1.0  # the share of `full_scale` that becomes level 255
+    #: The share of `full_scale` that becomes level 255, in all bands or in each.
+    whites: tuple[float, ...] = (1.0,)
 
     def fractions(self, picture: Picture) -> NDArray[np.float32]:
         """Return (channels, rows, columns), on the grid, with full scale at 1."""
@@ -68,7 +73,8 @@ def find_levels(
             )
         return Levels(white_level, _FINE_STEPS)
     if estimate:
-        return _estimate_levels(survey, dtype)
+        levels = _estimate_levels(survey, dtype)
+        return levels if survey.bands in (1, 3) else _even_out(levels, survey)
     return Levels(_dtype_range(survey, dtype), _FINE_STEPS)
 
 
@@ -81,24 +87,42 @@ def noise_level(survey: Survey) -> float:
 def _estimate_levels(survey: Survey, dtype: np.dtype[Any]) -> Levels:
     if survey.peak <= 0:
         return Levels(1.0, _FINE_STEPS)
-    brightest = survey.sample.max(axis=1)
-    most, white = np.quantile(brightest, [0.9, _WHITE_QUANTILE], method="higher")
+    brightest = np.asfortranarray(survey.sample).max(axis=1)
+    ranks = np.ceil(np.array([0.9, _WHITE_QUANTILE]) * (len(brightest) - 1)).astype(int)
+    most, white = np.sort(brightest)[ranks]
     full_scale = _eight_bit_scale(survey, dtype)
     if full_scale is not None:
         code, peak = np.rint(np.array([white, survey.peak]) * WHITE / full_scale)
         # One small object on a dark ground must not turn the ground white.
-        return Levels(full_scale, WHITE, float(max(code, peak / 4)) / WHITE)
+        return Levels(full_scale, WHITE, (_on_a_ladder(max(code, peak / 4) / WHITE),))
     if white > _LIGHT_SOURCE_RATIO * most > 0:
         # Expose for the scene, unless the scene is only noise.
         white = min(white, max(2 * most, WHITE * noise_level(survey)))
     if white <= survey.peak / _HEADROOM and np.ptp(brightest) == 0:
         white = survey.peak  # the sample saw nothing but the ground
-    return Levels(float(white if white > 0 else survey.peak), _FINE_STEPS)
+    share = _on_a_ladder(white / survey.peak) if white > 0 else 1.0
+    return Levels(share * survey.peak, _FINE_STEPS)
+
+
+def _even_out(levels: Levels, survey: Survey) -> Levels:
+    """Lift faint bands, as far as their noise allows, so that each one counts."""
+    white = levels.whites[0] * levels.full_scale
+    noise = np.median(np.abs(survey.steps), axis=0)
+    noise = np.maximum(noise, levels.full_scale / levels.steps / 2)
+    allowed = max(float(np.median(noise)), _TOLERABLE_NOISE * white)
+    shares = np.maximum(survey.sample.max(axis=0) / white, noise / allowed)
+    rungs = map(_on_a_ladder, shares.clip(1 / _MOST_LIFT, 1))
+    return levels._replace(whites=tuple(levels.whites[0] * rung for rung in rungs))
+
+
+def _on_a_ladder(share: float) -> float:
+    """Round an estimate, so that a slightly different sample gives the same one."""
+    return float(2 ** (np.round(np.log2(share) * _RUNGS) / _RUNGS))
 
 
 def _eight_bit_scale(survey: Survey, dtype: np.dtype[Any]) -> float | None:
     """Return what 255 became, if these are 8-bit values in another form."""
-    if dtype == np.uint8 and survey.peak == WHITE:
+    if dtype.kind in "iu" and 1 < survey.peak <= WHITE:
         return WHITE
     values = np.unique(np.append(survey.sample, survey.peak).clip(0))
     if survey.peak > _WIDENED_255[-1]:
@@ -117,7 +141,7 @@ def _eight_bit_scale(survey: Survey, dtype: np.dtype[Any]) -> float | None:
     if np.abs(values - np.rint(values)).max() > 1e-3:
         return None
     # A dark picture fits the narrow grids too, so the widest one is the true one.
-    order = -1 if len(values) >= _CONVINCING_COUNT else 1
+    order = -1 if len(values) >= _CONVINCING_COUNT and survey.peak > WHITE else 1
     return next((float(top) for top in _WIDENED_255[::order] if fits(top, 0.999)), None)
 
 
@@ -134,17 +158,21 @@ def _dtype_range(survey: Survey, dtype: np.dtype[Any]) -> float:
         )
     full_scale = float(np.iinfo(dtype).max)
     if dtype.itemsize == 2 and 0 < survey.peak < 2**14:
-        warnings.warn(
+        _checks.warn(
             f"These {dtype.name} data reach only {survey.peak:g} of {full_scale:g}. "
-            "If they have fewer than 16 bits, pass white_level, such as 4095.",
-            stacklevel=2,
+            "If they have fewer than 16 bits, pass white_level, such as 4095."
         )
     return full_scale
 
 
 def _refuse_negative(survey: Survey, white_level: float | None) -> None:
-    if survey.sample.min() >= 0:
+    if not survey.lowest.any():
         return
+    if _is_lab(survey):
+        raise ValueError(
+            "The image looks like Lab: its first channel lies within 0 and 100, and "
+            "the others go negative. Convert it with skimage.color.lab2rgb."
+        )
     top = white_level or max(np.quantile(survey.sample, _WHITE_QUANTILE), 0)
     if np.mean(survey.sample < -_NEGATIVE_DEPTH * top) > _NEGATIVE_SHARE:
         raise ValueError(
@@ -152,3 +180,15 @@ def _refuse_negative(survey: Survey, white_level: float | None) -> None:
             "but must hold RGB intensities with black at 0. Convert Lab with "
             "skimage.color.lab2rgb, and undo any standardisation."
         )
+
+
+def _is_lab(survey: Survey) -> bool:
+    """Noise makes any band negative, and only slightly. In Lab, L never is."""
+    lightness = survey.sample[:, 0].max()
+    return bool(
+        survey.bands == 3
+        and survey.lowest[0] > -1e-3
+        and 10 < lightness < 100.01
+        and max(survey.peak, -survey.lowest.min()) < 128.5
+        and survey.lowest.min() < -_LAB_DEPTH * lightness
+    )

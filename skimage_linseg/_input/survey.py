@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from .. import _checks
 from .._threads import map_threads
 from .blocks import Shape, blocks_of
 from .forms import Picture
@@ -21,6 +22,12 @@ class Survey(NamedTuple):
     peak: float  # the largest value
     sample: NDArray[np.float64]  # (n, channels)
     steps: NDArray[np.float64]  # (n, channels), to the pixel before each sample
+    lowest: NDArray[np.float64]  # in each band, or 0 if none is negative
+    presumed_alpha: NDArray[np.float64]  # (n,) at the samples, or empty
+
+    @property
+    def bands(self) -> int:
+        return self.sample.shape[1]
 
 
 def survey(picture: Picture, workers: int = 1) -> Survey:
@@ -36,33 +43,55 @@ def survey(picture: Picture, workers: int = 1) -> Survey:
 
 def survey_block(block: Picture, image_shape: Shape) -> Survey:
     """Survey one block of an image."""
-    channels = block.pixels.shape[-1]
-    if block.valid is None:
-        values = block.pixels.reshape(-1, channels)
-    else:
-        values = block.pixels[block.valid]
-    if len(values) == 0:
-        return Survey(0, 0.0, np.empty((0, channels)), np.empty((0, channels)))
-    peak = float(values.max())
-    if values.dtype.kind == "f" and not (
-        math.isfinite(peak) and math.isfinite(values.min())
-    ):
+    bands = block.pixels.shape[-1]
+    values = block.pixels if block.valid is None else block.pixels[block.valid][None]
+    count, lowest = values.size // bands, np.zeros(bands)
+    if count == 0:
+        return Survey(
+            0, 0.0, np.empty((0, bands)), np.empty((0, bands)), lowest, lowest[:0]
+        )
+    peak, least = float(values.max()), 0 if values.dtype.kind in "bu" else values.min()
+    if not (math.isfinite(peak) and math.isfinite(least)):
+        across = "" if block.band_axis is None else f".all(axis={block.band_axis})"
         raise ValueError(
             "The image holds NaN or infinity outside the mask. Mask those pixels, "
-            "as in mask=np.isfinite(image).all(axis=-1), or replace them."
+            f"as in mask=np.isfinite(image){across}, or replace them."
         )
+    if least < 0:
+        lowest = values.min(axis=0).min(axis=0).clip(None, 0).astype(np.float64)
     # An odd stride does not keep to the same columns of a block.
     stride = (math.prod(image_shape) // _SAMPLE_SIZE) | 1
-    chosen = np.arange(0, len(values), stride)
-    sample = values[chosen].astype(np.float64)
-    return Survey(len(values), peak, sample, sample - values[chosen - 1])
+    chosen = np.arange(0, count, stride)
+    places, before = (
+        np.divmod(index, values.shape[1]) for index in (chosen, chosen - 1)
+    )
+    sample, alpha = values[places].astype(np.float64), np.empty(0)
+    if (fourth := block.presumed_alpha) is not None:
+        alpha = (fourth if block.valid is None else fourth[block.valid][None])[places]
+    return Survey(count, peak, sample, sample - values[before], lowest, alpha)
 
 
 def combine_surveys(parts: Sequence[Survey]) -> Survey:
     """Put the surveys of an image's blocks together."""
-    return Survey(
+    whole = Survey(
         sum(part.count for part in parts),
         max(part.peak for part in parts),
         np.concatenate([part.sample for part in parts]),
         np.concatenate([part.steps for part in parts]),
+        np.min([part.lowest for part in parts], axis=0),
+        np.concatenate([part.presumed_alpha for part in parts], dtype=np.float64),
     )
+    if not _looks_like_alpha(whole.presumed_alpha):
+        _checks.warn(
+            "The fourth channel is read as alpha, but does not look like it. If it is "
+            "a band, such as near-infrared, pass alpha=False. If not, pass alpha=True."
+        )
+    return whole
+
+
+def _looks_like_alpha(visible: NDArray[np.float64]) -> bool:
+    """Most of what can be seen at all is opaque: at 1, 255 or the like."""
+    if len(visible) == 0 or visible.min() == visible.max():
+        return True
+    opaque = visible.max()
+    return bool(np.log2(opaque + 1) % 1 == 0 and np.mean(visible == opaque) > 0.5)

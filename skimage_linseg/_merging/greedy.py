@@ -15,15 +15,14 @@ from typing import NamedTuple
 import numpy as np
 
 from .._compile import formula, kernel
-from .._model.moments import COUNT, N_MOMENTS, Table
+from .._model.moments import COUNT, N_MOMENTS
 from .._regions.edges import NONE, Index, Indices
-from .criteria import ByRank, Criterion, edge_cost, region_changed
+from .criteria import Criterion, edge_cost, note_merge
 from .heap import Entries, full_heap, set_cost
 from .memory import prefetch
 from .records import Records
 
 _HUB_DEGREE = 512
-_RULE_HUB_DEGREE = 48  # the rule costs ten times as much to evaluate
 _EDGES_PER_MERGE = 8  # a hub's edges are costed at this average rate
 # An edge to a hub keeps its turn if its cost rose by less than this factor.
 # Otherwise equal edges could send one another back for ever.
@@ -51,7 +50,6 @@ class _Limits(NamedTuple):
     budget: float
     locked_ends: int
     smaller_than: float
-    hub_degree: int
 
 
 def merge_greedily(
@@ -68,16 +66,9 @@ def merge_greedily(
         float(stop.budget),
         int(bars.locked_ends),
         float(bars.smaller_than),
-        _HUB_DEGREE if isinstance(criterion, ByRank) else _RULE_HUB_DEGREE,
     )
     pairs = np.empty((max(count - max(stop.fewest, 1), 0), 2), np.int32)
     return pairs[: _merge(records, criterion, limits, *full_heap(count), pairs)]
-
-
-def edge_costs(records: Records, criterion: Criterion) -> Table:
-    """Return the cost of every edge."""
-    merge_greedily(records, criterion, Stop(fewest=len(records.nodes)))
-    return records.edges["cost"].copy()
 
 
 @kernel
@@ -92,7 +83,6 @@ def _merge(
     nodes, edges = records.nodes, records.edges
     for region in range(len(nodes)):
         nodes[region]["head"] = nodes[region]["link"] = NONE
-        region_changed(criterion, nodes[region], region)
     for half in range(2 * len(edges)):
         edges[half >> 1]["costed"] = NONE
         node = nodes[edges[half >> 1]["ends"][half & 1]]
@@ -125,7 +115,7 @@ def _merge(
             if cost > allowed or cost > limits.max_cost or cost > budget:
                 continue
             other = np.int64(node["partner"])
-            if nodes[other]["degree"] <= limits.hub_degree:
+            if nodes[other]["degree"] <= _HUB_DEGREE:
                 continue
 
         gone, kept = region, other
@@ -141,9 +131,9 @@ def _merge(
         grown = nodes[kept]
         grown["changed"] = nodes[gone]["changed"] = made
         grown["backlog"] += 1
-        region_changed(criterion, grown, kept)
+        note_merge(criterion, gone, kept)
         degree = grown["degree"]
-        if degree <= limits.hub_degree or degree <= _EDGES_PER_MERGE * grown["backlog"]:
+        if degree <= _HUB_DEGREE or degree <= _EDGES_PER_MERGE * grown["backlog"]:
             _scan(records, criterion, limits, queue, places, kept, made)
         else:
             set_cost(queue, places, kept, math.inf)
@@ -153,7 +143,7 @@ def _merge(
 @formula
 def _look_ahead(records: Records, queue: Entries) -> None:
     """Start to load the regions whose turn is near, and the edges of the nearest."""
-    nodes, edges, _ = records
+    nodes, edges = records
     for place in range(1, min(_NEAR_PLACES, len(queue))):
         node = nodes[queue[place]["region"]]
         prefetch(node)
@@ -169,7 +159,6 @@ def _absorb(records: Records, gone: Index, kept: Index) -> None:
     for column in range(N_MOMENTS):
         target["moments"][column] += source["moments"][column]
     target["locked"] |= source["locked"]
-    target["perimeter"] += source["perimeter"]
     source["backlog"] = 0
     half = source["head"]
     while half != NONE:
@@ -178,7 +167,6 @@ def _absorb(records: Records, gone: Index, kept: Index) -> None:
         if edge["dead"]:
             pass
         elif edge["ends"][1 - side] == kept:
-            target["perimeter"] -= 2 * edge["length"]
             edge["dead"] = True
         else:
             prefetch(records.nodes[edge["ends"][1 - side]])
@@ -191,7 +179,7 @@ def _absorb(records: Records, gone: Index, kept: Index) -> None:
 @formula
 def _tidy(records: Records, region: Index) -> None:
     """Join a region's parallel edges, drop its dead ones, and set the links."""
-    nodes, edges, contrasts = records
+    nodes, edges = records
     node = nodes[region]
     half = node["head"]
     node["head"], node["degree"], node["backlog"] = NONE, 0, 0
@@ -207,9 +195,6 @@ def _tidy(records: Records, region: Index) -> None:
                 edge["next"][side], node["head"] = node["head"], half
                 node["degree"] += 1
             else:
-                for column in range(contrasts.shape[1]):
-                    contrasts[twin, column] += contrasts[half >> 1, column]
-                edges[twin]["length"] += edge["length"]
                 edges[twin]["locked"] |= edge["locked"]
                 edges[twin]["costed"] = NONE
                 edge["dead"] = True
@@ -228,13 +213,12 @@ def _scan(
 ) -> None:
     """Cost a region's outdated edges, and queue it for the cheapest."""
     _tidy(records, region)
-    nodes, edges, contrasts = records
+    nodes, edges = records
     node = nodes[region]
     lowest = math.inf
     half = node["head"]
     while half != NONE:
-        index = half >> 1
-        edge = edges[index]
+        edge = edges[half >> 1]
         other = np.int64(edge["ends"][1 - (half & 1)])
         neighbour = nodes[other]
         neighbour["link"] = NONE
@@ -242,14 +226,15 @@ def _scan(
             edge["costed"], edge["cost"] = now, math.inf
             if (
                 (not edge["locked"])
-                & (node["locked"] + neighbour["locked"] <= limits.locked_ends)
+                & (int(node["locked"]) + int(neighbour["locked"]) <= limits.locked_ends)
                 & (
                     (node["moments"][COUNT] < limits.smaller_than)
                     | (neighbour["moments"][COUNT] < limits.smaller_than)
                 )
             ):
-                edge["cost"] = edge_cost(criterion, nodes, edge, contrasts[index])
-        if node["degree"] > limits.hub_degree and node["degree"] > neighbour["degree"]:
+                a, b = edge["ends"][0], edge["ends"][1]
+                edge["cost"] = edge_cost(criterion, nodes, a, b)
+        if node["degree"] > _HUB_DEGREE and node["degree"] > neighbour["degree"]:
             if edge["cost"] < queue[places[other]]["cost"]:
                 neighbour["partner"], neighbour["queued"] = region, now
                 set_cost(queue, places, other, edge["cost"])

@@ -10,7 +10,7 @@ import numpy as np
 from llvmlite import ir
 from numba import types
 from numba.core import cgutils
-from numba.extending import intrinsic
+from numba.extending import intrinsic, overload
 from numpy.typing import NDArray
 
 _CACHE_LINE = 64  # bytes
@@ -24,8 +24,6 @@ def aligned_zeros(count: int, dtype: np.dtype[Any], skip: int = 0) -> NDArray[An
 
 
 def _prefetch(_: Any, record: Any) -> Any:
-    """In a kernel, start to load a record that will soon be needed."""
-
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
         address = builder.bitcast(arguments[0], cgutils.voidptr_t)
         for_reading, keep_near, as_data = (cgutils.int32_t(n) for n in (0, 3, 1))
@@ -36,4 +34,13 @@ def _prefetch(_: Any, record: Any) -> Any:
     return types.void(record), generate
 
 
-prefetch: Any = intrinsic(_prefetch)
+_hint: Any = intrinsic(_prefetch)
+
+
+def prefetch(record: Any) -> None:
+    """In a kernel, start to load a record that will soon be needed."""
+
+
+@overload(prefetch, inline="always", strict=False)
+def _(record: Any) -> Any:
+    return lambda record: _hint(record)

@@ -1,16 +1,13 @@
 """Regions and edges as records, the form in which greedy merging changes them."""
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from .._model.boundary import CONTRAST, LENGTH
-from .._model.moments import N_MOMENTS, Table
+from .._model.moments import COUNT, N_MOMENTS
 from .._regions.tables import Regions
 from .memory import aligned_zeros
-
-Record = Any
 
 # Two cache lines long. Costing an edge at rank 0 reads only the first.
 _NODE = np.dtype(
@@ -24,8 +21,7 @@ _NODE = np.dtype(
         ("queued", np.int32),  # the number of merges made by then
         ("locked", np.bool_),
         ("moments", np.float64, N_MOMENTS),
-        ("perimeter", np.float64),
-        ("padding", np.float64),
+        ("padding", np.float64, 2),
     ],
     align=True,
 )
@@ -34,10 +30,10 @@ _EDGE = np.dtype(
         ("ends", np.int32, 2),
         ("next", np.int32, 2),  # the half-edges that follow, in each end's list
         ("cost", np.float64),
-        ("length", np.float64),
         ("costed", np.int32),  # the number of merges made when it was costed
         ("locked", np.bool_),
         ("dead", np.bool_),  # inside a region, or added to a parallel edge
+        ("padding", np.float64),
     ],
     align=True,
 )
@@ -46,7 +42,6 @@ _EDGE = np.dtype(
 class Records(NamedTuple):
     nodes: NDArray[np.void]
     edges: NDArray[np.void]
-    contrasts: Table  # one row an edge
 
 
 def as_records(
@@ -55,11 +50,11 @@ def as_records(
     """Copy a graph into records. `locks` are those of regions, and of edges."""
     nodes = aligned_zeros(len(regions.moments), _NODE)
     edges = np.zeros(len(regions.ends), _EDGE)
-    nodes["moments"], edges["ends"] = regions.moments, regions.ends
-    if regions.boundaries.shape[1] > 0:
-        edges["length"] = lengths = regions.boundaries[:, LENGTH]
-        ends = regions.ends.ravel()
-        nodes["perimeter"] = np.bincount(ends, lengths.repeat(2), len(nodes))
+    edges["ends"] = regions.ends
+    if regions.moments.shape[1] == N_MOMENTS:
+        nodes["moments"] = regions.moments
+    else:  # the criterion keeps the other bands
+        nodes["moments"][:, COUNT] = regions.moments[:, COUNT]
     if locks is not None:
         nodes["locked"], edges["locked"] = locks
-    return Records(nodes, edges, regions.boundaries[:, CONTRAST:].copy())
+    return Records(nodes, edges)

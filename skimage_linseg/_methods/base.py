@@ -49,6 +49,11 @@ class Method(ABC):
 
     #: A tiled image with more regions than this in its blocks is refused.
     most_regions: ClassVar[float] = math.inf
+    #: Whether a region with no neighbour has no effect on any other.
+    ignores_islands: ClassVar[bool] = False
+
+    def block_factor(self, bands: int) -> int:
+        return 1
 
     @abstractmethod
     def merge_block(self, window: Window, plan: Plan) -> tuple[Indices, int, int]: ...

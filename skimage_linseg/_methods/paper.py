@@ -64,6 +64,12 @@ class Paper(Method):
     def find_levels(
         self, survey: Survey, dtype: np.dtype[Any], white_level: float | None
     ) -> Levels:
+        if survey.bands not in (1, 3):
+            raise ValueError(
+                f"method='paper' has no meaning for {survey.bands} bands: its homography "
+                "and thresholds are those of the RGB cube. Use the default method, or "
+                "pick three bands."
+            )
         # The thresholds are absolute, so white is not estimated.
         return find_levels(survey, dtype, white_level, estimate=False)
 

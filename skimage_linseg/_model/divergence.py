@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from .._compile import formula, kernel
 from .algebra import adjugate, determinant, minus, plus_outer, scaled, trace_of_product
-from .moments import Cluster, Table, cluster_of
+from .moments import Cluster, Table, cluster_of, require_rgb
 
 # Added to each channel, since a flat region's covariance is singular.
 _QUANTISATION_VARIANCE = 1 / 12
@@ -26,6 +26,7 @@ def kl_divergence(a: Cluster, b: Cluster) -> float:
 
 def each_divergence(moments: Table, pairs: NDArray[np.int32]) -> Table:
     """Return KL(first ‖ second) for each pair of rows of a table."""
+    require_rgb(moments)
     result = np.empty(len(pairs))
     _fill_divergences(moments, np.array(pairs, np.int32, order="C"), result)
     return result

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from .._compile import formula, kernel
 from .algebra import Vector, dot, eigenvalues, eigenvector, minus, times
-from .moments import Cluster, Table, cluster_of
+from .moments import Cluster, Table, cluster_of, require_rgb
 
 
 class Stroke(NamedTuple):
@@ -46,6 +46,7 @@ def l_shape_gap(a: Stroke, b: Stroke) -> float:
 
 def each_l_shape_gap(moments: Table, pairs: NDArray[np.int32]) -> Table:
     """Return the gap for each pair of rows of a table."""
+    require_rgb(moments)
     result = np.empty(len(pairs))
     _fill_gaps(moments, np.array(pairs, np.int32, order="C"), result)
     return result

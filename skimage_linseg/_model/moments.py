@@ -8,7 +8,11 @@ from numpy.typing import NDArray
 from .._compile import formula
 from .algebra import Symmetric, Vector, dot, minus, plus_outer, times
 
-#: The columns of a table of moments: sums over a region's pixels.
+#: The columns of a table of RGB moments: sums over a region's pixels.
+#:
+#: For any other number of bands, all products would take quadratic time and
+#: memory. There the count is followed by the sums of each band, of each band times
+#: the bands' total, of all squares, and of the total squared.
 COUNT, R, G, B, RR, GG, BB, RG, RB, GB = range(10)
 N_MOMENTS = 10
 
@@ -37,6 +41,47 @@ def add_pixel(moments: Table, red: float, green: float, blue: float) -> None:
 
 
 @formula
+def add_bands(moments: Table, values: NDArray[np.float32]) -> None:
+    """Add one pixel of other than three bands to one row of moments."""
+    bands, total, squares = len(values), 0.0, 0.0
+    for band in range(bands):
+        value = np.float64(values[band])
+        total += value
+        squares += value * value
+    moments[COUNT] += 1
+    for band in range(bands):
+        moments[1 + band] += values[band]
+        moments[1 + bands + band] += values[band] * total
+    moments[1 + 2 * bands] += squares
+    moments[2 + 2 * bands] += total * total
+
+
+def moment_count(bands: int) -> int:
+    return N_MOMENTS if bands == 3 else 2 * bands + 3
+
+
+def band_count(moments: Table) -> int:
+    width = moments.shape[-1]
+    return 3 if width == N_MOMENTS else (width - 3) // 2
+
+
+def require_rgb(moments: Table) -> None:
+    """Raise unless these moments hold all products of the bands."""
+    if (bands := band_count(moments)) != 3:
+        raise ValueError(
+            "The paper's ranks 1 and 2, its locks and its L/T check are for grey and "
+            f"RGB, not for {bands} bands. Use merge_materials, or rank 0."
+        )
+
+
+def sum_of_squares(moments: Table) -> Table:
+    """Return the sum over pixels and bands of the squares, for each row of a table."""
+    if band_count(moments) == 3:
+        return moments[:, RR] + moments[:, GG] + moments[:, BB]
+    return moments[:, -2]
+
+
+@formula
 def mean_of(moments: Table) -> Vector:
     size = moments[COUNT]
     return moments[R] / size, moments[G] / size, moments[B] / size
@@ -44,7 +89,14 @@ def mean_of(moments: Table) -> Vector:
 
 def means_of(moments: Table) -> Table:
     """Return the mean colour for each row of a table."""
-    return moments[:, R : B + 1] / moments[:, COUNT, np.newaxis]
+    return moments[:, 1 : 1 + band_count(moments)] / moments[:, COUNT, np.newaxis]
+
+
+def variances_of(moments: Table) -> Table:
+    """Return the mean squared distance from the mean, for each row of a table."""
+    means = means_of(moments)
+    squares = sum_of_squares(moments) / moments[:, COUNT]
+    return np.maximum(squares - np.einsum("ij,ij->i", means, means), 0)
 
 
 @formula

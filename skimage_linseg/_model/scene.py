@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .moments import COUNT, B, R, Table
+from .moments import COUNT, B, R, Table, band_count
 
 # Chromaticity that varies by this many radians tells materials apart.
 _AMPLE_COLOUR = 0.04
@@ -24,13 +24,12 @@ class Scene(NamedTuple):
 def describe_scene(moments: Table, frame: float) -> Scene:
     """Return what the passes know of the whole image."""
     # Only the regions' means count, so that noise does not pass for colour.
-    sums = moments[:, R : B + 1]
-    energies = np.linalg.eigvalsh(
-        np.einsum("ni,nj->ij", sums, sums / moments[:, [COUNT]])
-    )
+    sums = moments[:, 1 : 1 + band_count(moments)]
+    scatter = np.einsum("ni,nj->ij", sums, sums / moments[:, [COUNT]])
+    energies = np.linalg.eigvalsh(scatter)
     if energies.sum() <= 0:
         return Scene(frame, 0.0)
-    spread = float(np.sqrt(max(energies[:2].sum(), 0) / energies.sum()))
+    spread = float(np.sqrt(max(energies[:-1].sum(), 0) / energies.sum()))
     return Scene(frame, min(spread / _AMPLE_COLOUR, 1.0))
 
 

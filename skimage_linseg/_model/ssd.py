@@ -11,10 +11,13 @@ from .moments import (
     COUNT,
     Cluster,
     Table,
+    band_count,
     cluster_of,
     mean_of,
     means_of,
+    require_rgb,
     union,
+    variances_of,
     ward_cost,
 )
 
@@ -64,6 +67,9 @@ def gloss_ssd(cluster: Cluster) -> float:
 
 def each_ssd(moments: Table, rank: int) -> Table:
     """Return the SSD of each region in a table."""
+    if rank == 0 and band_count(moments) != 3:
+        return variances_of(moments) * moments[:, COUNT]
+    require_rgb(moments)
     result = np.empty(len(moments))
     _fill_ssd(moments, rank, result)
     return result
@@ -81,6 +87,7 @@ def each_increment(moments: Table, pairs: NDArray[np.int32], rank: int) -> Table
         size_a, size_b = moments[:, COUNT][pairs.T]
         gaps = np.subtract(*means_of(moments)[pairs.T])
         return size_a * size_b / (size_a + size_b) * (gaps * gaps).sum(axis=1)
+    require_rgb(moments)
     result = np.empty(len(pairs))
     _fill_increments(moments, np.array(pairs, np.int32, order="C"), rank, result)
     return result

@@ -26,7 +26,7 @@ def merge_exactly(window: Window, plan: Plan) -> Indices:
     mapping, _ = join_pairs(plan.pixel_count, ends[equal])
     labels = relabel(labels, mapping)
     ends, _ = renumber_edges(ends, mapping)
-    moments, _ = sum_moments(window, labels, int(labels.max()) + 1)
+    moments, _, _ = sum_moments(window, labels, int(labels.max()) + 1)
     return relabel(labels, plan.steps.merge_exactly(Regions.bare(moments, ends), plan))
 
 

@@ -4,12 +4,15 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from .._regions.edges import NONE, Indices, pixel_edges
+from .._regions.edges import NONE, Indices
 from .._regions.forest import relabel
 from .measure import Window
 from .patches import Patch, make_patch
 from .plan import Plan
-from .rounds import Rounds, ceilings
+from .swarm import Swarm
+
+_FIRST_CEILING = 1.0  # levels²
+_GROWTH = 2.5
 
 
 def split_block(
@@ -23,21 +26,18 @@ def split_block(
     owners = coarse[valid]
     labels = np.full(coarse.shape, NONE, np.int32)
     labels[valid] = np.arange(len(owners))
-    ends = pixel_edges(labels)
-    points = np.ones((len(owners), 4), np.float32)
-    points[:, :3] = window.planes[:, *window.block.slices][:, valid].T
-    rounds = Rounds(points, ends[owners[ends[:, 0]] == owners[ends[:, 1]]])
-    fewest = int(np.ceil(density * len(owners)))
-    for ceiling in ceilings(0):
-        if len(rounds) <= fewest or not len(rounds.ends):
-            break
-        rounds.run(ceiling, fewest)
-    mapping = rounds.mapping
+    swarm = Swarm.of_pixels(window, labels, len(owners))
+    swarm.ends = swarm.ends[owners[swarm.ends[:, 0]] == owners[swarm.ends[:, 1]]]
+    fewest, ceiling = int(np.ceil(density * len(owners))), _FIRST_CEILING
+    while len(swarm) > fewest and len(swarm.ends):
+        swarm.run(ceiling, fewest, spare_distinct=False)
+        ceiling *= _GROWTH
+    mapping = swarm.mapping
     labels = relabel(labels, mapping)
-    parents = np.empty(len(rounds), np.int32)
+    parents = np.empty(len(swarm), np.int32)
     parents[mapping] = owners
-    most_edges = 3 * len(rounds)  # the graph is planar
-    return labels, make_patch(window, plan, labels, len(rounds), most_edges), parents
+    most_edges = 3 * len(swarm)  # the graph is planar
+    return labels, make_patch(window, plan, labels, len(swarm), most_edges), parents
 
 
 def find_parents(parents: Sequence[Indices], places: Sequence[Indices]) -> Indices:

@@ -1,14 +1,15 @@
 """Gather the statistics of a block's regions from its pixels."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from .._compile import formula, kernel
+from .._compile import kernel
 from .._input.blocks import Box
-from .._model.boundary import FAR, LENGTH, N_SIDES, NEAR, OTHER_SIDE
-from .._model.moments import N_MOMENTS, Table, add_pixel
+from .._model import grain
+from .._model.boundary import LENGTH, SAMPLES, side_columns
+from .._model.moments import Table, add_bands, add_pixel, moment_count
 from .._regions.edges import NONE, Indices, edge_table, find_or_add
 from .._regions.tables import EarlyRegions
 
@@ -28,11 +29,16 @@ class Reach(NamedTuple):
 class Window(NamedTuple):
     """A block's working colours, with a margin as far as the image has one."""
 
-    planes: NDArray[np.float32]  # (3, rows, columns)
+    planes: NDArray[np.float32]  # (bands, rows, columns)
     valid: NDArray[np.bool_]
     block: Box  # within the window
     origin: int  # raster index of the block's first pixel in the image
     image_width: int
+
+
+def unrolled(bands: int) -> Any:
+    """Return something of this length. For RGB, a kernel knows it when compiled."""
+    return (0, 0, 0) if bands == 3 else np.zeros(bands, np.uint8)
 
 
 def measure(
@@ -44,7 +50,7 @@ def measure(
     the edges as regions `count`, `count + 1` and so on, for joining blocks later.
     """
     height, width = labels.shape
-    block = window.block
+    block, bands = window.block, len(window.planes)
     extended = np.full((height + 1, width + 1), NONE, np.int32)
     extended[:height, :width] = labels
     if block.right < window.valid.shape[1]:
@@ -54,101 +60,122 @@ def measure(
 
     max_edges += height + width
     ends = np.empty((max_edges + 1, 2), np.int32)
-    sides = np.zeros((max_edges, N_SIDES))
+    sides = np.zeros((max_edges, side_columns(bands)))
     n_edges = _sum_sides(
-        window.planes,
+        window.planes.reshape(bands, -1),
+        unrolled(bands),
         window.valid,
-        block.top,
-        block.left,
+        (block.top, block.left),
         extended,
-        reach,
+        tuple(reach),
+        np.empty(width + 1, np.int32),
         edge_table(max_edges),
         ends,
         sides,
     )
-    moments, first_pixels = sum_moments(window, labels, count)
-    return EarlyRegions(moments, first_pixels, ends[:n_edges], sides[:n_edges])
+    moments, grains, first_pixels = sum_moments(window, labels, count, reach.span)
+    return EarlyRegions(
+        moments, grains, first_pixels, ends[:n_edges].copy(), sides[:n_edges].copy()
+    )
 
 
 def sum_moments(
-    window: Window, labels: Indices, count: int
-) -> tuple[Table, NDArray[np.int64]]:
-    """Return each region's moments, and the raster index of its first pixel."""
-    moments = np.zeros((count, N_MOMENTS))
+    window: Window, labels: Indices, count: int, span: int = 1
+) -> tuple[Table, Table, NDArray[np.int64]]:
+    """Return each region's moments, grain, and its first pixel's raster index."""
+    bands, (top, left, _, _) = len(window.planes), window.block
+    moments = np.zeros((count, moment_count(bands)))
+    grains = np.zeros((count, grain.N_COLUMNS))
     first = np.empty(count, np.int64)
-    block = window.block
-    _sum_moments(window.planes, block.top, block.left, labels, moments, first)
+    brightness = window.planes.sum(axis=0)
+    brightness *= np.float32(1 / np.sqrt(3 * bands))
+    _sum_moments(
+        window.planes, brightness, (top, left), labels, span, moments, grains, first
+    )
+    grain.note_mottle(grains, moments)
     rows, columns = np.divmod(first, labels.shape[1])
-    return moments, window.origin + rows * window.image_width + columns
+    return moments, grains, window.origin + rows * window.image_width + columns
 
 
 @kernel
 def _sum_moments(
     planes: NDArray[np.float32],
-    top: int,
-    left: int,
+    brightness: NDArray[np.float32],
+    corner: tuple[int, int],
     labels: Indices,
+    span: int,
     moments: Table,
+    grains: Table,
     first: NDArray[np.int64],
 ) -> None:
-    height, width = labels.shape
+    (height, width), (top, left) = labels.shape, corner
     for y in range(height - 1, -1, -1):  # backwards, so the first pixel is met last
-        red, green = planes[0, top + y, left:], planes[1, top + y, left:]
-        blue, row = planes[2, top + y, left:], labels[y]
-        for x in range(width - 1, -1, -1):
-            if row[x] != NONE:
-                r, g, b = np.float64(red[x]), np.float64(green[x]), np.float64(blue[x])
-                add_pixel(moments[row[x]], r, g, b)
-                first[row[x]] = y * width + x
-
-
-@formula
-def _add_side(
-    planes: NDArray[np.float32],
-    valid: NDArray[np.bool_],
-    pixel: tuple[int, int],
-    direction: tuple[int, int],
-    reach: Reach,
-    sums: Table,
-) -> None:
-    """Add the colours behind a boundary pixel, as far back as there are any."""
-    y, x = pixel
-    for distance, column in ((reach.near, NEAR), (reach.far, FAR)):
-        row = min(max(pixel[0] + distance * direction[0], 0), valid.shape[0] - 1)
-        col = min(max(pixel[1] + distance * direction[1], 0), valid.shape[1] - 1)
-        if valid[row, col]:
-            y, x = row, col
-        for channel in range(3):
-            sums[column + channel] += planes[channel, y, x]
+        up = y - span * (y >= span)
+        row, row_above = labels[y], labels[up]
+        level, level_above = brightness[top + y, left:], brightness[top + up, left:]
+        for place in range(width - 1, -1, -1):
+            x, back = np.uint64(place), np.uint64(place - span * (place >= span))
+            if row[x] == NONE:
+                continue
+            label = np.uint32(row[x])
+            v, u = np.uint64(top + y), np.uint64(left + place)
+            if len(planes) == 3:
+                red, green = np.float64(planes[0, v, u]), np.float64(planes[1, v, u])
+                add_pixel(moments[label], red, green, np.float64(planes[2, v, u]))
+            else:
+                add_bands(moments[label], planes[:, v, u])
+            first[label] = y * width + place
+            beside = (row[back] == row[x]) & (place >= span)
+            above = (row_above[x] == row[x]) & (y >= span)
+            across = np.float32(beside) * abs(level[x] - level[back])
+            down = np.float32(above) * abs(level[x] - level_above[x])
+            grains[label, grain.PAIRS] += np.float32(beside) + np.float32(above)
+            grains[label, grain.ACROSS] += across
+            grains[label, grain.DOWN] += down
 
 
 @kernel
 def _sum_sides(
     planes: NDArray[np.float32],
+    bands: Any,
     valid: NDArray[np.bool_],
-    top: int,
-    left: int,
+    corner: tuple[int, int],
     extended: Indices,
-    reach: Reach,
+    reach: tuple[int, int],
+    changes: Indices,
     table: Indices,
     ends: Indices,
     sides: Table,
 ) -> int:
-    count = 0
+    """Add the colours behind each boundary pixel, as far back as there are any."""
+    (height, width), count = valid.shape, 0
     for y in range(extended.shape[0] - 1):
         for dy in range(2):
             dx = 1 - dy
             labels, next_labels = extended[y], extended[y + dy, dx:]
-            for x in range(extended.shape[1] - 1):
+            found = 0
+            for x in range(extended.shape[1] - 1):  # listed first, to spare a branch
                 a, b = labels[x], next_labels[x]
-                if a == b or min(a, b) == NONE:
-                    continue
-                edge = find_or_add(table, ends, count, a, b)
+                changes[np.uint64(found)] = x
+                found += (a != b) & (a != NONE) & (b != NONE)
+            for change in range(found):
+                x = changes[change]
+                a, b = labels[x], next_labels[x]
+                edge = np.uint64(find_or_add(table, ends, count, a, b))
                 count += edge == count
                 sides[edge, LENGTH] += 1
-                here, there = (top + y, left + x), (top + y + dy, left + x + dx)
-                own = sides[edge, OTHER_SIDE * (a > b) :]
-                other = sides[edge, OTHER_SIDE * (a < b) :]
-                _add_side(planes, valid, here, (-dy, -dx), reach, own)
-                _add_side(planes, valid, there, (dy, dx), reach, other)
+                for side in range(2):
+                    row, column = corner[0] + y + side * dy, corner[1] + x + side * dx
+                    pixel, sign = np.uint64(row * width + column), 2 * side - 1
+                    start = SAMPLES + 2 * len(bands) * ((a > b) != side)
+                    for step in range(2):
+                        v = row + sign * dy * reach[step]
+                        u = column + sign * dx * reach[step]
+                        v = 0 if v < 0 else height - 1 if v >= height else v
+                        u = 0 if u < 0 else width - 1 if u >= width else u
+                        if valid[np.uint64(v), np.uint64(u)]:
+                            pixel = np.uint64(v * width + u)
+                        for band in range(len(bands)):
+                            place = np.uint64(start + step * len(bands) + band)
+                            sides[edge, place] += planes[band, pixel]
     return count

@@ -6,7 +6,6 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from .._input.blocks import Shape, block_shape
 from .._regions.edges import NONE, Indices
 from .._regions.tables import EarlyRegions, Regions, renumber_sides
 from .measure import Window, measure
@@ -32,20 +31,19 @@ def merge_patches(
     patches: Sequence[Patch], plan: Plan, merge: bool = True
 ) -> tuple[Regions, list[Indices]]:
     """Finish rank 0. Return regions in raster order, and each patch's mapping."""
-    early, starts = _join(patches, plan.shape), _starts(patches)
+    early, starts = _join(patches, plan), _starts(patches)
     mapping = np.arange(starts[-1], dtype=np.int32)
     if merge:
         owners = np.repeat(np.arange(len(patches)), np.diff(starts))
         seams = owners[early.ends[:, 0]] != owners[early.ends[:, 1]]
         mapping = plan.steps.merge_across(early, seams, plan)
-        early = early.merged(mapping)
-    order = early.raster_order()
-    return early.merged(order).with_contrasts(), np.split(order[mapping], starts[1:-1])
+    mapping = early.in_raster_order(mapping)
+    return early.merged(mapping).with_contrasts(), np.split(mapping, starts[1:-1])
 
 
-def _join(patches: Sequence[Patch], shape: Shape) -> EarlyRegions:
+def _join(patches: Sequence[Patch], plan: Plan) -> EarlyRegions:
     """Join an image's patches, given in raster order, and keep that order."""
-    across = -(-shape[1] // block_shape(shape)[1])
+    across = -(-plan.shape[1] // plan.block_shape[1])
     starts = _starts(patches)
     ends, sides = [], []
     for index, patch in enumerate(patches):
@@ -65,6 +63,7 @@ def _join(patches: Sequence[Patch], shape: Shape) -> EarlyRegions:
         sides.append(joined[1])
     return EarlyRegions(
         np.concatenate([patch.regions.moments for patch in patches]),
+        np.concatenate([patch.regions.grains for patch in patches]),
         np.concatenate([patch.regions.first_pixels for patch in patches]),
         np.concatenate(ends),
         np.concatenate(sides),

@@ -7,7 +7,7 @@ from typing import Protocol
 import numpy as np
 from numpy.typing import NDArray
 
-from .._input.blocks import Box, Shape
+from .._input.blocks import Box, Shape, block_shape, split
 from .._input.forms import Picture
 from .._regions.edges import Indices
 from .._regions.tables import EarlyRegions, Regions
@@ -23,6 +23,9 @@ _SHARP_WIDTH = 550.0
 
 class PixelSteps(Protocol):
     """How a method merges at rank 0, and where it stops."""
+
+    def block_factor(self, bands: int) -> int:
+        """Return how many of the smallest blocks lie along each side of its own."""
 
     def merge_block(self, window: Window, plan: "Plan") -> tuple[Indices, int, int]:
         """Return a block's labels, their number, and a bound on that of its edges."""
@@ -42,6 +45,19 @@ class Plan:
     space: WorkingSpace
     shape: Shape
     pixel_count: int  # outside the mask
+    bands: int
+
+    @property
+    def block_shape(self) -> Shape:
+        (rows, columns), factor = (
+            block_shape(self.shape),
+            self.steps.block_factor(self.bands),
+        )
+        return rows * factor, columns * factor
+
+    @property
+    def blocks(self) -> list[Box]:
+        return split(Box(0, 0, *self.shape), self.block_shape)
 
     @property
     def frame(self) -> float:

@@ -7,10 +7,10 @@ from typing import Any, NamedTuple, Protocol
 import numpy as np
 from numpy.typing import NDArray
 
-from .._input.blocks import Box, Shape, blocks_of
+from .._input.blocks import Box, Shape
 from .._input.forms import Picture
 from .._input.survey import Survey, survey
-from .._regions.edges import NONE, Indices
+from .._regions.edges import Indices
 from .._regions.forest import relabel
 from .._regions.tables import Regions
 from .._threads import map_threads
@@ -24,8 +24,9 @@ class Leaves(NamedTuple):
     """The first regions of the graph, in raster order."""
 
     regions: Regions
-    #: Given a value for each region and one for masked pixels, returns an image.
-    paint: Callable[[NDArray[Any], int], Any]
+    #: Given each region's segment, in raster order, and the first label, returns
+    #: the label image.
+    paint: Callable[[Indices, int], Any]
     #: Splits the regions until there are about this many to a pixel. Returns the
     #: pieces, and the region that each was part of.
     split: Callable[[float], tuple["Leaves", Indices]] | None = None
@@ -58,7 +59,7 @@ class InMemory:
         return survey(self._picture, self._workers)
 
     def merge_pixels(self, plan: Plan) -> Leaves:
-        blocks = blocks_of(self.shape)
+        blocks = plan.blocks
         if self._exact:
             window = plan.whole_window(self._picture)
             whole = merge_exactly(window, plan)
@@ -78,7 +79,8 @@ class InMemory:
         )
 
     def positions(self, leaves: Leaves) -> Indices:
-        return leaves.paint(np.arange(len(leaves.regions.moments), dtype="i4"), NONE)
+        paint: Any = leaves.paint
+        return paint(np.arange(len(leaves.regions.moments)), 0, np.int32)
 
     def _merge_block(self, plan: Plan, block: Box) -> tuple[Indices, Patch]:
         window = plan.window(self._picture, self._whole, block)
@@ -111,13 +113,15 @@ class InMemory:
         blocks: Sequence[Box],
         labels: Sequence[Indices],
         mappings: Sequence[Indices],
-        values: NDArray[Any],
-        masked: int,
+        segments: Indices,
+        start: int,
+        dtype: Any = np.int64,
     ) -> NDArray[Any]:
-        image = np.empty(self.shape, values.dtype)
+        image = np.empty(self.shape, dtype)
+        values = segments.astype(dtype) + start
 
         def paint_block(i: int) -> None:
-            image[blocks[i].slices] = relabel(labels[i], values[mappings[i]], masked)
+            relabel(labels[i], values[mappings[i]], start - 1, image[blocks[i].slices])
 
         map_threads(paint_block, range(len(blocks)), self._workers)
         return image

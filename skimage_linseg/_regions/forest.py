@@ -8,6 +8,8 @@ from numpy.typing import NDArray
 from .._compile import formula, kernel
 from .edges import NONE, Indices
 
+_CACHED_PIXELS = 2**15
+
 
 @formula
 def find_root(parent: Indices, node: Any) -> Any:
@@ -55,6 +57,49 @@ def _join_pairs(parent: Indices, pairs: Indices) -> int:
     return count
 
 
-def relabel(labels: Indices, mapping: NDArray[Any], masked: int = NONE) -> NDArray[Any]:
-    """Return ``mapping[labels]``, with `masked` for masked pixels."""
-    return np.append(mapping, mapping.dtype.type(masked)).take(labels)
+def relabel(
+    labels: NDArray[Any], mapping: NDArray[Any], masked: int = NONE, out: Any = None
+) -> NDArray[Any]:
+    """Return ``mapping[labels]`` for an image, with `masked` for masked pixels."""
+    table = np.append(mapping, mapping.dtype.type(masked))
+    result: NDArray[Any] = np.empty(labels.shape, table.dtype) if out is None else out
+    # NumPy widens the indices first. A few rows at a time, they stay in the cache.
+    rows = max(_CACHED_PIXELS * len(labels) // max(labels.size, 1), 1)
+    for top in range(0, len(labels), rows):
+        result[top : top + rows] = table.take(labels[top : top + rows])
+    return result
+
+
+def number_trees(links: Indices) -> int:
+    """Replace each node's link with its tree's number, and return how many there are.
+
+    A tree's root links to itself, or is a pair that link to each other. A node
+    whose link is `NONE` keeps it.
+    """
+    return _number_trees(links, np.empty_like(links))
+
+
+@kernel
+def _number_trees(links: Indices, numbers: Indices) -> int:
+    # No branch follows the picture, and unsigned indices spare each lookup a test.
+    count, last = 0, len(links) - 1
+    for node in range(len(links)):
+        absent = links[node] == NONE
+        link = node if absent else links[node]
+        root = absent | ((link >= node) & (links[np.uint32(link)] == node))
+        links[node] = node if root else links[np.uint32(link)] if link < node else link
+        numbers[node] = NONE if absent else count
+        count += root & ~absent
+    moved = True
+    while moved:  # each sweep shortens all paths that run against it to one link
+        moved = False
+        for step in range(len(links)):
+            place = np.uint32(last - step)
+            links[place] = links[np.uint32(links[place])]
+        for node in range(len(links)):
+            above = links[np.uint32(links[node])]
+            links[node] = links[np.uint32(above)]
+            moved |= links[node] != above
+    for node in range(len(links)):
+        links[node] = numbers[np.uint32(links[node])]
+    return count

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._compile import kernel
-from .._model.boundary import LENGTH, N_SIDES, NEAR, OTHER_SIDE, contrasts
+from .._model.boundary import SAMPLES, contrasts
 from .._model.moments import Table
 from .edges import NONE, Indices, renumber_edges
 
@@ -15,13 +15,14 @@ class Regions(NamedTuple):
     """Regions and the boundaries between them. Every column is additive."""
 
     moments: Table  # one row a region
+    grains: Table  # one row a region, or no columns
     ends: Indices  # (edges, 2)
     boundaries: Table  # one row an edge: its length and contrasts, or no columns
 
     @classmethod
     def bare(cls, moments: Table, ends: Indices) -> "Regions":
         """Return regions with no more than merging by rank needs."""
-        return cls(moments, ends, np.empty((len(ends), 0)))
+        return cls(moments, np.empty((len(moments), 0)), ends, np.empty((len(ends), 0)))
 
     def merged(self, mapping: Indices) -> "Regions":
         """Return the graph in which region i has become ``mapping[i]``."""
@@ -31,13 +32,16 @@ class Regions(NamedTuple):
         """Also return what has become of each edge."""
         ends, rows = renumber_edges(self.ends, mapping)
         moments = sum_rows(self.moments, mapping)
-        return Regions(moments, ends, sum_rows(self.boundaries, rows)), rows
+        grains = sum_rows(self.grains, mapping, len(moments))
+        boundaries = sum_rows(self.boundaries, rows, len(ends))
+        return Regions(moments, grains, ends, boundaries), rows
 
 
 class EarlyRegions(NamedTuple):
     """Regions whose boundaries still hold the colours on each side."""
 
     moments: Table
+    grains: Table
     first_pixels: NDArray[np.int64]  # raster index in the whole image
     ends: Indices
     sides: Table  # the first side is that of ``ends[:, 0]``
@@ -45,19 +49,24 @@ class EarlyRegions(NamedTuple):
     def merged(self, mapping: Indices) -> "EarlyRegions":
         """Return the graph in which region i has become ``mapping[i]``."""
         moments = sum_rows(self.moments, mapping)
-        first_pixels = np.full(len(moments), np.iinfo(np.int64).max)
-        np.minimum.at(first_pixels, mapping, self.first_pixels)
-        return EarlyRegions(
-            moments, first_pixels, *renumber_sides(self.ends, self.sides, mapping)
-        )
+        first_pixels = self._first_pixels(mapping)
+        grains = sum_rows(self.grains, mapping, len(moments))
+        ends, sides = renumber_sides(self.ends, self.sides, mapping)
+        return EarlyRegions(moments, grains, first_pixels, ends, sides)
 
-    def raster_order(self) -> Indices:
-        """Return the mapping that numbers the regions by their first pixels."""
-        return np.argsort(np.argsort(self.first_pixels)).astype(np.int32)
+    def in_raster_order(self, mapping: Indices) -> Indices:
+        """Return the same mapping, with its results numbered by their first pixels."""
+        order = np.argsort(np.argsort(self._first_pixels(mapping)))
+        return order.astype(np.int32)[mapping]
 
     def with_contrasts(self) -> Regions:
         boundaries = np.ascontiguousarray(contrasts(self.sides))
-        return Regions(self.moments, self.ends, boundaries)
+        return Regions(self.moments, self.grains, self.ends, boundaries)
+
+    def _first_pixels(self, mapping: Indices) -> NDArray[np.int64]:
+        first_pixels = np.full(mapping.max(initial=NONE) + 1, np.iinfo(np.int64).max)
+        np.minimum.at(first_pixels, mapping, self.first_pixels)
+        return first_pixels
 
 
 def renumber_sides(
@@ -65,9 +74,10 @@ def renumber_sides(
 ) -> tuple[Indices, Table]:
     """Map the ends of edges, and add up the sides of those that coincide."""
     new_ends, rows = renumber_edges(ends, mapping)
-    sums = np.zeros((len(new_ends), N_SIDES))
-    _add_sides(sides, rows, mapping[ends[:, 0]] > mapping[ends[:, 1]], sums)
-    return new_ends, sums
+    turned = np.flatnonzero(mapping[ends[:, 0]] > mapping[ends[:, 1]])
+    sides, half = sides.copy(), (sides.shape[1] - SAMPLES) // 2
+    sides[turned, SAMPLES:] = np.roll(sides[turned, SAMPLES:], half, axis=1)
+    return new_ends, sum_rows(sides, rows, len(new_ends))
 
 
 def sum_rows(table: Table, groups: Indices, count: int | None = None) -> Table:
@@ -86,18 +96,3 @@ def _add_rows(table: Table, groups: Indices, sums: Table) -> None:
         if group != NONE:
             for column in range(table.shape[1]):
                 sums[group, column] += table[row, column]
-
-
-@kernel
-def _add_sides(
-    sides: Table, groups: Indices, turned: NDArray[np.bool_], sums: Table
-) -> None:
-    for row in range(len(sides)):
-        group, shift = groups[row], OTHER_SIDE * turned[row]
-        if group != NONE:
-            sums[group, LENGTH] += sides[row, LENGTH]
-            for column in range(NEAR, NEAR + OTHER_SIDE):
-                sums[group, column + shift] += sides[row, column]
-                sums[group, column + OTHER_SIDE - shift] += sides[
-                    row, column + OTHER_SIDE
-                ]

@@ -16,76 +16,88 @@ from .._pixels.plan import Plan
 from .._pixels.source import Leaves
 from .._regions.edges import Indices
 from .._regions.forest import relabel
+from .islands import Islands, hold_back, label_tables
 from .tiles import Tile, Tiles
 
 
 class Tiled:
     """An image that is read three times: for its levels, regions and labels."""
 
-    def __init__(self, tiles: Tiles, most_regions: float) -> None:
+    def __init__(self, tiles: Tiles, most_regions: float, spare_islands: bool) -> None:
         self._tiles, self._most_regions = tiles, most_regions
+        self._spare_islands = spare_islands
         self.shape, self.dtype = tiles.shape, tiles.dtype
 
     def survey(self) -> Survey:
         return combine_surveys(self._tiles.gather(partial(_survey, self.shape), halo=0))
 
     def merge_pixels(self, plan: Plan) -> Leaves:
-        regions, mappings = merge_patches(self._gather_patches(plan), plan)
-        paint = partial(self._paint, plan, None, mappings)
+        patches, islands = zip(*self._gather_patches(plan), strict=True)
+        regions, mappings = merge_patches(patches, plan)
+        firsts = [patch.regions.first_pixels for patch in patches]
+
+        def paint(segments: Indices, start: int) -> Any:
+            tables = label_tables(segments, firsts, mappings, islands)
+            return self._paint(plan, None, tables, start)
+
         return Leaves(regions, paint, partial(self._split, plan, mappings))
 
     def positions(self, leaves: Leaves) -> None:
         return None
 
-    def _gather_patches(self, plan: Plan) -> list[Patch]:
+    def _gather(self, plan: Plan, function: Any, *arguments: Any) -> list[Any]:
+        tiles = self._tiles.of_blocks(plan.block_shape)
+        return tiles.gather(partial(function, plan, *arguments), plan.halo)
+
+    def _gather_patches(self, plan: Plan) -> list[tuple[Patch, Islands]]:
         # A block with more than its share of regions first sends only their number,
         # so that the total is known before it can exhaust the memory.
         density = self._most_regions / math.prod(self.shape)
-        found = self._tiles.gather(partial(_patch, plan, density), plan.halo)
-        total = sum(x if isinstance(x, int) else len(x.regions.moments) for x in found)
+        found = self._gather(plan, _patch, self._spare_islands, density)
+        total = sum(x if isinstance(x, int) else len(x[1].which) for x in found)
         if total > self._most_regions:
             raise ValueError(
                 f"The image has {total:,} regions, and their graph would not fit in "
                 "memory. Raise tolerance, or use method='adaptive'."
             )
         if any(isinstance(x, int) for x in found):
-            return self._tiles.gather(partial(_patch, plan, math.inf), plan.halo)
+            return self._gather(plan, _patch, self._spare_islands, math.inf)
         return found
 
     def _split(
         self, plan: Plan, mappings: Sequence[Indices], density: float
     ) -> tuple[Leaves, Indices]:
-        found = self._tiles.gather(partial(_pieces, plan, density), plan.halo)
-        patches, parents = zip(*found, strict=True)
-        parents = tuple(m[own] for m, own in zip(mappings, parents, strict=True))
+        patches, owners = zip(*self._gather(plan, _pieces, density), strict=True)
+        parents = [mapping[own] for mapping, own in zip(mappings, owners, strict=True)]
         regions, places = merge_patches(patches, plan, merge=False)
-        paint = partial(self._paint, plan, density, places)
+
+        def paint(segments: Indices, start: int) -> Any:
+            return self._paint(plan, density, [segments[own] for own in places], start)
+
         return Leaves(regions, paint), find_parents(parents, places)
 
     def _paint(
-        self,
-        plan: Plan,
-        density: float | None,
-        mappings: Sequence[Indices],
-        values: NDArray[Any],
-        masked: int,
+        self, plan: Plan, density: float | None, tables: list[NDArray[Any]], start: int
     ) -> Any:
-        tables = [values[mapping] for mapping in mappings]
-        return self._tiles.paint(
-            partial(_paint, plan, density, masked), plan.halo, tables
-        )
+        tiles = self._tiles.of_blocks(plan.block_shape)
+        return tiles.paint(partial(_paint, plan, density, start), plan.halo, tables)
 
 
 def _survey(shape: Shape, tile: Tile, block: Box) -> Survey:
     return survey_block(tile.picture.crop(block.within(tile.extent)), shape)
 
 
-def _patch(plan: Plan, most_density: float, tile: Tile, block: Box) -> Patch | int:
+def _patch(
+    plan: Plan, spare_islands: bool, most_density: float, tile: Tile, block: Box
+) -> tuple[Patch, Islands] | int:
     window = plan.window(tile.picture, tile.extent, block)
     labels, count, max_edges = plan.steps.merge_block(window, plan)
     if count > most_density * labels.size:
         return count
-    return make_patch(window, plan, labels, count, max_edges)
+    patch = make_patch(window, plan, labels, count, max_edges)
+    if spare_islands:
+        return hold_back(patch)
+    return patch, Islands(np.zeros(count, bool), np.empty(0, np.int64))
 
 
 def _pieces(
@@ -100,7 +112,7 @@ def _pieces(
 def _paint(
     plan: Plan,
     density: float | None,
-    masked: int,
+    start: int,
     tile: Tile,
     block: Box,
     table: NDArray[Any],
@@ -115,4 +127,4 @@ def _paint(
             "The image has changed since segment_tiled read it. Call it again, "
             "and leave the image as it is until the labels are computed."
         )
-    return relabel(labels, table, masked)
+    return relabel(labels, table.astype(np.int64) + start, start - 1)

@@ -9,15 +9,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._input.blocks import Box, Shape, block_shape, split
-from .._input.forms import (
-    Picture,
-    as_picture,
-    channels_last,
-    check_layout,
-    check_mask_layout,
-)
+from .._input.containers import in_memory
+from .._input.forms import Admitted, Picture, channels_last
 
-_MOST_BLOCKS = 8  # along each side of a tile
+_LARGEST_TILE = 2048  # pixels along each side, unless one block is longer
+_PLAIN_CHUNK = 1024  # for an array that has no chunks of its own
 
 
 class Tile(NamedTuple):
@@ -30,30 +26,32 @@ class Tile(NamedTuple):
 
 
 class Tiles:
-    """An image and its mask on a regular grid of tiles."""
+    """An image and its mask on a regular grid of tiles, each made of whole blocks."""
 
-    def __init__(self, array: Any, mask: Any, channel_axis: int | None) -> None:
-        image = _as_dask(array, "image")
-        self.shape = check_layout(image.shape, image.dtype, channel_axis)
-        self.dtype = image.dtype
-        self._arrays = [channels_last(image, channel_axis)]
-        if mask is not None:
-            mask = _as_dask(mask, "mask")
-            check_mask_layout(mask, self.shape)
-            self._arrays.append(mask[..., np.newaxis])
+    def __init__(self, admitted: Admitted, block: Shape | None = None) -> None:
+        self._admitted, self.shape = admitted, admitted.shape
+        self._block = block or block_shape(self.shape)
+        self.dtype = admitted.image.dtype
+        image = _as_dask(admitted.image, admitted.band_axis)
+        self._arrays = [channels_last(image, admitted.band_axis)]
+        if admitted.mask is not None:
+            self._arrays.append(_as_dask(admitted.mask, None)[..., np.newaxis])
         rows, columns = (
-            block * min(max(round(chunk / block), 1), _MOST_BLOCKS)
-            for chunk, block in zip(
-                self._arrays[0].chunksize[:2], block_shape(self.shape), strict=True
+            side * max(round(min(chunk, _LARGEST_TILE) / side), 1)
+            for chunk, side in zip(
+                self._arrays[0].chunksize[:2], self._block, strict=True
             )
         )
         self._tile_shape = rows, columns
         self._chunks = da.core.normalize_chunks(self._tile_shape, self.shape)
         self._grid = len(self._chunks[0]), len(self._chunks[1])
         self._blocks = [
-            split(box, block_shape(self.shape))
+            split(box, self._block)
             for box in split(Box(0, 0, *self.shape), self._tile_shape)
         ]
+
+    def of_blocks(self, block: Shape) -> "Tiles":
+        return Tiles(self._admitted, block)
 
     def gather(self, function: Callable[[Tile, Box], Any], halo: int) -> list[Any]:
         """Compute one result for each block. Return them in raster order."""
@@ -83,8 +81,9 @@ class Tiles:
         self, function: Any, halo: int, shares: Any, chunks: Any, dtype: Any
     ) -> Any:
         image, *mask = (self._with_halo(array, halo) for array in self._arrays)
+        form = self._admitted._replace(image=None, mask=None)
         return da.map_blocks(
-            partial(_run, function, self.shape, self._tile_shape, halo),
+            partial(_run, function, form, self._tile_shape, self._block, halo),
             image,
             mask[0] if mask else None,
             shares,
@@ -108,20 +107,24 @@ class Tiles:
 
 def _run(
     function: Any,
-    shape: Shape,
+    form: Admitted,
     tile_shape: Shape,
+    block: Shape,
     halo: int,
     pixels: NDArray[Any],
     mask: NDArray[Any] | None,
     share: NDArray[np.object_] | None,
     block_id: Any = None,
 ) -> Any:
+    shape = form.shape
     top, left = block_id[0] * tile_shape[0], block_id[1] * tile_shape[1]
     box = Box(top, left, top + tile_shape[0], left + tile_shape[1]).grown(0, shape)
     extent = box.grown(halo, shape)
     unpadded = extent.within(extent).slices
-    picture = as_picture(pixels[unpadded], None if mask is None else mask[*unpadded, 0])
-    tile = Tile(picture, extent, box, split(box, block_shape(shape)))
+    picture = form.picture(
+        pixels[unpadded], None if mask is None else mask[*unpadded, 0]
+    )
+    tile = Tile(picture, extent, box, split(box, block))
     return function(tile) if share is None else function(tile, share.item())
 
 
@@ -140,18 +143,24 @@ def _painted(
     return image
 
 
-def _as_dask(array: Any, name: str) -> Any:
-    if isinstance(array, str) or hasattr(array, "__fspath__"):
-        raise TypeError(
-            f"The {name} must be an array, not a path. Open it with zarr.open_array."
-        )
-    if not hasattr(array, "dtype"):
-        array = np.asarray(array)
-    if np.isnan(array.shape).any():
-        raise ValueError(
-            f"The {name}'s chunk sizes are unknown. Call its compute_chunk_sizes()."
-        )
+class Slices:
+    """Hands out parts of an array. Given the array itself, Dask would copy it."""
+
+    def __init__(self, array: Any) -> None:
+        self._array = array
+        self.shape, self.dtype, self.ndim = array.shape, array.dtype, array.ndim
+
+    def __getitem__(self, index: Any) -> NDArray[Any]:
+        return in_memory(self._array[index])
+
+
+def _as_dask(array: Any, band_axis: int | None) -> Any:
     if isinstance(array, da.Array):
         return array
-    chunks = getattr(array, "chunks", None) or 1024
-    return da.from_array(array, chunks=chunks, name=False, asarray=False)
+    stored = getattr(array, "chunks", None) or [_PLAIN_CHUNK] * array.ndim
+    # Whole stored chunks, but not so small that tasks outnumber the pixels' work.
+    chunks = [size * max(_PLAIN_CHUNK // 2 // size, 1) for size in stored]
+    if band_axis is not None:
+        chunks[band_axis] = -1
+    source = Slices(array)
+    return da.from_array(source, tuple(chunks), name=False, asarray=False, fancy=False)

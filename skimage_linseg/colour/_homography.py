@@ -61,6 +61,14 @@ def project_planes(h: Homography, planes: NDArray[np.float32]) -> None:
         red[i], green[i], blue[i] = project(h, red[i], green[i], blue[i])
 
 
+def project_bands(h: Homography, planes: NDArray[Any]) -> None:
+    """Transform (bands, ...) colours in place. S is three times the bands' mean."""
+    total = planes.sum(axis=0) * (3 / len(planes))
+    weight = h.offset + h.slope * total
+    planes *= h.own / weight
+    planes += h.shared * total / weight
+
+
 def apply_homography(
     colours: ArrayLike, a: float = 0.0, b: float = 0.4
 ) -> NDArray[np.float64]:

@@ -35,6 +35,7 @@ def bilateral_filter(
     white_level: float | None = None,
     mask: ArrayLike | None = None,
     channel_axis: int | None = -1,
+    alpha: bool | None = None,
 ) -> NDArray[np.float32]:
     """Smooth an image and keep its edges, as OpenCV's bilateral filter does.
 
@@ -43,12 +44,13 @@ def bilateral_filter(
     Parameters
     ----------
     image : (M, N[, C]) array_like
-        A grey, RGB or RGBA image. Grey counts as three equal channels.
+        Grey, RGB, RGBA or up to 256 bands. Grey counts as three equal channels.
     diameter : int, optional
         The width of the disc of neighbours, an odd number of pixels.
     sigma_colour : float, optional
         The width of the colour weight, in 8-bit levels. Colour distance is the
-        sum of absolute channel differences. ``np.inf`` gives a Gaussian filter.
+        sum of absolute channel differences, scaled to three channels.
+        ``np.inf`` gives a Gaussian filter.
     sigma_spatial : float, optional
         The width of the spatial weight, in pixels.
     white_level : float, optional
@@ -57,6 +59,9 @@ def bilateral_filter(
         Only pixels where this is true are read. The others come out black.
     channel_axis : int or None, optional
         The axis of the colour channels.
+    alpha : bool, optional
+        Whether the fourth of four channels is alpha. False makes it a band. By
+        default it is alpha, with a warning if it does not look so.
 
     Returns
     -------
@@ -79,7 +84,7 @@ def bilateral_filter(
     )
     if white_level is not None:
         white_level = _checks.real("white_level", white_level, zero=False)
-    picture = as_picture(image, mask, channel_axis)
+    picture = as_picture(image, mask, channel_axis, alpha)
     levels = find_levels(survey(picture), picture.pixels.dtype, white_level, False)
     result: NDArray[np.float32] = np.empty(picture.pixels.shape, np.float32)
     channels = picture.pixels.shape[-1]
@@ -89,9 +94,9 @@ def bilateral_filter(
         planes = levels.fractions(part) * np.float32(WHITE)
         planes = smooth(planes, part.valid, box.within(outer), smoothing)
         result[box.slices] = np.moveaxis(planes[:channels], 0, -1) / WHITE
-    if np.ndim(image) == 2 and channels == 1:
+    if picture.band_axis is None:
         return result[..., 0]
-    return np.moveaxis(result, -1, -1 if channel_axis is None else channel_axis)
+    return np.moveaxis(result, -1, picture.band_axis)
 
 
 def smooth(
@@ -100,24 +105,25 @@ def smooth(
     box: Box,
     smoothing: Filter,
 ) -> NDArray[np.float32]:
-    """Filter a box of (1 or 3, rows, columns) levels, and return three planes.
+    """Filter a box of (bands, rows, columns) levels. Grey comes out as three bands.
 
     The planes are mirrored where they end less than a radius beyond the box.
     """
-    radius = smoothing.radius
-    height, width = planes.shape[1:]
-    padded = np.empty((4, box.shape[0] + 2 * radius, box.shape[1] + 2 * radius), "f4")
-    outer = box.grown(radius, (height, width))
+    radius, (rows, columns) = smoothing.radius, box.shape
+    bands = 3 if len(planes) == 1 else len(planes)
+    padded = np.empty((bands + 1, rows + 2 * radius, columns + 2 * radius), "f4")
+    outer = box.grown(radius, (planes.shape[1], planes.shape[2]))
     inner = outer.within(Box(box.top - radius, box.left - radius, 0, 0))
-    padded[:3, *inner.slices] = planes[:, *outer.slices]
-    padded[3, *inner.slices] = 1 if valid is None else valid[outer.slices]
+    padded[:bands, *inner.slices] = planes[:, *outer.slices]
+    padded[bands, *inner.slices] = 1 if valid is None else valid[outer.slices]
     _mirror(padded, inner.top, inner.bottom)
     _mirror(padded.swapaxes(1, 2), inner.left, inner.right)
 
-    result = np.empty((3, *box.shape), np.float32)
-    sums = np.empty((4, box.shape[1]), np.float32)
-    sharpness = np.float32(0.5 / max(smoothing.sigma_colour, 1e-6) ** 2)
-    _filter_rows(padded, *_disc(smoothing), sharpness, sums, result)
+    result = np.empty((bands, rows, columns), np.float32)
+    sums = np.empty((bands + 2, columns), np.float32)
+    width = max(smoothing.sigma_colour, 1e-6) * bands / 3
+    filter_rows = _filter_rows if bands == 3 else _filter_bands
+    filter_rows(padded, *_disc(smoothing), np.float32(0.5 / width**2), sums, result)
     return result
 
 
@@ -197,3 +203,38 @@ def _filter_rows(
             out = result[channel, y]
             for x in range(width):
                 out[x] = valid[x] * (centre[x] + shift[x] / total[x])
+
+
+@kernel
+def _filter_bands(
+    padded: NDArray[np.float32],
+    places: NDArray[np.int64],
+    spatial_weights: NDArray[np.float32],
+    sharpness: np.float32,
+    sums: NDArray[np.float32],
+    result: NDArray[np.float32],
+) -> None:
+    """Do the same for any number of bands, one at a time, which is slower."""
+    bands, height, width = result.shape
+    radius = (padded.shape[2] - width) // 2
+    total, weights = sums[bands], sums[bands + 1]
+    for y in range(height):
+        centres = padded[:, y + radius, radius:]
+        sums[:] = _ZERO
+        for k in range(len(places)):
+            others = padded[:, y + places[k, 0], places[k, 1] :]
+            weights[:] = _ZERO
+            for band in range(bands):
+                for x in range(width):
+                    weights[x] += abs(others[band, x] - centres[band, x])
+            for x in range(width):
+                likeness = _decay(weights[x] * weights[x] * sharpness)
+                weights[x] = spatial_weights[k] * others[bands, x] * likeness
+                total[x] += weights[x]
+            for band in range(bands):
+                for x in range(width):
+                    sums[band, x] += weights[x] * (others[band, x] - centres[band, x])
+        for band in range(bands):
+            for x in range(width):
+                shift = sums[band, x] / (total[x] + _ONE)
+                result[band, y, x] = centres[bands, x] * (centres[band, x] + shift)

@@ -1,80 +1,190 @@
-"""What the merge rule is fitted on: altered real scenes, and synthetic ones."""
+"""Scenes that are drawn, not traced: quick to make, and wider in their colours."""
 
-from collections.abc import Iterator
-from dataclasses import replace
+from pathlib import Path
 
+import cv2
 import numpy as np
-import scenes as alter
-from scipy import ndimage
-from skimage.draw import polygon2mask
 from skimage.measure import label
 
 from skimage_linseg.evaluation import Scene, dichromatic_scene
 
-_FIRST_SEED = 10_000  # lower seeds are kept for tests and benchmarks
+from . import alter
+from .camera import blur, develop
+from .chance import Array, Random, field, log_uniform, paint, unlike
+from .materials import texture
+
+Shape = tuple[int, int]
+
+_SEED = 10_000  # tests and benchmarks draw their scenes from other seeds
 _KINDS = ["flat", "matte", "glossy", "cylinder", "box"]
-_COPIES = 10
-_GREY_SHARE = 0.3
 
 
-def real_variants(scene: Scene, seed: int) -> Iterator[Scene]:
-    """Yield a scene as it is, and as other cameras might have taken it."""
-    rng = np.random.default_rng(seed)
-    yield scene
-    yield alter.noisy(scene, 3, rng)
-    yield alter.resized(scene, 0.5)
-    yield alter.resized(scene, min(np.sqrt(1.4e6 / scene.truth.size), 2))
-    yield alter.grey(alter.resized(scene, 0.5))
-    for index in range(_COPIES):
-        pixels = np.exp(rng.uniform(np.log(6e4), np.log(1.3e6)))
-        copy = alter.resized(scene, min(np.sqrt(pixels / scene.truth.size), 2))
-        copy = alter.with_levels(copy, copy.image * rng.uniform(0.8, 1.1, 3))
-        yield _through_a_camera(alter.grey(copy) if index % 3 == 0 else copy, rng)
-
-
-def synthetic_scene(index: int) -> Scene:
-    """Return one of an endless series: objects, clutter, textures and prints."""
-    rng = np.random.default_rng(_FIRST_SEED + index)
-    rows = int(np.exp(rng.uniform(np.log(110), np.log(420))))
+def drawing(index: int, textures: Path) -> Scene:
+    """Return one of an endless series."""
+    rng = np.random.default_rng([_SEED, index])
+    makers = (_collage,) * 5 + (
+        _print,
+        _print,
+        _balls,
+        _balls,
+        _crowd,
+        _graphic,
+        _graphic,
+    )
+    rows = int(log_uniform(rng, 170, 420))
     shape = rows, int(rows * rng.uniform(1, 1.5))
-    if index % 4 == 0:
-        kinds = ["glossy"] if rng.random() < 0.6 else _KINDS
-        scene = dichromatic_scene(
-            shape,
-            objects=list(rng.choice(kinds, rng.integers(1, 9))),
-            shadows=bool(rng.random() < 0.4),
-            noise=rng.uniform(0, 3) * (rng.random() < 0.85),
-            rng=rng,
+    return makers[index % len(makers)](shape, textures, rng)
+
+
+def _balls(shape: Shape, _: Path, rng: Random) -> Scene:
+    cluttered = rng.random() < 0.25
+    kinds = ["glossy"] if rng.random() < 0.5 and not cluttered else _KINDS
+    scene = dichromatic_scene(
+        shape,
+        objects=list(rng.choice(kinds, rng.integers(1, 25 if cluttered else 9))),
+        overlap=cluttered,
+        shadows=bool(rng.random() < 0.5),
+        texture=rng.uniform(0, 0.25) * (rng.random() < 0.2),
+        noise=rng.uniform(0, 3) * (rng.random() < 0.85),
+        rng=rng,
+    )
+    scene = alter.grey(scene) if rng.random() < 0.12 else scene
+    return scene if rng.random() < 0.6 else alter.retaken(scene, rng)
+
+
+def _stuff(shape: Shape, colour: Array, textures: Path, rng: Random) -> Array:
+    """Return one surface: smooth, a real texture, or mottled like growth or fur."""
+    grain = log_uniform(rng, 4, 70)
+    tinge = 1 + rng.normal(0, 0.2, 3).astype(np.float32)
+    if (draw := rng.random()) < 0.25:
+        detail = np.exp(
+            rng.uniform(0, 0.1) * field(shape, grain, rng)[..., None] * tinge
         )
-        if rng.random() < _GREY_SHARE:
-            scene = alter.grey(scene)
-        return scene if rng.random() < 0.7 else _through_a_camera(scene, rng)
-    if index % 4 == 1:
-        scene = dichromatic_scene(
-            shape,
-            objects=list(rng.choice(_KINDS, rng.integers(4, 30))),
-            overlap=True,
-            texture=rng.uniform(0, 0.25) * (rng.random() < 0.5),
-            noise=rng.uniform(0, 2),
-            rng=rng,
-        )
-    elif index % 4 == 2:
-        scene = _patchwork(shape, rng)
+    elif draw < 0.6:
+        sample = texture(textures, rng) + 1e-3
+        sample = (sample / sample.mean(axis=(0, 1))) ** rng.uniform(1, 2.5)
+        size = (int(log_uniform(rng, 90, 400)), int(log_uniform(rng, 70, 300)))
+        sample = cv2.resize(sample / sample.mean(axis=(0, 1)), size)
+        detail = np.pad(sample, ((0, shape[0]), (0, shape[1]), (0, 0)), "symmetric")
+        detail = detail[: shape[0], : shape[1]]
     else:
-        scene = _print(shape, rng)
-    if rng.random() < _GREY_SHARE:
-        scene = alter.grey(scene)
-    if rng.random() < 0.75:
-        scene = alter.blurred(scene, rng.uniform(0.3, 1))
-    return _through_a_camera(scene, rng)
+        relief = field(shape, grain, rng)
+        if rng.random() < 0.5:  # leaves, stones or spots, with sharp outlines
+            relief = np.tanh(3 * (relief - rng.normal(0, 0.6))) + 0.4 * field(
+                shape, 5, rng
+            )
+        detail = np.exp(rng.uniform(0.15, 0.9) * relief[..., None] * tinge)
+        hue = rng.normal(0, 0.1, 3).astype(np.float32)
+        detail *= np.exp(field(shape, 2 * grain, rng)[..., None] * hue)
+        detail /= detail.mean(axis=(0, 1))
+    drift = rng.uniform(0, 0.4) * (1 + rng.normal(0, 0.2, 3)).astype(np.float32)
+    return (
+        colour.astype("f4") * detail * np.exp(field(shape, 600, rng)[..., None] * drift)
+    )
 
 
-def graphic(index: int) -> Scene:
+def _collage(shape: Shape, textures: Path, rng: Random) -> Scene:
+    """Return layers of natural stuff, some out of focus, under patches of shade."""
+    y, x = np.indices(shape, np.float32) / shape[0]
+    cast, colours = np.exp(rng.normal(0, 0.25, 3)), []
+    image, areas = np.zeros((*shape, 3), np.float32), np.zeros(shape, np.int32)
+    count, bands = rng.integers(3, 10), rng.integers(0, 3)
+    for layer in range(count):
+        colours.append(unlike(colours[-2:], rng, muted=True))
+        stuff = _stuff(shape, colours[-1] ** 0.8 * cast, textures, rng)
+        wobble = field(shape, shape[0] * log_uniform(rng, 0.15, 2), rng)
+        wobble = blur(wobble, log_uniform(rng, 2, 7))
+        if layer <= bands:
+            inside = y + 0.05 * wobble + rng.normal(0, 0.1) * x > rng.uniform(0.2, 0.85)
+        else:
+            radii = log_uniform(rng, 0.06, 0.35) * np.exp(rng.normal(0, 0.4, 2))
+            dy, dx = (y - rng.random()) / radii[0], (x - 1.2 * rng.random()) / radii[1]
+            inside = np.hypot(dy, dx) + rng.uniform(0.1, 0.5) * wobble < 1
+        inside |= layer == 0
+        softness = log_uniform(rng, 0.8, 4) if rng.random() < 0.25 else 0.45
+        share = blur(inside.astype(np.float32), softness)[..., None]
+        image += share * (blur(stuff, softness) - image)
+        areas[inside] = layer
+    if rng.random() < 0.4:
+        shade = field(shape, shape[0] * log_uniform(rng, 0.3, 2), rng) > rng.uniform(
+            0.3, 1.5
+        )
+        loss = rng.uniform(0.4, 1.8) * (1 + np.array([1, 0, -1]) * rng.uniform(0, 0.2))
+        shade = blur(shade.astype(np.float32), log_uniform(rng, 0.6, 8))[..., None]
+        image *= np.exp(-shade * loss.astype(np.float32))
+    return develop(image, areas, rng, zoom=rng.uniform(1, 1.3))
+
+
+def _crowd(shape: Shape, textures: Path, rng: Random) -> Scene:
+    """Return seeds, sweets, cells or coins on a ground."""
+    size = 2 * np.array(shape)
+    radius = log_uniform(rng, 8, 45)
+    areas, shading = np.zeros(size, np.int32), np.ones(size, np.float32)
+    ground = paint(rng)
+    inks = [unlike([ground], rng) for _ in range(rng.choice([1, 3, 20]))]
+    pitch, colours = radius * rng.uniform(2.8, 6), [ground]
+    for place in np.ndindex(*(size // pitch).astype(int)):
+        centre = pitch * (np.array(place) + 0.5) + rng.normal(
+            0, (pitch - 2.3 * radius) / 5, 2
+        )
+        axes = (radius * rng.uniform(0.75, 1.1, 2)).astype(int)
+        outline = centre[::-1].astype(int), axes, rng.uniform(0, 180), 0, 360
+        cv2.ellipse(areas, *outline, len(colours), -1)
+        colours.append(inks[rng.integers(len(inks))] * rng.uniform(0.85, 1.15))
+    if rng.random() < 0.5:
+        shading += rng.uniform(0, 0.35) * field(size, 25, rng).clip(-2, 2) * (areas > 0)
+    image = np.float32(colours)[areas] * shading[..., None]
+    image = cv2.resize(image, shape[::-1], interpolation=cv2.INTER_AREA)
+    image *= np.exp(rng.uniform(0, 0.4) * field(shape, 5 * shape[0], rng))[..., None]
+    scene = develop(image, areas[::2, ::2], rng)
+    return alter.grey(scene) if rng.random() < 0.25 else scene
+
+
+def _print(shape: Shape, _: Path, rng: Random) -> Scene:
+    """Return flat paints, greys too, under one uneven light: scraps, tiles, stripes."""
+    size = 2 * np.array(shape)  # drawn large, so that edges come out mixed
+    areas = np.zeros(size, np.int32)
+    paints = [paint(rng)]
+    for _ in range(rng.integers(0, 25)):
+        corners = rng.uniform(0, 2 * np.pi) + np.pi * np.array([0, 0.5, 1, 1.5])
+        corners[1::2] += rng.uniform(-1.5, 1.5)
+        radius = size[0] * np.exp(rng.uniform(-3.5, -0.7))
+        outline = radius * np.column_stack([np.sin(corners), np.cos(corners)])
+        outline = outline[: rng.integers(3, 5)] + rng.random(2) * size
+        cv2.fillPoly(areas, [outline[:, ::-1].astype(np.int32)], len(paints))
+        paints.append(paint(rng))
+    for _ in range(rng.integers(0, 3)):
+        pitch = (size[0] * np.exp(rng.uniform(-3.2, -1.8, 2))).astype(int) + 4
+        tile = pitch - int(pitch.min() * rng.uniform(0, 0.35))
+        corner = (rng.random(2) * 0.6 * size).astype(int)
+        first, graded = paint(rng), rng.random() < 0.5
+        for place in np.ndindex(*rng.integers(1, 9, 2)):
+            top, left = corner + pitch * place
+            areas[top : top + tile[0], left : left + tile[1]] = len(paints)
+            step = 0.75 ** place[0] * (first / first.max()) ** (0.25 * place[1])
+            paints.append(first * step if graded else paint(rng))
+    for _ in range(rng.integers(0, 3)):
+        turn, period = rng.uniform(0, np.pi), size[0] * np.exp(rng.uniform(-3.6, -2.2))
+        rows, columns = np.indices(size)
+        phase = (rows * np.cos(turn) + columns * np.sin(turn)) / period
+        phase += rng.uniform(0, 0.6) * field(tuple(size), 2 * size[0], rng)
+        patch = abs(rows - rng.random() * size[0]) < rng.uniform(0.04, 0.15) * size[0]
+        patch &= abs(columns - rng.random() * size[1]) < rng.uniform(0.1, 0.3) * size[1]
+        areas[patch] = len(paints) + (phase % 1 < rng.uniform(0.3, 0.7))[patch]
+        paints += [paint(rng), paint(rng)]
+    image = cv2.resize(
+        np.float32(paints)[areas], shape[::-1], interpolation=cv2.INTER_AREA
+    )
+    light = rng.uniform(0.05, 0.5) * field(shape, 5 * shape[0], rng)
+    grain = rng.uniform(0, 0.04) * field(shape, 5, rng)
+    return develop(image * np.exp(light + grain)[..., None], areas[::2, ::2], rng)
+
+
+def _graphic(_: Shape, __: Path, rng: Random) -> Scene:
     """Return a few flat shapes as a computer draws them, pure black and white too."""
-    rng = np.random.default_rng([_FIRST_SEED, index])
-    shape = tuple(rng.integers(16, 160, 2))
+    shape = tuple((log_uniform(rng, 16, 400) * rng.uniform(1, 1.5, 2)).astype(int))
     rows, columns = np.indices(shape)
-    count = int(rng.integers(1, 9))
+    count = int(log_uniform(rng, 1, 9))
     areas = np.zeros(shape, int)
     for area in range(1, count + 1):
         centre, radii = rng.random(2) * shape, rng.uniform(0.08, 0.5, 2) * shape
@@ -82,7 +192,7 @@ def graphic(index: int) -> Scene:
         areas[np.linalg.norm(offsets / radii, rng.choice([2, np.inf]), axis=-1) < 1] = (
             area
         )
-    channels = 1 if index % 2 else 3
+    channels = rng.choice([1, 3])
     inks = rng.integers(0, rng.choice([2, 3, 5]), (count + 1, channels))
     inks = np.broadcast_to(inks / max(inks.max(), 1), (count + 1, 3))
     image = inks[areas] * rng.uniform(200, 255) + rng.choice([0, 0, 20])
@@ -91,106 +201,4 @@ def graphic(index: int) -> Scene:
         connectivity=1,
     )
     image += rng.normal(0, rng.choice([0, 0, 2]), (*shape, channels))
-    return replace(alter.with_levels(Scene(image, truth), image), name="synthetic")
-
-
-def _through_a_camera(scene: Scene, rng: np.random.Generator) -> Scene:
-    if rng.random() < 0.4:
-        scene = alter.with_gamma(scene, rng.uniform(0.5, 1.3))
-    if rng.random() < 0.3:
-        scene = alter.faded(scene, rng.uniform(0.5, 1))
-    scene = alter.exposed(scene, rng.uniform(0.45, 1.2))
-    if rng.random() < 0.5:
-        scene = alter.noisy(scene, rng.uniform(0, 3), rng)
-    if rng.random() < 0.25:
-        scene = alter.compressed(scene, int(rng.integers(70, 96)))
-    return scene
-
-
-def _field(
-    shape: tuple[int, int], grain: float, rng: np.random.Generator
-) -> alter.Array:
-    """Return noise of unit variance, with blobs of about this size and larger."""
-    fy, fx = np.fft.fftfreq(shape[0])[:, None], np.fft.rfftfreq(shape[1])
-    frequency = grain * np.hypot(fy * np.exp(rng.normal(0, 0.5)), fx)
-    spectrum = np.fft.rfft2(rng.normal(size=shape)) / (1 + frequency**2) ** 1.2
-    field = np.fft.irfft2(spectrum, shape)
-    return (field - field.mean()) / field.std()
-
-
-def _patchwork(shape: tuple[int, int], rng: np.random.Generator) -> Scene:
-    """Return ragged areas of muted colour, some smooth and some like foliage."""
-    count = int(rng.integers(3, 12))
-    heights = [
-        _field(shape, 3 * shape[0], rng) + rng.normal(0, 0.4) for _ in range(count)
-    ]
-    areas = ndimage.median_filter(np.argmax(heights, axis=0), 5)
-    image = np.zeros((*shape, 3))
-    softness, cast = rng.uniform(0, 2.5) ** 1.5, rng.normal(0, 0.2, 3)
-    for area in range(count):
-        tint = cast + rng.normal(0, rng.uniform(0.05, 0.35), 3)
-        grain = np.exp(rng.uniform(np.log(4), np.log(50)))
-        strength = rng.uniform(0.05, 0.5) * (rng.random() < 0.7)
-        shade = strength * _field(shape, grain, rng) + 0.1 * _field(shape, 500, rng)
-        tinge = strength * _field(shape, grain, rng)[..., None] * rng.normal(0, 0.15, 3)
-        colour = rng.uniform(25, 190) * np.exp(shade[..., None] + tint + tinge)
-        share = ndimage.gaussian_filter((areas == area) * 1.0, softness)
-        image += share[..., None] * colour
-    truth = label(areas + 1, connectivity=1)
-    truth[np.bincount(truth.ravel())[truth] < 0.002 * truth.size] = 0
-    return replace(alter.with_levels(Scene(image, truth), image), name="synthetic")
-
-
-def _print(shape: tuple[int, int], rng: np.random.Generator) -> Scene:
-    """Return flat paints, greys too, under one uneven light: scraps, tiles, stripes."""
-    size = 2 * np.array(shape)  # drawn large, so that edges come out mixed
-    areas = np.zeros(size, np.int32)
-    paints = [_paint(rng)]
-    for _ in range(rng.integers(0, 25)):
-        corners = rng.uniform(0, 2 * np.pi) + np.pi * np.array([0, 0.5, 1, 1.5])
-        corners[1::2] += rng.uniform(-1.5, 1.5)
-        radius = size[0] * np.exp(rng.uniform(-3.5, -0.7))
-        outline = radius * np.column_stack([np.sin(corners), np.cos(corners)])
-        outline = outline[: rng.integers(3, 5)] + rng.random(2) * size
-        areas[polygon2mask(tuple(size), outline)] = len(paints)
-        paints.append(_paint(rng))
-    for _ in range(rng.integers(0, 3)):
-        pitch = (size[0] * np.exp(rng.uniform(-3.2, -1.8, 2))).astype(int) + 4
-        tile = pitch - int(pitch.min() * rng.uniform(0, 0.35))
-        corner = (rng.random(2) * 0.6 * size).astype(int)
-        first, graded = _paint(rng), rng.random() < 0.5
-        for place in np.ndindex(*rng.integers(1, 7, 2)):
-            top, left = corner + pitch * place
-            areas[top : top + tile[0], left : left + tile[1]] = len(paints)
-            step = 0.75 ** place[0] * (first / first.max()) ** (0.25 * place[1])
-            paints.append(first * step if graded else _paint(rng))
-    for _ in range(rng.integers(0, 3)):
-        turn, period = rng.uniform(0, np.pi), size[0] * np.exp(rng.uniform(-3.6, -2.2))
-        rows, columns = np.indices(size)
-        phase = (rows * np.cos(turn) + columns * np.sin(turn)) / period
-        phase += rng.uniform(0, 0.6) * _field(tuple(size), 2 * size[0], rng)
-        patch = abs(rows - rng.random() * size[0]) < rng.uniform(0.04, 0.15) * size[0]
-        patch &= abs(columns - rng.random() * size[1]) < rng.uniform(0.1, 0.3) * size[1]
-        areas[patch] = len(paints) + (phase % 1 < rng.uniform(0.3, 0.7))[patch]
-        paints += [_paint(rng), _paint(rng)]
-    image = (
-        np.array(paints)[areas].reshape(shape[0], 2, shape[1], 2, 3).mean(axis=(1, 3))
-    )
-    light = rng.uniform(0.05, 0.4) * _field(shape, 5 * shape[0], rng)
-    grain = rng.uniform(0, 0.04) * _field(shape, 5, rng)
-    image *= np.exp(light + grain)[..., None]
-    truth = label(areas[::2, ::2] + 1, connectivity=1)
-    truth[np.bincount(truth.ravel())[truth] < 20] = 0
-    image *= 240 / np.quantile(image, 0.999)
-    return replace(alter.with_levels(Scene(image, truth), image), name="synthetic")
-
-
-def _paint(rng: np.random.Generator) -> alter.Array:
-    if rng.random() < 0.35:  # black, grey or white
-        return (
-            rng.choice([0.05, 0.3, 0.9])
-            * rng.uniform(0.6, 1.1)
-            * rng.uniform(0.9, 1, 3)
-        )
-    saturation, lightness = rng.uniform(0.2, 0.95), rng.uniform(0.15, 1) ** 1.5
-    return lightness * (1 - saturation * rng.permutation([0, rng.random(), 1]))
+    return alter.with_levels(Scene(image, truth), image)

@@ -1,170 +1,162 @@
-"""What the adaptive merge rule sees of two neighbouring regions.
+"""What the rule sees of each region, and of each pair of neighbours.
 
-Sizes are relative to the frame and colours to the white level. Nothing here
-tells one channel from another, so BGR is as good as RGB.
+Sizes are relative to the frame and colours to the white level. Every number comes
+from lengths and angles, so it means the same for any bands in any order.
 """
 
 import math
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ..._compile import formula
-from ..._model.algebra import Vector, dot, eigenvalues, minus, times, trace
-from ..._model.boundary import CONTRAST_NAMES, DARK, N_CONTRASTS
-from ..._model.l_shape import Stroke, l_shape_gap, stroke_of
-from ..._model.moments import Cluster, Table, union
+from ..._model import grain
+from ..._model.appearance import DARK, Colours, brightness, hue_step, tint
+from ..._model.boundary import CONTRAST, LENGTH
+from ..._model.lines import Lines, fit_lines
+from ..._model.moments import COUNT
 from ..._model.scene import Scene
-from ..._model.ssd import gloss_ssd, shading_ssd
+from ..._regions.edges import Indices
+from ..._regions.tables import Regions
+from . import surroundings
 
-_REGION_FEATURES = (
-    "size",
-    "thickness",
-    "thinness in pixels",
-    "brightness",
-    "peak channel",
-    "saturation",
-    "point residual",
-    "line residual",
-    "shading residual",
-    "gloss residual",
-)
-_PAIR_FEATURES = (
-    "point increment",
-    "line increment",
-    "plane increment",
-    "shading increment",
-    "gloss increment",
-    "L-shape gap",
-    "tint gap",
-    "brightness gap",
-    "boundary share of smaller",
-    "boundary share of larger",
-    "scene colourfulness",
-)
-# The larger region's size and thickness are left out: with them, the rule learns
-# its few scenes by heart.
-_SKIPPED = 2
-FEATURE_NAMES = (
-    *(f"{name} of smaller" for name in _REGION_FEATURES),
-    *(f"{name} of larger" for name in _REGION_FEATURES[_SKIPPED:]),
-    *_PAIR_FEATURES,
-    *CONTRAST_NAMES,
-)
-_PER_REGION = len(_REGION_FEATURES)
-_FIRST_CONTRAST = len(FEATURE_NAMES) - N_CONTRASTS
-_BRIGHTNESS = _REGION_FEATURES.index("brightness")
-
-#: What is worked out once for a region, and reused for each of its edges.
-PROFILE = np.dtype(
-    [
-        ("features", np.float64, _PER_REGION),
-        ("perimeter", np.float64),
-        ("line", np.float64),
-        ("plane", np.float64),
-        ("shading", np.float64),
-        ("gloss", np.float64),
-        ("half_stroke", np.float64, 3),
-    ],
-    align=True,
-)
+Floats = NDArray[np.float32]
 
 # In levels². Variances far below that of rounding to 8 bits are all alike.
 _FAINT_VARIANCE = 0.05
+_FAINT_ANGLE = 1e-5  # radians²
+_FAINT_GRAIN = 0.1  # levels
+_SPECK = 2e-5  # of the frame: all smaller regions are alike
+_SOLID = 400  # pixels: in absolute terms, all larger regions are alike
 
 
-@formula
-def _log_variance(ssd: float, size: float) -> float:
-    return math.log(max(ssd, 0.0) / size + _FAINT_VARIANCE)
+class View(NamedTuple):
+    """A graph as the rule sees it."""
+
+    regions: Floats  # (features, regions)
+    pairs: Floats  # (features, edges)
+    ends: Indices  # (2, edges): the smaller region, then the larger
+    shares: Floats  # (2, edges): the boundary's share of each end's perimeter
+    weights: Floats  # each region's share in the summary of the scene
 
 
-@formula
-def _tint(colour: Vector) -> Vector:
-    grey = (colour[0] + colour[1] + colour[2]) / 3
-    length = math.sqrt(dot(colour, colour))
-    return times(minus(colour, (grey, grey, grey)), 1 / (length + DARK))
+def describe(regions: Regions, scene: Scene) -> View:
+    """Return the features of a graph in which every region has a neighbour."""
+    sizes = regions.moments[:, COUNT].astype(np.float32)
+    first, second = regions.ends.T
+    ends = np.where(sizes[first] <= sizes[second], regions.ends.T, regions.ends.T[::-1])
+    ends = np.ascontiguousarray(ends)
+    boundaries = np.ascontiguousarray(regions.boundaries.T, np.float32)
+    lengths = boundaries[LENGTH]
+    perimeters = surroundings.sum_at(ends, np.array([lengths, lengths]), len(sizes))
+    shares = lengths / perimeters.take(ends)
+    weights = np.sqrt(sizes)
+    weights /= weights.sum()
+
+    lines = fit_lines(regions.moments)
+    tints, levels = tint(lines.means), np.log(brightness(lines.means) + DARK)
+    textures = _textures(regions.grains, sizes)
+    around = surroundings.describe(lines.means, tints, levels, sizes, ends, shares)
+    of_regions = [
+        *_shapes(sizes, perimeters, scene),
+        *_colours(lines, tints, levels),
+        *textures,
+        *around.regions,
+        np.full_like(sizes, scene.colourfulness),
+    ]
+    of_pairs = [
+        *_residuals(lines, ends),
+        *_appearances(tints.take(ends, axis=1), np.vstack([levels, textures]), ends),
+        *np.sqrt(shares),
+        np.log(lengths / math.sqrt(scene.frame) + 0.002),
+        *(boundaries[CONTRAST:] / lengths),
+        *around.pairs,
+    ]
+    return View(
+        np.array(of_regions, "f4"), np.array(of_pairs, "f4"), ends, shares, weights
+    )
 
 
-@formula
-def describe_region(
-    cluster: Cluster, perimeter: float, scene: Scene, profile: np.void
-) -> None:
-    """Fill in a region's profile."""
-    profile["perimeter"] = perimeter
-    size, mean = cluster.size, cluster.mean
-    _, middle, smallest = eigenvalues(cluster.scatter)
-    profile["line"] = middle + smallest
-    profile["plane"] = smallest
-    profile["shading"] = shading_ssd(cluster)
-    profile["gloss"] = gloss_ssd(cluster)
-    half = stroke_of(cluster).half
-    for channel in range(3):
-        profile["half_stroke"][channel] = half[channel]
-    tint = _tint(mean)
+def _dot(u: Colours, v: Colours) -> Floats:
+    return (u * v).sum(axis=0)
+
+
+def _log_variances(*variances: Any) -> Floats:
+    return np.log(np.maximum(variances, 0) + _FAINT_VARIANCE)
+
+
+def _shapes(sizes: Floats, perimeters: Floats, scene: Scene) -> list[Floats]:
     # A region on the image's border has less perimeter than a disc of its size.
-    thickness = size / max(perimeter, math.sqrt(size))
-    features = (
-        math.log(size / scene.frame),
-        math.log(thickness / math.sqrt(scene.frame)),
+    side = np.sqrt(sizes)
+    thickness = sizes / np.maximum(perimeters, side)
+    return [
+        np.log(np.minimum(sizes / scene.frame + _SPECK, 1)),
+        np.log(np.minimum(sizes, _SOLID)),
+        np.log(np.maximum(thickness / side, 0.01)),
         1 / (thickness + 0.5),  # high for a strip of mixed pixels
-        math.log((mean[0] + mean[1] + mean[2]) / 3 + DARK),
-        max(mean[0], max(mean[1], mean[2])) / 255,  # tells of clipping
-        math.sqrt(dot(tint, tint)),
-        _log_variance(trace(cluster.scatter), size),
-        _log_variance(profile["line"], size),
-        _log_variance(profile["shading"], size),
-        _log_variance(profile["gloss"], size),
+    ]
+
+
+def _colours(lines: Lines, tints: Colours, levels: Floats) -> list[Floats]:
+    means, axes, bands = lines.means, lines.axes, len(lines.means)
+    # Shading moves a colour along its own direction, and gloss toward white.
+    shading = _dot(axes, means) ** 2 / (_dot(means, means) + _FAINT_VARIANCE)
+    saturation = _dot(tints, tints)
+    gloss = axes.sum(axis=0) ** 2 / bands + _dot(axes, tints) ** 2 / (
+        saturation + _FAINT_ANGLE
     )
-    for i in range(_PER_REGION):
-        profile["features"][i] = features[i]
-
-
-@formula
-def _stroke(cluster: Cluster, profile: np.void) -> Stroke:
-    half = profile["half_stroke"]
-    return Stroke(cluster.mean, (half[0], half[1], half[2]))
-
-
-@formula
-def describe_pair(
-    a: Cluster,
-    b: Cluster,
-    smaller: np.void,
-    larger: np.void,
-    length: float,
-    contrasts: Table,
-    scene: Scene,
-    features: NDArray[np.float32],
-) -> None:
-    """Fill in the features of an edge. `a` is the smaller region."""
-    both = union(a, b)
-    _, middle, smallest = eigenvalues(both.scatter)
-    # Divided by this, each rise in SSD becomes a squared distance between models.
-    weight = a.size * b.size / both.size
-    gap = minus(a.mean, b.mean)
-    tint_gap = minus(_tint(a.mean), _tint(b.mean))
-    stroke_gap = l_shape_gap(_stroke(a, smaller), _stroke(b, larger))
-    brightness_gap = smaller["features"][_BRIGHTNESS] - larger["features"][_BRIGHTNESS]
-    pair = (
-        _log_variance(dot(gap, gap), 1.0),
-        _log_variance(middle + smallest - smaller["line"] - larger["line"], weight),
-        _log_variance(smallest - smaller["plane"] - larger["plane"], weight),
-        _log_variance(
-            shading_ssd(both) - smaller["shading"] - larger["shading"], weight
+    return [
+        levels,
+        means.max(axis=0) * (math.sqrt(bands / 3) / 255),  # tells of clipping
+        np.sqrt(saturation),
+        *_log_variances(
+            lines.along + lines.across,
+            lines.across,
+            lines.off_plane,
+            lines.along * (1 - shading),
+            lines.along * (1 - gloss),
         ),
-        _log_variance(gloss_ssd(both) - smaller["gloss"] - larger["gloss"], weight),
-        math.log(stroke_gap + 1),
-        math.log(dot(tint_gap, tint_gap) + 1e-5),
-        abs(brightness_gap),
-        math.sqrt(length / smaller["perimeter"]),
-        math.sqrt(length / larger["perimeter"]),
-        scene.colourfulness,
-    )
-    for i in range(_PER_REGION):
-        features[i] = smaller["features"][i]
-    for i in range(_SKIPPED, _PER_REGION):
-        features[_PER_REGION - _SKIPPED + i] = larger["features"][i]
-    for i in range(len(pair)):
-        features[_FIRST_CONTRAST - len(pair) + i] = pair[i]
-    for i in range(N_CONTRASTS):
-        features[_FIRST_CONTRAST + i] = contrasts[i] / length
+    ]
+
+
+def _textures(grains: Any, sizes: Floats) -> Floats:
+    sums = np.ascontiguousarray(grains.T, np.float32)
+    steps = sums[grain.ACROSS] + sums[grain.DOWN]
+    fine, coarse = steps / (sums[grain.PAIRS] + 1), sums[grain.MOTTLE] / sizes
+    return np.log(np.array([fine, coarse]) + _FAINT_GRAIN)
+
+
+def _residuals(lines: Lines, ends: Indices) -> list[Floats]:
+    """How far each region's mean lies from the other's point, line and plane."""
+    means, axes = lines.means.take(ends, axis=1), lines.axes.take(ends, axis=1)
+    along, across = lines.along.take(ends), lines.across.take(ends)
+    gap = means[:, :1] - means[:, 1:]
+    point = _dot(gap, gap)
+    on_line = _dot(gap, axes) ** 2
+    line = point - on_line
+    if len(means) == 3:
+        plane = _dot(gap, lines.normals.take(ends, axis=1)) ** 2
+    else:
+        plane = line / 3
+    # From the line through black and the other's mean: a shaded matte surface.
+    squares = _dot(means, means) + _FAINT_VARIANCE
+    shading = point - _dot(gap, means) ** 2 / squares
+    # From the nearest point within two deviations: whether the two form an L or a T.
+    beyond = np.maximum(np.sqrt(on_line) - 2 * np.sqrt(along), 0) ** 2
+    surprise = on_line / (along + 1) + line / (across + 1)
+    return [
+        *_log_variances(*point, *line, *plane, *shading, *(line + beyond), *surprise),
+        abs(_dot(axes[:, 0], axes[:, 1])),
+    ]
+
+
+def _appearances(tints: Colours, scalars: Floats, ends: Indices) -> list[Floats]:
+    smaller, larger = tints[:, 0], tints[:, 1]
+    gap = smaller - larger
+    steps = scalars.take(ends[0], axis=1) - scalars.take(ends[1], axis=1)
+    return [
+        np.log(_dot(gap, gap) + _FAINT_ANGLE),
+        np.log(hue_step(smaller, larger) ** 2 + _FAINT_ANGLE),
+        *steps,
+        *abs(steps),
+    ]

@@ -1,75 +1,101 @@
-"""The fitted merge rule: a small network from an edge's features to log odds.
+"""The fitted rule: a network that passes messages over the region graph.
 
-``benchmarks/fit_rule.py`` writes the weights.
+Each region and each edge has a state. In a step, a region gathers the states of
+its edges and a summary of the whole scene, and each edge then hears from its two
+ends. ``python -m training`` writes the weights.
 """
 
-import json
+from collections.abc import Mapping
 from functools import cache
 from importlib import resources
-from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ..._compile import formula
-from .features import FEATURE_NAMES
+from ..._compile import kernel
+from ..._regions.edges import Indices
+from .features import Floats, View
 
-Weights = NDArray[np.float32]
-
-WIDTH = 32  # of both hidden layers
-LAYERS = ("first", "second", "output")
-
-#: The last row of each layer is its bias. The other fields are working memory.
-RULE = np.dtype(
-    [
-        ("first", np.float32, (len(FEATURE_NAMES) + 1, WIDTH)),
-        ("second", np.float32, (WIDTH + 1, WIDTH)),
-        ("output", np.float32, WIDTH + 1),
-        ("features", np.float32, len(FEATURE_NAMES)),
-        ("hidden", np.float32, (2, WIDTH)),
-    ]
-)
-
+# BLAS starts threads for a product of more multiplications than this.
+_ONE_THREAD = 2**18
 _ZERO = np.float32(0)
 
 
-def as_rule(layers: dict[str, Any]) -> NDArray[np.void]:
-    """Pack the weights of each layer into one record."""
-    rule = np.zeros(1, RULE)
-    for name in LAYERS:
-        rule[name] = layers[name]
-    return rule
+class Rule:
+    """Weights by name. Those of the steps are stacked along their first axis."""
+
+    def __init__(self, weights: Mapping[str, Floats]) -> None:
+        self.weights = {name: np.array(w, np.float32) for name, w in weights.items()}
+
+    def __repr__(self) -> str:
+        return f"<Rule of {sum(w.size for w in self.weights.values())} weights>"
+
+    def log_odds(self, view: View) -> Floats:
+        """Return, for each edge, the log odds that its regions should stay apart."""
+        w, ends = self.weights, view.ends
+        width = len(w["output"])
+        regions = _product(view.regions.T, w["region"]) + w["region_bias"]
+        np.maximum(regions, 0, out=regions)
+        edges = np.zeros((ends.shape[1], width), np.float32)
+        own = _product(view.pairs.T, w["pair"])
+        gathered = np.empty((len(regions), 2 * width), np.float32)
+        for step in range(len(w["ends"])):
+            if step > 0:
+                scene = np.einsum("n,nw->w", view.weights, regions)
+                change = _product(gathered, w["gather"][step - 1])
+                change += _product(regions, w["keep"][step - 1])
+                change += scene @ w["scene"][step - 1] + w["gather_bias"][step - 1]
+                regions += np.maximum(change, 0, out=change)
+                own = _product(edges, w["edge"][step - 1])
+            gathered.fill(0)
+            voices = _product(regions, w["ends"][step])
+            _update_edges(
+                own, voices, w["edge_bias"][step], ends, view.shares, edges, gathered
+            )
+        scores: Floats = np.einsum("ew,w->e", edges, w["output"]) + w["output_bias"]
+        return scores
 
 
 @cache
-def fitted_rule(grey: bool) -> NDArray[np.void]:
-    """Return the package's weights, for grey images or for those in colour."""
-    text = (resources.files(__package__) / "rule.json").read_text("ascii")
-    return as_rule(json.loads(text)["grey" if grey else "colour"])
+def fitted_rule() -> Rule:
+    """Return the package's own rule."""
+    with (resources.files(__package__) / "rule.npz").open("rb") as file:
+        return Rule(np.load(file))
 
 
-@formula
-def _layer(inputs: Weights, weights: Weights, outputs: Weights) -> None:
-    count = len(inputs)
-    for j in range(WIDTH):
-        outputs[j] = weights[count, j]
-    for i in range(0, count, 4):  # four at a time keeps the sums in registers longer
-        a, b, c, d = inputs[i], inputs[i + 1], inputs[i + 2], inputs[i + 3]
-        for j in range(WIDTH):
-            outputs[j] += (a * weights[i, j] + b * weights[i + 1, j]) + (
-                c * weights[i + 2, j] + d * weights[i + 3, j]
-            )
-    for j in range(WIDTH):
-        outputs[j] = outputs[j] if outputs[j] > _ZERO else _ZERO
+def _product(rows: Floats, matrix: Floats) -> Floats:
+    """Return ``rows @ matrix``, in pieces so small that it stays on this thread."""
+    result = np.empty((len(rows), matrix.shape[1]), np.float32)
+    piece = _ONE_THREAD // matrix.size
+    for start in range(0, len(rows), piece):
+        np.matmul(
+            rows[start : start + piece], matrix, out=result[start : start + piece]
+        )
+    return result
 
 
-@formula
-def log_odds(rule: Any) -> float:
-    """Return the log odds, given the features, that two regions should stay apart."""
-    hidden = rule["hidden"]
-    _layer(rule["features"][:], rule["first"][:], hidden[0])
-    _layer(hidden[0], rule["second"][:], hidden[1])
-    total = rule["output"][WIDTH]
-    for j in range(WIDTH):
-        total += rule["output"][j] * hidden[1, j]
-    return float(total)
+@kernel
+def _update_edges(
+    own: Floats,
+    voices: Floats,
+    bias: Floats,
+    ends: Indices,
+    shares: NDArray[np.float32],
+    edges: Floats,
+    gathered: Floats,
+) -> None:
+    """Let each edge hear its ends, and add its new state to what they gather.
+
+    The first half of a region's row is for where it is the smaller end.
+    """
+    width = len(bias)
+    for edge in range(len(edges)):
+        state, small, large = edges[edge], ends[0, edge], ends[1, edge]
+        inner, first, second = own[edge], voices[small], voices[large, width:]
+        for i in range(width):
+            change = (inner[i] + bias[i]) + (first[i] + second[i])
+            state[i] += change if change > _ZERO else _ZERO
+        for end in range(2):
+            share, sums = shares[end, edge], gathered[ends[end, edge], end * width :]
+            for i in range(width):
+                sums[i] += share * state[i]

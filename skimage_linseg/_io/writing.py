@@ -1,0 +1,115 @@
+"""Write results, and put them on disk whole or not at all."""
+
+import csv
+import io
+import math
+import os
+import secrets
+import sys
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from typing import Any, BinaryIO
+
+import numpy as np
+import tifffile
+from numpy.typing import NDArray
+from PIL import Image
+
+from .tiff_samples import NO_DATA_TAG
+
+Array = NDArray[Any]
+Writer = Callable[[BinaryIO], object]
+
+_TILE = 256  # pixels along each side
+
+
+def write_png_labels(labels: Array, file: BinaryIO) -> None:
+    if labels.max() > np.iinfo(np.uint16).max:
+        raise ValueError(
+            f"{labels.max():,} segments do not fit in a 16-bit PNG. "
+            "Use --format tiff or --format npy."
+        )
+    write_png(labels.astype(np.uint16), file)
+
+
+def write_npy_labels(labels: Array, file: BinaryIO) -> None:
+    np.save(file, labels.astype(np.int32))
+
+
+def write_tiff_labels(
+    strips: Iterator[Array],
+    shape: tuple[int, int],
+    georeferencing: tuple[Any, ...],
+    file: BinaryIO,
+) -> None:
+    """Write 32-bit tiles, with 0 as no data. Strips are whole numbers of tiles high."""
+    tiles = (
+        strip[top : top + _TILE, left : left + _TILE].astype(np.int32)
+        for strip in strips
+        for top in range(0, len(strip), _TILE)
+        for left in range(0, shape[1], _TILE)
+    )
+    tifffile.imwrite(
+        file,
+        tiles,
+        shape=shape,
+        dtype=np.int32,
+        tile=(_TILE, _TILE),
+        compression="zlib",
+        bigtiff=4 * math.prod(shape) > 2**31,
+        extratags=[*georeferencing, (NO_DATA_TAG, "s", 0, "0", True)],
+        maxworkers=1,  # more would gather hundreds of megabytes of tiles first
+    )
+
+
+def write_png(pixels: Array, file: BinaryIO) -> None:
+    Image.fromarray(pixels).save(file, "PNG", compress_level=3)
+
+
+def write_table(table: dict[str, Array], file: BinaryIO) -> None:
+    text = io.StringIO()
+    writer = csv.writer(text)
+    writer.writerow(table)
+    writer.writerows(zip(*(column.tolist() for column in table.values()), strict=True))
+    file.write(text.getvalue().encode("ascii"))
+
+
+def write_all(writers: dict[Path, Writer], replace: bool) -> None:
+    """Write files of one folder under temporary names, and then rename them together.
+
+    Another run's files therefore come wholly before these, or wholly after.
+    """
+    drafts = {path: path.with_name(f".{secrets.token_hex(8)}.part") for path in writers}
+    try:
+        for path, draft in drafts.items():
+            with draft.open("xb") as file:
+                writers[path](file)
+                file.flush()
+                os.fsync(file.fileno())
+        with _turn_in(next(iter(drafts)).parent):
+            for path in drafts:
+                if not replace and os.path.lexists(path):
+                    raise ValueError(f"{path} exists. Pass --force to replace it.")
+            for path, draft in drafts.items():
+                draft.replace(path)
+    finally:
+        for draft in drafts.values():
+            draft.unlink(missing_ok=True)
+
+
+@contextmanager
+def _turn_in(folder: Path) -> Iterator[None]:
+    """Keep other runs waiting, where the file system can lock a folder."""
+    handle = None
+    try:
+        if sys.platform != "win32":
+            import fcntl
+
+            with suppress(OSError):
+                handle = os.open(folder, os.O_RDONLY)
+                fcntl.flock(handle, fcntl.LOCK_EX)
+        yield
+    finally:
+        if handle is not None:
+            os.close(handle)

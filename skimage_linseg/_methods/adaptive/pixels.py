@@ -1,0 +1,90 @@
+"""How far the adaptive method merges at rank 0.
+
+It stops at a cost, and goes past that only while there are too many regions for
+the rule to judge quickly. At no cost does it merge two regions that are distinct.
+"""
+
+import math
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..._merging.criteria import by_points
+from ..._merging.greedy import Stop, merge_greedily
+from ..._merging.records import as_records
+from ..._model.distinct import LEAST_GAP, LEAST_SIZE, each_is_distinct
+from ..._pixels.basins import find_basins
+from ..._pixels.measure import Window
+from ..._pixels.plan import Plan
+from ..._pixels.swarm import Swarm
+from ..._regions.edges import Indices, thin_edges
+from ..._regions.forest import join_pairs, relabel
+from ..._regions.tables import EarlyRegions, Regions
+
+# Merging goes up to each of these costs in turn, in levels² for each pixel of the
+# frame, while the frame holds more than this many regions.
+_STAGES = ((0.005, 0), (0.2, 700), (math.inf, 3000))
+# A block on its own goes through these shares of the first cost...
+_BLOCK_SHARES = (1 / 32, 1 / 8, 1 / 3)
+# ...and further, if at its density the frame would hold more regions than this.
+_BLOCK_REGIONS = 32_000
+# Seams merge up to these multiples of the first cost. Boundaries then come out as
+# frequent on them as elsewhere.
+_SEAM_SHARES = (1, 3, 8)
+_GROWTH = 2.0  # of the ceiling, from round to round
+
+
+def merge_block(window: Window, plan: Plan) -> tuple[Indices, int, int]:
+    labels, count = find_basins(window)
+    swarm = Swarm.of_pixels(window, labels, count)
+    for share in _BLOCK_SHARES:
+        swarm.run(ceiling := share * _first_cost(plan))
+    while len(swarm) > _BLOCK_REGIONS * labels.size / plan.frame and swarm.can_merge:
+        swarm.run(ceiling := ceiling * _GROWTH**2)
+    return relabel(labels, swarm.mapping), len(swarm), len(swarm.ends)
+
+
+def merge_across(
+    regions: EarlyRegions, seams: NDArray[np.bool_], plan: Plan
+) -> Indices:
+    # Seams go first. Otherwise a boundary that could lie anywhere, as in a smooth
+    # gradient, would often come to lie on one.
+    swarm = Swarm.of_regions(regions.moments, regions.ends[seams])
+    for share in _SEAM_SHARES:
+        swarm.run(share * _first_cost(plan))
+    swarm.ends = thin_edges(regions.ends, swarm.mapping)
+    ceiling = _first_cost(plan)
+    swarm.run(ceiling)
+    for stop in _stops(plan, regions.ends, len(regions.moments))[1:]:
+        while ceiling < stop.max_cost and len(swarm) > stop.fewest and swarm.can_merge:
+            ceiling = min(ceiling * _GROWTH, stop.max_cost)
+            swarm.run(ceiling)
+    return swarm.mapping
+
+
+def merge_exactly(regions: Regions, plan: Plan) -> Indices:
+    mapping = np.arange(len(regions.moments), dtype=np.int32)
+    # No merge of distinct regions costs less than this.
+    safe = Stop(min(LEAST_SIZE / 2 * LEAST_GAP**2, _first_cost(plan)))
+    for stop in (safe, *_stops(plan, regions.ends, len(mapping))):
+        locks = np.zeros(len(regions.moments), bool)
+        distinct = each_is_distinct(regions.moments, regions.ends)
+        records = as_records(regions, (locks, distinct))
+        pairs = merge_greedily(records, by_points(regions.moments), stop)
+        step, _ = join_pairs(len(regions.moments), pairs)
+        regions, mapping = regions.merged(step), step[mapping]
+    return mapping
+
+
+def _first_cost(plan: Plan) -> float:
+    return _STAGES[0][0] * plan.frame
+
+
+def _stops(plan: Plan, ends: Indices, count: int) -> list[Stop]:
+    # A part of the mask that is one region already does not count against the rest.
+    alone = count - np.count_nonzero(np.bincount(ends.ravel()))
+    frames = plan.pixel_count / plan.frame
+    return [
+        Stop(cost * plan.frame, fewest=alone + int(regions * frames))
+        for cost, regions in _STAGES
+    ]

@@ -1,0 +1,139 @@
+"""Merging by the rule, in rounds: score every edge, join the surest, score again.
+
+The sequence of merges never depends on where it is to stop, so results are nested.
+"""
+
+import math
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..._compile import kernel
+from ..._graph.state import Flags, RegionGraph
+from ..._model.moments import COUNT
+from ..._regions.edges import NONE, Indices
+from .crowds import sets_an_object_apart
+from .features import Floats, View, describe
+
+#: Returns the log odds that the regions of each edge are different materials.
+Judge = Callable[[View], Floats]
+
+# A round joins the better half of the willing pairs, and any this sure.
+_SURE = -1.5
+# Pairs this sure may join in chains. Otherwise a region moves once in a round.
+_CERTAIN = -4.5
+# A region may take in any number of neighbours that are this much smaller.
+_SCRAP = 0.2
+# Pairs may become willing one by one, as along a strip. That must end.
+_MOST_ROUNDS = 40
+_GROUPING_SHARE = 0.25  # of the edges, in a round that goes past the rule's stop
+
+
+class _Scored(NamedTuple):
+    ends: Indices  # (2, edges): the smaller region, then the larger
+    sizes: NDArray[np.float64]  # likewise
+    log_odds: Floats
+    free: Flags  # of locks
+
+
+def merge_likely(graph: RegionGraph, judge: Judge, limit: float = 0.0) -> None:
+    """Merge pairs at less than even odds, until one would pass `limit`."""
+    for _ in range(_MOST_ROUNDS):
+        if not len(graph.regions.ends):
+            return
+        scored = _score(graph, judge)
+        willing = scored.free & (scored.log_odds < 0)
+        willing &= ~sets_an_object_apart(graph.regions, graph.context.scene.frame)
+        order = _in_order(scored.log_odds, willing)
+        sure = np.count_nonzero(scored.log_odds[order] < _SURE)
+        order = order[: max(sure, (len(order) + 1) // 2)]
+        if not _join(graph, scored, order, scored.log_odds, limit):
+            return
+
+
+def group(graph: RegionGraph, judge: Judge, limit: float, heed_locks: bool) -> None:
+    """Merge on, likely and small pairs first, until one would pass `limit`.
+
+    A pair costs its odds times a·b / (a + b), as a share of the frame. Otherwise
+    one large region would grow by swallowing its neighbours in turn.
+    """
+    while len(graph.regions.ends):
+        scored = _score(graph, judge)
+        a, b = scored.sizes
+        costs = scored.log_odds + np.log(a * b / (a + b) / graph.context.scene.frame)
+        order = _in_order(costs, scored.free | (not heed_locks))
+        most = math.ceil(_GROUPING_SHARE * min(len(order), len(graph)))
+        if not _join(graph, scored, order[:most], costs, limit):
+            return
+
+
+def absorb_small(graph: RegionGraph, judge: Judge, min_size: float) -> None:
+    """Merge each small region into its likeliest neighbour, whatever the locks."""
+    while (graph.regions.moments[:, COUNT].take(graph.regions.ends) < min_size).any():
+        scored = _score(graph, judge)
+        order = _in_order(scored.log_odds, scored.sizes[0] < min_size)
+        _join(
+            graph, scored, order[: (len(order) + 1) // 2], scored.log_odds, chains=False
+        )
+
+
+def _score(graph: RegionGraph, judge: Judge) -> _Scored:
+    regions = graph.regions
+    linked = np.zeros(len(graph), bool)
+    linked[regions.ends] = True
+    if linked.all():
+        view = describe(regions, graph.context.scene)
+        ends = view.ends
+    else:  # a part of the mask that is one region has no say in the others
+        places = np.where(linked, linked.cumsum() - 1, NONE).astype(np.int32)
+        view = describe(regions.merged(places), graph.context.scene)
+        ends = np.flatnonzero(linked).astype(np.int32).take(view.ends)
+    locked = graph.locked_edges | graph.locked_nodes.take(ends).any(axis=0)
+    return _Scored(ends, regions.moments[:, COUNT].take(ends), judge(view), ~locked)
+
+
+def _in_order(costs: NDArray[np.floating], allowed: Flags) -> NDArray[np.intp]:
+    edges = np.flatnonzero(allowed)
+    return edges[np.argsort(costs[edges], kind="stable")]
+
+
+def _join(
+    graph: RegionGraph,
+    scored: _Scored,
+    order: NDArray[np.intp],
+    costs: NDArray[np.floating],
+    limit: float = math.inf,
+    chains: bool = True,
+) -> bool:
+    """Merge those of these edges that do not clash. Return whether to go on."""
+    pairs = np.ascontiguousarray(scored.ends.take(order, axis=1).T)
+    small, large = scored.sizes.take(order, axis=1)
+    taken = (scored.log_odds[order] < _CERTAIN) & chains
+    _choose_pairs(pairs, small < _SCRAP * large, np.zeros(len(graph), np.int8), taken)
+    within = costs[order] <= limit
+    graph.merge(pairs[taken & within])
+    return bool(len(order) and within[taken].all())
+
+
+_UNTOUCHED, _GROWN, _GONE = range(3)
+
+
+@kernel
+def _choose_pairs(
+    pairs: Indices, is_scrap: Flags, fates: NDArray[np.int8], taken: Flags
+) -> None:
+    """Add to the pairs already taken those whose scores will still hold."""
+    for i in range(len(pairs)):
+        small, large = pairs[i, 0], pairs[i, 1]
+        open_host = (fates[large] == _UNTOUCHED) | (
+            (fates[large] == _GROWN) & is_scrap[i]
+        )
+        if (fates[small] != _GONE) & taken[i] | (
+            fates[small] == _UNTOUCHED
+        ) & open_host:
+            taken[i], fates[small] = True, _GONE
+            fates[large] += fates[large] == _UNTOUCHED
+        else:
+            taken[i] = False

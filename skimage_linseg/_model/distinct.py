@@ -1,0 +1,34 @@
+"""When two neighbours are plainly two things, whatever the size of the image."""
+
+from typing import Any
+
+import numpy as np
+
+from .._compile import formula
+from .moments import COUNT, Table, means_of, variances_of
+
+#: In pixels. Anything smaller may be noise, or the grain of a texture.
+LEAST_SIZE = 20
+#: In levels, between the means.
+LEAST_GAP = 20.0
+# The gap must also be this many times the standard deviation within the two.
+_LEAST_RATIO = 3.5
+
+
+@formula
+def is_distinct(size_a: Any, size_b: Any, gap: Any, spread: Any) -> Any:
+    """`gap` is the means' squared distance, and `spread` the variances' sum."""
+    return (
+        (size_a >= np.float32(LEAST_SIZE))
+        & (size_b >= np.float32(LEAST_SIZE))
+        & (gap > np.float32(LEAST_GAP**2))
+        & (gap > np.float32(_LEAST_RATIO**2) * spread)
+    )
+
+
+def each_is_distinct(moments: Table, pairs: Any) -> Any:
+    """Return the verdict for each pair of rows of a table."""
+    gaps = np.subtract(*means_of(moments).take(pairs.T, axis=0))
+    spread = variances_of(moments).take(pairs.T).sum(axis=0)
+    sizes = moments[:, COUNT].take(pairs.T)
+    return is_distinct(sizes[0], sizes[1], np.einsum("ij,ij->i", gaps, gaps), spread)

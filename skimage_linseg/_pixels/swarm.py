@@ -1,0 +1,147 @@
+"""Rank-0 merging in rounds in which all regions move at once.
+
+Each region joins its cheapest neighbour, if that costs less than a ceiling. No
+region goes first, so the result does not depend on how they are numbered.
+"""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .._compile import formula, kernel
+from .._model.distinct import is_distinct
+from .._model.moments import COUNT, Table, band_count, sum_of_squares
+from .._regions.edges import NONE, Indices, pixel_edges, thin_edges
+from .._regions.forest import number_trees
+from .._regions.tables import sum_rows
+from .measure import Window, unrolled
+
+# The columns of a table of sums, or of means with the variance for the squares.
+_SIZE, _SQUARES, _BANDS = 0, 1, 2
+
+# A choice packs an edge's cost above the neighbour's index. The bits of a float
+# that is not negative sort as the float does, so one `min` picks the cheapest
+# edge and breaks ties by index, without a branch.
+_INDEX_BITS = 32
+_NO_CHOICE = np.iinfo(np.int64).max
+_NEVER = np.float32(np.inf)
+
+
+class Swarm:
+    """Regions under merging. `mapping` leads from the first ones to the present."""
+
+    def __init__(self, sums: Table, ends: Indices) -> None:
+        self._sums, self.ends = sums, ends
+        self._steps = [np.arange(len(sums), dtype=np.int32)]
+        #: After a round, whether it saw any edge that a higher ceiling would merge.
+        self.can_merge = len(ends) > 0
+
+    @classmethod
+    def of_pixels(cls, window: Window, labels: Indices, count: int) -> "Swarm":
+        sums = np.zeros((count, _BANDS + len(window.planes)))
+        top, left, _, _ = window.block
+        _sum_pixels(
+            window.planes, unrolled(len(window.planes)), top, left, labels, sums
+        )
+        return cls(sums, pixel_edges(labels))
+
+    @classmethod
+    def of_regions(cls, moments: Table, ends: Indices) -> "Swarm":
+        sums = moments[:, 1 : 1 + band_count(moments)]
+        table = np.column_stack([moments[:, COUNT], sum_of_squares(moments), sums])
+        return cls(np.ascontiguousarray(table), ends)
+
+    def __len__(self) -> int:
+        return len(self._sums)
+
+    @property
+    def mapping(self) -> Indices:
+        mapping = self._steps[-1]
+        for step in self._steps[-2::-1]:
+            mapping = mapping.take(step)
+        return mapping
+
+    def run(self, ceiling: float, fewest: int = 0, spare_distinct: bool = True) -> None:
+        """Run one round, and leave at least `fewest` regions."""
+        count, bands = len(self), unrolled(self._sums.shape[1] - _BANDS)
+        choices = np.full(count, _NO_CHOICE, np.int64)
+        means = np.empty(self._sums.shape, np.float32)
+        _choose(self._sums, bands, self.ends, spare_distinct, means, choices)
+        costs = (choices >> _INDEX_BITS).astype(np.int32)
+        self.can_merge = bool(costs.min(initial=_bits(_NEVER)) < _bits(_NEVER))
+        moving = costs <= _bits(min(ceiling, 1e38))
+        if np.count_nonzero(moving) > (most := max(count - fewest, 0)):
+            moving[np.argsort(costs, kind="stable")[most:]] = False
+        if moving.any():
+            links = np.arange(count, dtype=np.int32)
+            links += moving * (choices.astype(np.int32) - links)
+            self._sums = sum_rows(self._sums, links, number_trees(links))
+            self.ends = thin_edges(self.ends, links)
+            self._steps.append(links)
+
+
+def _bits(cost: Any) -> int:
+    return int(np.float32(cost).view(np.int32))
+
+
+@kernel
+def _sum_pixels(
+    planes: NDArray[np.float32],
+    bands: Any,
+    top: int,
+    left: int,
+    labels: Indices,
+    sums: Table,
+) -> None:
+    height, width = labels.shape
+    for y in range(height):
+        for x in range(width):
+            if labels[y, x] != NONE:
+                row, column = np.uint64(top + y), np.uint64(left + x)
+                label, squares = np.uint32(labels[y, x]), 0.0
+                for band in range(len(bands)):
+                    value = np.float64(planes[band, row, column])
+                    sums[label, _BANDS + band] += value
+                    squares += value * value
+                sums[label, _SIZE] += 1
+                sums[label, _SQUARES] += squares
+
+
+@formula
+def _lower(choices: NDArray[np.int64], region: Any, choice: Any) -> None:
+    choices[region] = choice if choice < choices[region] else choices[region]
+
+
+@kernel
+def _choose(
+    sums: Table,
+    bands: Any,
+    ends: Indices,
+    spare_distinct: bool,
+    means: NDArray[np.float32],
+    choices: NDArray[np.int64],
+) -> None:
+    for region in range(len(sums)):
+        share = 1 / sums[region, _SIZE]
+        variance = share * sums[region, _SQUARES]
+        for band in range(len(bands)):
+            mean = share * sums[region, _BANDS + band]
+            means[region, _BANDS + band] = mean
+            variance -= mean * mean
+        means[region, _SIZE], means[region, _SQUARES] = sums[region, _SIZE], variance
+    for edge in range(len(ends)):
+        # Unsigned indices spare each lookup the test for a negative one.
+        a, b = np.uint32(ends[edge, 0]), np.uint32(ends[edge, 1])
+        gap = np.float32(0)
+        for band in range(len(bands)):
+            step = means[a, _BANDS + band] - means[b, _BANDS + band]
+            gap += step * step
+        size_a, size_b = means[a, _SIZE], means[b, _SIZE]
+        spread = means[a, _SQUARES] + means[b, _SQUARES]
+        cost = size_a * size_b / (size_a + size_b) * gap
+        if spare_distinct & is_distinct(size_a, size_b, gap, spread):
+            cost = _NEVER
+        key = np.int64(np.float32(cost).view(np.int32)) << _INDEX_BITS
+        _lower(choices, a, key | np.int64(b))
+        _lower(choices, b, key | np.int64(a))

@@ -1,0 +1,183 @@
+"""The rule's network in PyTorch, and the fitting of it to examples."""
+
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+import numpy as np
+import torch
+from torch import Tensor, nn
+from torch.nn.functional import binary_cross_entropy_with_logits, relu
+
+from skimage_linseg._methods.adaptive.rule import Rule
+
+from .examples import Example
+from .scenes.chance import Random
+
+WIDTH, STEPS = 32, 3
+_BATCH_EDGES = 3000
+_DECAY = 0.03
+_JITTER = 0.06  # noise on the features, in their standard deviations
+_AVERAGING = 0.998  # the rule is a running mean of the weights, which is steadier
+
+
+class Batch(NamedTuple):
+    """Several graphs as one."""
+
+    regions: Tensor
+    pairs: Tensor
+    ends: Tensor
+    shares: Tensor
+    summary: Tensor  # (graphs, regions): each region's share in its own scene
+    graphs: Tensor  # of each region
+    apart: Tensor
+    stakes: Tensor
+
+
+def as_batch(examples: Sequence[Example]) -> Batch:
+    views = [example.view for example in examples]
+    counts = [len(view.regions) for view in views]
+    starts = np.cumsum([0, *counts])
+    graphs = np.repeat(np.arange(len(views)), counts)
+    summary = np.zeros((len(views), starts[-1]), np.float32)
+    summary[graphs, np.arange(starts[-1])] = np.concatenate([v.weights for v in views])
+    arrays = (
+        np.concatenate([view.regions for view in views]),
+        np.concatenate([view.pairs for view in views]),
+        np.hstack([view.ends + starts[i] for i, view in enumerate(views)]),
+        np.hstack([view.shares for view in views]),
+        summary,
+        graphs,
+        np.concatenate([example.apart for example in examples], dtype="f4"),
+        np.concatenate([example.stakes for example in examples]),
+    )
+    return Batch(*map(torch.from_numpy, arrays))
+
+
+class Network(nn.Module):
+    """The twin of `Rule`, on features scaled to unit variance."""
+
+    def __init__(self, sample: Batch) -> None:
+        super().__init__()
+        self.scales = {
+            name: (rows.float().mean(dim=0), rows.float().std(dim=0) + 0.01)
+            for name, rows in (("region", sample.regions), ("pair", sample.pairs))
+        }
+        later = STEPS - 1
+        matrices = {
+            "region": (sample.regions.shape[1], WIDTH),
+            "pair": (sample.pairs.shape[1], WIDTH),
+            "ends": (STEPS, WIDTH, 2 * WIDTH),
+            "gather": (later, 2 * WIDTH, WIDTH),
+            "keep": (later, WIDTH, WIDTH),
+            "scene": (later, WIDTH, WIDTH),
+            "edge": (later, WIDTH, WIDTH),
+        }
+        vectors = {
+            "region_bias": (WIDTH,),
+            "edge_bias": (STEPS, WIDTH),
+            "gather_bias": (later, WIDTH),
+            "output": (WIDTH,),
+            "output_bias": (),
+        }
+        self.w = nn.ParameterDict(
+            {name: 0.6 * torch.randn(s) / s[-2] ** 0.5 for name, s in matrices.items()}
+            | {name: 0.02 * torch.randn(shape) for name, shape in vectors.items()}
+        )
+
+    def forward(self, batch: Batch, jitter: float = 0.0) -> Tensor:
+        w, (small, large) = self.w, batch.ends
+        features = self._scaled("region", batch.regions, jitter)
+        regions = relu(torch.addmm(w["region_bias"], features, w["region"]))
+        edges = self._scaled("pair", batch.pairs, jitter)
+        halves = torch.stack([2 * small, 2 * large + 1])
+        for step in range(STEPS):
+            if step > 0:
+                gathered = torch.zeros(2 * len(regions), WIDTH)
+                for half, share in zip(halves, batch.shares, strict=True):
+                    gathered.index_add_(0, half, share[:, None] * edges)
+                scenes = batch.summary @ regions @ w["scene"][step - 1]
+                change = (scenes + w["gather_bias"][step - 1]).index_select(
+                    0, batch.graphs
+                )
+                change = change.addmm(
+                    gathered.view(-1, 2 * WIDTH), w["gather"][step - 1]
+                )
+                regions = regions + relu(change.addmm(regions, w["keep"][step - 1]))
+            voices = (regions @ w["ends"][step]).view(-1, WIDTH) + w["edge_bias"][
+                step
+            ] / 2
+            heard = voices.index_select(0, halves[0]) + voices.index_select(
+                0, halves[1]
+            )
+            change = relu(
+                heard.addmm(edges, w["edge"][step - 1] if step else w["pair"])
+            )
+            edges = edges + change if step else change
+        return edges @ w["output"] + w["output_bias"]
+
+    def as_rule(self, stop: float = 0.0) -> Rule:
+        """Return the rule that merges up to these log odds, on unscaled features."""
+        w = {name: weights.detach().clone() for name, weights in self.w.items()}
+        for name, bias in (("region", w["region_bias"]), ("pair", w["edge_bias"][0])):
+            mean, spread = self.scales[name]
+            w[name] /= spread[:, None]
+            bias -= mean @ w[name]
+        w["output_bias"] -= stop
+        return Rule({name: weights.numpy() for name, weights in w.items()})
+
+    def _scaled(self, name: str, rows: Tensor, jitter: float) -> Tensor:
+        mean, spread = self.scales[name]
+        scaled = (rows.float() - mean) / spread
+        if jitter:  # one draw for each feature and for each row is enough, and quick
+            noise = torch.randn(64, rows.shape[1]) * jitter
+            scaled += noise[torch.randint(64, (len(rows),))]
+        return scaled
+
+
+class Fitter:
+    """A network under fitting, and the running mean of its weights."""
+
+    def __init__(self, sample: Sequence[Example]) -> None:
+        torch.manual_seed(0)
+        self._network = Network(as_batch(sample))
+        self.mean = Network(as_batch(sample))
+        self._optimiser = torch.optim.AdamW(
+            self._network.parameters(), weight_decay=_DECAY, fused=True
+        )
+        self._steps = 0
+
+    def epoch(
+        self, examples: Sequence[Example], rates: tuple[float, float], rng: Random
+    ) -> float:
+        """Go through the examples once, as the learning rate falls. Return the loss."""
+        groups, losses = list(_grouped(examples, rng)), []
+        for rate, group in zip(np.linspace(*rates, len(groups)), groups, strict=True):
+            self._optimiser.param_groups[0]["lr"] = rate
+            batch = as_batch(group)
+            loss = binary_cross_entropy_with_logits(
+                self._network(batch, _JITTER),
+                batch.apart,
+                batch.stakes,
+                reduction="sum",
+            ) / len(batch.apart)
+            self._optimiser.zero_grad()
+            (100 * loss).backward()
+            nn.utils.clip_grad_norm_(self._network.parameters(), 10)
+            self._optimiser.step()
+            self._steps += 1
+            share = max(1 - _AVERAGING, 5 / (self._steps + 4))
+            with torch.no_grad():
+                for name, weights in self.mean.w.items():
+                    weights.lerp_(self._network.w[name], share)
+            losses.append(loss.item() / batch.stakes.mean().item())
+        return float(np.mean(losses))
+
+
+def _grouped(examples: Sequence[Example], rng: Random) -> Iterator[list[Example]]:
+    group, edges = [], 0
+    for index in rng.permutation(len(examples)):
+        group.append(examples[index])
+        edges += len(examples[index].apart)
+        if edges >= _BATCH_EDGES:
+            yield group
+            group, edges = [], 0

@@ -1,0 +1,78 @@
+"""Altered copies of a scene, as other cameras might have taken it."""
+
+from dataclasses import replace
+
+import cv2
+import numpy as np
+
+from skimage_linseg.evaluation import Scene
+
+from .camera import blur
+from .chance import Array, Random, log_uniform
+
+
+def with_levels(scene: Scene, levels: Array) -> Scene:
+    return replace(scene, image=np.rint(levels).clip(0, 255).astype(np.uint8))
+
+
+def noisy(scene: Scene, sigma: float, rng: Random) -> Scene:
+    noise = rng.standard_normal(scene.image.shape, np.float32)
+    return with_levels(scene, scene.image + sigma * noise)
+
+
+def grey(scene: Scene) -> Scene:
+    return with_levels(
+        scene, np.dstack([scene.image @ np.float32([0.3, 0.6, 0.1])] * 3)
+    )
+
+
+def resized(scene: Scene, factor: float) -> Scene:
+    size = [round(side * factor) for side in scene.truth.shape[::-1]]
+    how = cv2.INTER_AREA if factor < 1 else cv2.INTER_CUBIC
+    truth = cv2.resize(
+        scene.truth.astype("i4"), size, interpolation=cv2.INTER_NEAREST_EXACT
+    )
+    return Scene(cv2.resize(scene.image, size, interpolation=how), truth)
+
+
+def retaken(scene: Scene, rng: Random) -> Scene:
+    """Change the curve, the colour, the exposure, the noise and the compression."""
+    image = scene.image.astype(np.float32) / 255
+    if rng.random() < 0.3:
+        image = blur(image, rng.uniform(0.3, 1))
+    if rng.random() < 0.5:
+        image **= rng.uniform(0.45, 1.2)
+    if rng.random() < 0.3:
+        image += rng.uniform(0, 0.5) * (image.mean(axis=-1, keepdims=True) - image)
+    gains = 255 * rng.uniform(0.5, 1.15) * rng.uniform(0.85, 1.1, 3)
+    scene = with_levels(scene, image * gains.astype(np.float32))
+    if rng.random() < 0.5:
+        scene = noisy(scene, rng.uniform(0, 3.5), rng)
+    if rng.random() < 0.3:
+        quality = [cv2.IMWRITE_JPEG_QUALITY, int(rng.integers(70, 96))]
+        encoded = cv2.imencode(".jpg", scene.image, quality)[1]
+        scene = replace(scene, image=cv2.imdecode(encoded, 1))
+    return grey(scene) if rng.random() < 0.08 else scene
+
+
+def real_variant(scene: Scene, index: int, rng: Random) -> Scene:
+    """Return a real scene as it is, or at another size and in another crop."""
+    if index == 0:
+        return scene
+    truth = scene.truth
+    for shadow in scene.shadows:  # either verdict on a deep shadow is right
+        truth = np.where(shadow, 0, truth) if index % 2 else truth
+    keep = (np.array(truth.shape) * rng.uniform(0.65, 1.3, 2).clip(0, 1)).astype(int)
+    top, left = rng.integers(0, np.array(truth.shape) - keep + 1)
+    crop = np.s_[top : top + keep[0], left : left + keep[1]]
+    factor = min(np.sqrt(log_uniform(rng, 5e4, 1.2e6) / truth.size), 2)
+    return retaken(resized(Scene(scene.image[crop], truth[crop]), factor), rng)
+
+
+def in_bands(scene: Scene, rng: Random) -> Scene:
+    """Return a picture of other bands, some of which see what RGB cannot."""
+    bands = int(rng.choice([2, 4, 5, 6, 9, 13, 24]))
+    mixing = rng.dirichlet(np.full(3, 0.4), bands).T.astype(np.float32)
+    unseen = np.exp(rng.normal(0, rng.uniform(0, 0.4), (scene.truth.max() + 1, bands)))
+    image = (scene.image @ mixing) * unseen.astype(np.float32)[scene.truth]
+    return noisy(with_levels(scene, image * 0.7), rng.uniform(0, 2), rng)

@@ -1,0 +1,130 @@
+"""Photograph a render: mix its lights, add air and a lens, and develop it."""
+
+import cv2
+import numpy as np
+from scipy import ndimage
+from skimage.measure import label
+
+from skimage_linseg.evaluation import Scene
+
+from .chance import Array, Random, field, log_uniform
+from .render import SKY, Render
+
+_LUMA = np.float32([0.3, 0.6, 0.1])
+_SMALLEST = 20  # pixels: smaller specks of a material belong to what surrounds them
+
+
+def photograph(render: Render, rng: Random) -> Scene:
+    """Return one of endless photographs of a render."""
+    depth = render.depth.astype(np.float32)
+    light = _lit(render, rng)
+    if render.outdoors and rng.random() < 0.6:
+        air = 1 - np.exp(-np.minimum(depth, 150) / log_uniform(rng, 50, 400))
+        haze = np.quantile(light[::4, ::4], 0.85) * _tint(rng, 0.15, 0.03)
+        light += (air * (render.labels != SKY))[..., None] * (haze - light)
+    if rng.random() < (0.55 if render.outdoors else 0.25):
+        light = _defocused(light, depth, rng)
+    if rng.random() < 0.4:
+        fall = rng.uniform(0.1, 0.5) * field(depth.shape, 8 * len(depth), rng)
+        light *= np.exp(fall)[..., None]
+    labels = render.labels
+    if rng.random() < 0.3:
+        keep = (np.array(labels.shape) * rng.uniform(0.6, 1, 2)).astype(int)
+        top, left = rng.integers(0, np.array(labels.shape) - keep + 1)
+        crop = np.s_[top : top + keep[0], left : left + keep[1]]
+        light, labels = light[crop], labels[crop]
+    return develop(light, labels, rng, zoom=log_uniform(rng, 0.75, 2.0))
+
+
+def develop(light: Array, labels: Array, rng: Random, zoom: float = 1.0) -> Scene:
+    """Turn linear light into an 8-bit picture, and materials into segments."""
+    light = light.astype(np.float32)
+    size = round(zoom * labels.shape[1]), round(zoom * labels.shape[0])
+    truth = cv2.resize(segments_of(labels), size, interpolation=cv2.INTER_NEAREST_EXACT)
+    light *= _tint(rng, 0, 0.08)
+    bright = np.quantile(light[::3, ::3].max(axis=-1), rng.uniform(0.93, 0.999))
+    light *= rng.uniform(0.5, 1.15) / max(bright, 1e-6)
+    if rng.random() < 0.6:
+        light = blur(light, rng.uniform(0.3, 0.9))
+    how = cv2.INTER_AREA if zoom < 1 else cv2.INTER_CUBIC
+    light = cv2.resize(light, size, interpolation=how).clip(0, 1)
+    grey = (light @ _LUMA)[..., None]
+    if (draw := rng.random()) < 0.1:
+        light = grey.repeat(3, axis=-1)
+    elif draw < 0.55:
+        light = (grey + (light - grey) * rng.uniform(0.45, 1.3)).clip(0, 1)
+    image = light ** np.float32(
+        rng.uniform(0.4, 0.55) if rng.random() < 0.75 else rng.uniform(0.6, 1)
+    )
+    if rng.random() < 0.55:  # an S-curve, which crushes shadows and highlights
+        image += rng.uniform(0, 0.9) * (image * image * (3 - 2 * image) - image)
+    noise = rng.standard_normal((*truth.shape, 1 if draw < 0.1 else 3), np.float32)
+    image += blur(noise, rng.uniform(0.1, 0.8)) * log_uniform(rng, 0.3, 5) / 255
+    if rng.random() < 0.45:
+        image += rng.uniform(0.2, 1.2) * (image - blur(image, rng.uniform(0.7, 1.6)))
+    image = np.rint(255 * image.clip(0, 1)).astype(np.uint8)
+    if rng.random() < 0.55:
+        quality = [cv2.IMWRITE_JPEG_QUALITY, int(rng.integers(65, 98))]
+        encoded = cv2.imencode(".jpg", image[..., ::-1], quality)[1]
+        image = cv2.imdecode(encoded, cv2.IMREAD_COLOR)[..., ::-1]
+    return Scene(image, truth)
+
+
+def blur(image: Array, sigma: float) -> Array:
+    return cv2.GaussianBlur(image, (0, 0), sigma).reshape(image.shape)
+
+
+def segments_of(materials: Array) -> Array:
+    """Return each connected piece of a material as a segment, less the specks."""
+    pieces = label(materials + 1, connectivity=2)
+    specks = (np.bincount(pieces.ravel()) < _SMALLEST)[pieces]
+    if specks.any() and not specks.all():
+        pieces = pieces[*ndimage.distance_transform_edt(specks, 1, False, True)]
+    numbers = np.cumsum(np.bincount(pieces.ravel()) > 0)
+    return numbers.astype(np.int32)[pieces]
+
+
+def _tint(rng: Random, blueness: float, spread: float) -> Array:
+    return np.exp(np.array([-1, 0, 1]) * blueness + rng.normal(0, spread, 3)).astype(
+        "f4"
+    )
+
+
+def _lit(render: Render, rng: Random) -> Array:
+    key, ambient = render.key.astype(np.float32), render.ambient.astype(np.float32)
+    blueness = rng.uniform(0, 0.55) if render.outdoors else rng.normal(0, 0.15)
+    fill = log_uniform(rng, 0.06 if render.outdoors else 0.015, 1.5)
+    light = key * _tint(rng, -0.2 * blueness, 0.04)
+    light += ambient * fill * _tint(rng, blueness, 0.06)
+    sky = render.labels == SKY
+    if sky.any() and not sky.all():
+        level = np.quantile(light[~sky][::7], 0.9) * log_uniform(rng, 0.7, 3)
+        backdrop = _sky(sky.shape, rng) if render.outdoors else 0.02
+        # The open share of a pixel, in gaps among leaves too.
+        share = blur((render.depth > 500).astype(np.float32), 0.45)
+        light += share[..., None] * level * backdrop
+    return light
+
+
+def _sky(shape: tuple[int, ...], rng: Random) -> Array:
+    height = np.linspace(1, 0, shape[0], dtype=np.float32)[:, None, None]
+    blue = _tint(rng, rng.uniform(0, 1.1), 0.05) ** (0.2 + height**2) * (
+        1 - 0.3 * height
+    )
+    cloud = field(shape, log_uniform(rng, 60, 400), rng)[..., None] + rng.normal(
+        -1, 1.2
+    )
+    cover = (cloud * rng.uniform(0.2, 0.6)).clip(0, 1)
+    return blue + cover * (rng.uniform(0.6, 1.7) - blue)
+
+
+def _defocused(light: Array, depth: Array, rng: Random) -> Array:
+    rows, columns = depth.shape
+    middle = depth[rows // 4 : -rows // 4, columns // 4 : -columns // 4]
+    confusion = abs(1 - np.quantile(middle, 0.2) / depth).clip(0, 1)
+    widest = log_uniform(rng, 1, 5)
+    for start, sigma in ((0.1, 0.4), (0.4, 0.9)):
+        far = ((confusion - start) / 0.3).clip(0, 1)[..., None]
+        soft = blur(light * far, sigma * widest) / (blur(far, sigma * widest) + 1e-4)
+        light = light + far * (soft - light)
+    return light
