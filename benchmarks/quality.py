@@ -2,40 +2,31 @@
 
     python benchmarks/quality.py DATA [TABLE ...]
 
-DATA holds ``colorseg`` and ``bsds500-train``.
+doc/benchmarks.rst says what DATA holds.
 """
 
 from collections.abc import Callable
 from functools import partial
-from pathlib import Path
 from typing import Any
 
 import numpy as np
-import scenes as alter
-from scenes import PAPER_SETTINGS, Array, glossy_spheres, read_bsds
+from scenes import PAPER_SETTINGS, Array, glossy_spheres, read_bsds, read_labelled
+from skimage.metrics import contingency_table
 from skimage.segmentation import felzenszwalb, slic
-from tables import print_table, run_tables
+from tables import Run, print_table, run_tables
 
 from skimage_linseg import graph
 from skimage_linseg import linear_colour_segmentation as segment
 from skimage_linseg.evaluation import Scene, covering, read_dataset, score
 
 SCORES = ["mIoU", "Image mIoU", "PQ"]
-CONDITIONS: dict[str, Callable[[Scene], Scene]] = {
-    "As published": lambda scene: scene,
-    "Half exposure": partial(alter.exposed, gain=0.5),
-    "Half size": partial(alter.resized, factor=0.5),
-    "Double size": partial(alter.resized, factor=2),
-    "Noise of 3 levels": partial(alter.noisy, sigma=3),
-}
-
 Method = Callable[[Scene], Array]
 
 
 def paper(dropped: tuple[int, ...] = (), **options: Any) -> Method:
     """Return the paper's method at each subset's setting, less some passes."""
 
-    def run(scene: Scene) -> Array:
+    def method(scene: Scene) -> Array:
         setting = dict(PAPER_SETTINGS[scene.subset])
         tolerance = setting.pop("tolerance")
         passes = graph.default_passes(**setting)
@@ -44,7 +35,7 @@ def paper(dropped: tuple[int, ...] = (), **options: Any) -> Method:
             scene.image, method="paper", tolerance=tolerance, passes=passes, **options
         )
 
-    return run
+    return method
 
 
 def adaptive(**options: Any) -> Method:
@@ -55,8 +46,8 @@ def scores(method: Method, scenes: list[Scene]) -> tuple[float, ...]:
     return score(map(method, scenes), scenes)[:3]
 
 
-def methods(data: Path) -> None:
-    scenes = read_dataset(data / "colorseg")
+def methods(run: Run) -> None:
+    scenes = run.some(read_dataset(run.data / "colorseg"))
     subsets = sorted({scene.subset for scene in scenes})
     rows = []
     for name, method in {
@@ -76,8 +67,8 @@ def methods(data: Path) -> None:
     print_table(f"{len(scenes)} scenes", ["Method", *SCORES, *subsets], rows)
 
 
-def paper_ablation(data: Path) -> None:
-    scenes = read_dataset(data / "colorseg")
+def paper_ablation(run: Run) -> None:
+    scenes = run.some(read_dataset(run.data / "colorseg"))
     variants = {
         "Gaussian filter": paper(smoothing="gaussian"),
         "No filter": paper(smoothing="none"),
@@ -92,33 +83,53 @@ def paper_ablation(data: Path) -> None:
     print_table("The paper's method, changed", ["Change", *SCORES], rows)
 
 
-def adaptive_ablation(data: Path) -> None:
-    scenes, spheres = read_dataset(data / "colorseg"), glossy_spheres()
+def other_sets(run: Run) -> None:
+    sets = {
+        name: run.some(read_labelled(run.data / name))
+        for name in ("rendered", "painted", "clothes")
+    }
+    sets["glossy spheres"] = run.some(glossy_spheres())
     variants = {
-        "None": adaptive(),
+        "Default": adaptive(),
         "No filter": adaptive(smoothing="none"),
-        "No homography": adaptive(homography=(0, 1)),
         "sRGB decoding": adaptive(transfer="srgb"),
-        "Gamma 1.5": adaptive(transfer=1.5),
-        "No off-scale pass": adaptive(passes=[graph.merge_materials]),
-        "Locking first": adaptive(
-            passes=[graph.lock_isolated, *graph.default_passes()]
-        ),
     }
     rows = [
-        [name, *scores(method, scenes), scores(method, spheres)[2]]
+        [
+            name,
+            *("{:.3f}, {:.3f}".format(*scores(method, s)[::2]) for s in sets.values()),
+        ]
         for name, method in variants.items()
     ]
-    print_table(
-        "The default, changed", ["Change", *SCORES, "PQ on glossy spheres"], rows
-    )
+    print_table("Never fitted on: mIoU, PQ", ["Method", *sets], rows)
 
 
-def everyday(data: Path) -> None:
-    photographs = read_bsds(data / "bsds500-train")
+def superpixels(run: Run) -> None:
+    scenes = run.some(read_dataset(run.data / "colorseg"))
+    rows = []
+    for name, start in {
+        "slic (200)": partial(slic, n_segments=200),
+        "slic (2000)": partial(slic, n_segments=2000),
+        "felzenszwalb (50, 0.5, 20)": lambda image: felzenszwalb(image, 50, 0.5, 20),
+    }.items():
+        refined, perfect = [], []
+        for scene in scenes:
+            labels = start(scene.image)
+            rag = graph.build_rag(scene.image, labels)
+            graph.merge_materials(rag)
+            refined.append(graph.label_image(rag))
+            counts = contingency_table(labels, scene.truth).toarray()
+            perfect.append(counts[:, 1:].argmax(axis=1)[labels])
+        rows.append([name, *score(refined, scenes)[:3], score(perfect, scenes).miou])
+    headers = ["Superpixels", *SCORES, "mIoU if merged perfectly"]
+    print_table("merge_materials on other regions", headers, rows)
+
+
+def everyday(run: Run) -> None:
+    photographs = run.some(read_bsds(run.data / "bsds500-train"))
     variants = {
         "Default": segment,
-        **{f"scale={scale}": partial(segment, scale=scale) for scale in (1.5, 2, 4, 8)},
+        **{f"scale={scale}": partial(segment, scale=scale) for scale in (0.5, 2, 4)},
         "sRGB decoding": partial(segment, transfer="srgb"),
         "Paper": partial(segment, method="paper"),
         "felzenszwalb (700, 0.8, 1000)": lambda image: felzenszwalb(
@@ -134,16 +145,5 @@ def everyday(data: Path) -> None:
     print_table(title, ["Method", "Covering", "Median segments"], rows)
 
 
-def robustness(data: Path) -> None:
-    scenes = read_dataset(data / "colorseg")
-    rows = [
-        [name, *scores(adaptive(), [change(scene) for scene in scenes])]
-        for name, change in CONDITIONS.items()
-    ]
-    print_table("The default on altered scenes", ["Scenes", *SCORES], rows)
-
-
 if __name__ == "__main__":
-    run_tables(
-        __doc__, [methods, paper_ablation, adaptive_ablation, everyday, robustness]
-    )
+    run_tables(__doc__, [methods, other_sets, everyday, superpixels, paper_ablation])

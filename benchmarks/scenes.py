@@ -8,7 +8,6 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 from PIL import Image
-from scipy import ndimage
 from scipy.io import loadmat
 from skimage import data
 
@@ -52,6 +51,37 @@ def read_bsds(folder: Path) -> list[tuple[Array, list[Array]]]:
     return pairs
 
 
+def read_labelled(folder: Path) -> list[Scene]:
+    """Return each picture NAME whose truth lies beside it as NAME.labels.png."""
+    scenes = []
+    for path in sorted(folder.glob("*.*")):
+        truth = path.with_suffix(".labels.png")
+        if truth.exists():
+            image = np.asarray(Image.open(path).convert("RGB"))
+            scenes.append(Scene(image, np.asarray(Image.open(truth)), name=path.stem))
+    if not scenes:
+        raise SystemExit(f"No labelled pictures in {folder}.")
+    return scenes
+
+
+def mosaic(megapixels: float) -> Array:
+    """Return a large picture with the detail of a photograph in every pixel."""
+    side = round(1000 * megapixels**0.5)
+    margins = (0, side), (0, side), (0, 0)
+    return np.pad(data.astronaut(), margins, "symmetric")[:side, :side].copy()
+
+
+def discs(across: int, radius: int = 12, pitch: int = 43) -> Scene:
+    """Return a square of discs in strong colours, on a light ground."""
+    cell = np.hypot(*(np.indices((pitch, pitch)) - pitch // 2)) <= radius
+    numbers = np.arange(1, across**2 + 1, dtype=np.int32).reshape(across, across)
+    truth = np.kron(numbers, cell) + 1
+    inks = np.tile(np.uint8([20, 110, 210]), (across**2 + 2, 1))
+    inks = np.random.default_rng(0).permuted(inks, axis=1)
+    inks[1] = 225
+    return Scene(inks[truth], truth)
+
+
 def glossy_spheres(count: int = 20) -> list[Scene]:
     """Return glossy spheres with clipped highlights, from seeds never fitted on."""
     return [
@@ -73,30 +103,10 @@ def noisy(scene: Scene, sigma: float, rng: Any = 0) -> Scene:
     return with_levels(scene, scene.image + noise)
 
 
-def with_gamma(scene: Scene, power: float) -> Scene:
-    return with_levels(scene, 255 * (scene.image / 255) ** power)
-
-
-def grey(scene: Scene) -> Scene:
-    return with_levels(scene, np.dstack([scene.image @ [0.3, 0.6, 0.1]] * 3))
-
-
-def faded(scene: Scene, saturation: float) -> Scene:
-    return with_levels(
-        scene, grey(scene).image * (1 - saturation) + scene.image * saturation
-    )
-
-
-def blurred(scene: Scene, sigma: float) -> Scene:
-    return with_levels(
-        scene, ndimage.gaussian_filter(scene.image * 1.0, (sigma, sigma, 0))
-    )
-
-
-def compressed(scene: Scene, quality: int) -> Scene:
+def compressed(image: Array, quality: int) -> Array:
     file = io.BytesIO()
-    Image.fromarray(scene.image).save(file, "JPEG", quality=quality)
-    return replace(scene, image=np.asarray(Image.open(file)))
+    Image.fromarray(image).save(file, "JPEG", quality=quality)
+    return np.asarray(Image.open(file))
 
 
 def resized(scene: Scene, factor: float) -> Scene:

@@ -89,7 +89,8 @@ def formula_by_type(formulas: dict[type, Any]) -> Callable[..., Any]:
 
     @numba.extending.overload(chosen, jit_options=_OPTIONS, strict=False)
     def _(first: Any, *others: Any) -> Any:
-        return formulas[first.instance_class]
+        plain = np.ndarray if isinstance(first, numba.types.Array) else tuple
+        return formulas[getattr(first, "instance_class", plain)]
 
     return chosen
 

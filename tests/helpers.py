@@ -21,7 +21,7 @@ def moments_of(colours):
 
 def ssd_of(colours, rank):
     centred = colours - colours.mean(axis=0)
-    return np.linalg.eigvalsh(centred.T @ centred)[: 3 - rank].sum()
+    return np.linalg.eigvalsh(centred.T @ centred)[::-1][rank:].sum()
 
 
 def touching(labels):

@@ -7,6 +7,7 @@ import signal
 import subprocess
 import sys
 import threading
+import zipfile
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
@@ -47,7 +48,7 @@ def test_import_loads_nothing_heavy():
 
 def test_other_dtypes_and_layouts_compile_nothing_new():
     image = IMAGES[0]
-    segment(image)
+    segment(image, 2)
     before = {kernel: list(kernel.signatures) for kernel in kernels()}
     frozen = np.asfortranarray(image / 255)
     frozen.flags.writeable = False
@@ -123,4 +124,104 @@ def test_an_interrupt_drops_the_blocks_that_are_left(workers, monkeypatch):
             segment(np.tile(IMAGES[0], (40, 14, 1)), workers=workers)
     finally:
         signal.signal(signal.SIGINT, previous)
-    assert len(started) < 136  # half of the blocks
+    assert len(started) < 36  # half of the blocks
+
+
+FILTER = (
+    "import numpy; from skimage_linseg.colour import _smoothing as s; "
+    "print(s.bilateral_filter(numpy.eye(3), 3, 1e9).sum(), "
+    "sum(s._filter_rows.stats.cache_hits.values()))"
+)
+
+
+@pytest.mark.parametrize(
+    ("suffix", "damage"),
+    [
+        ("nbi", lambda whole: b""),
+        ("nbi", lambda whole: whole[: len(whole) // 2]),
+        ("nbc", lambda whole: whole[:3000] + bytes(500) + whole[3500:]),
+    ],
+    ids=["empty index", "truncated index", "garbled code"],
+)
+def test_a_damaged_cache_costs_one_compilation(tmp_path, suffix, damage):
+    environment = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)}
+    result, _ = python("-c", FILTER, env=environment).stdout.split()
+    (path,) = tmp_path.rglob(f"*.{suffix}")
+    path.write_bytes(damage(path.read_bytes()))
+    for hits in "01":
+        assert python("-c", FILTER, env=environment).stdout.split() == [result, hits]
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="needs a limit on file sizes")
+def test_a_cache_that_cannot_be_written(tmp_path):
+    full = "import resource; resource.setrlimit(resource.RLIMIT_FSIZE, (64, 64)); "
+    environment = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)}
+    assert python("-B", "-c", full + FILTER, env=environment).stdout.split()[1] == "0"
+    assert not list(tmp_path.rglob("*.nbc"))
+
+
+def test_an_entry_is_not_taken_for_another_signature(tmp_path):
+    """Two processes that start cold together can swap files in this way."""
+    program = (
+        "import numpy as n; from skimage_linseg._regions.tables import sum_rows; "
+        "print([sum_rows(n.ones((3, 1), t), n.zeros(3, 'i4')) for t in 'fd'])"
+    )
+    environment = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)}
+    expected = python("-c", program, env=environment).stdout
+    first, second = tmp_path.rglob("*.nbc")
+    first.rename(tmp_path / "spare"), second.rename(first)
+    (tmp_path / "spare").rename(second)
+    assert python("-c", program, env=environment).stdout == expected
+
+
+def test_several_processes_start_cold_at_once(tmp_path):
+    environment = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)}
+    with ThreadPoolExecutor(3) as pool:
+        runs = pool.map(lambda _: python("-c", FILTER, env=environment), range(3))
+    (result,) = {run.stdout.split()[0] for run in runs}
+    assert python("-c", FILTER, env=environment).stdout.split() == [result, "1"]
+
+
+SMALL_CALLS = """
+from skimage_linseg import linear_colour_segmentation as segment
+from skimage_linseg.evaluation import dichromatic_scene
+image = dichromatic_scene((24, 32), objects=["flat", "matte"], rng=0).image
+for options in ({}, {"method": "paper"}, {"exact": True}, {"n_segments": 200}):
+    print(segment(image, **options).tolist())
+print(segment(image[..., [0, 1, 2, 0, 1]]).tolist())
+"""
+
+
+def test_without_the_compiler():
+    plain = python(
+        "-W",
+        "error::RuntimeWarning",
+        "-c",
+        SMALL_CALLS,
+        env=os.environ | {"NUMBA_DISABLE_JIT": "1"},
+    )
+    assert plain.stdout == python("-c", SMALL_CALLS).stdout
+
+
+def test_importing_from_a_zip(tmp_path):
+    source = Path(skimage_linseg.__file__).parent
+    with zipfile.ZipFile(tmp_path / "app.zip", "w") as archive:
+        for path in source.rglob("*.*"):
+            if "__pycache__" not in path.parts:
+                archive.write(path, path.relative_to(source.parent))
+    program = (
+        "import skimage_linseg as s, numpy; assert 'app.zip' in s.__file__; "
+        "print(s.linear_colour_segmentation(numpy.eye(2).repeat(20, 0).repeat(20, 1)).max())"
+    )
+    paths = {"PYTHONPATH": str(tmp_path / "app.zip"), "XDG_CACHE_HOME": str(tmp_path)}
+    assert python("-c", program, cwd=tmp_path, env=os.environ | paths).stdout == "4\n"
+
+
+def test_the_default_call_needs_neither_networkx_nor_qt():
+    program = (
+        "import sys, numpy, skimage_linseg as s; "
+        "s.linear_colour_segmentation(numpy.eye(40)); print(*sys.modules)"
+    )
+    loaded = set(python("-c", program).stdout.split())
+    assert "numba" in loaded
+    assert not {"networkx", "skimage", "qtpy", "napari", "dask"} & loaded

@@ -15,7 +15,7 @@ from .cases import Case
 from .scenes.chance import Array, Random
 
 # A verdict is worth the share of a true segment that hangs on it, and also:
-_SCRAP_STAKE = 0.07  # for a scrap left over
+_SCRAP_STAKE = 0.15  # for a scrap left over
 _MISPLACED_STAKE = 0.015  # for a scrap given to the wrong side
 _AREA_STAKE = 6.0  # for each whole frame wrongly merged, or wrongly left apart
 # In levels. A true boundary that cannot be seen would teach only superstition.
@@ -72,6 +72,8 @@ def _verdicts(case: Case, graph: RegionGraph, view: View) -> tuple[Array, Array]
     step = np.exp(boundaries[:, _FAR_STEP] / boundaries[:, LENGTH])
     if_apart = (lost + _MISPLACED_STAKE) * np.interp(step, _VISIBLE_STEPS, (0.05, 1))
     stakes = np.where(apart, if_apart, lost + _SCRAP_STAKE)
-    # A region need join only one neighbour, and mixed regions say less.
-    stakes *= np.sqrt(view.shares[0]) * (owned[a] / sizes[a]) * (owned[b] / sizes[b])
+    # A region need join only one neighbour. A mixed one says less, but to let it
+    # grow unjudged would turn one mistake into many.
+    known = overlaps.sum(axis=1) / sizes
+    stakes *= np.sqrt(view.shares[0]) * (owned[a] / sizes[a]) * known[b]
     return apart, (stakes * min(_MOST_SEGMENTS / segments, 1) ** 0.7).astype("f4")

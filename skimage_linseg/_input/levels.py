@@ -1,5 +1,6 @@
 """Find the value that means white, and rescale pixels to 8-bit levels."""
 
+import functools
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -87,7 +88,7 @@ def noise_level(survey: Survey) -> float:
 def _estimate_levels(survey: Survey, dtype: np.dtype[Any]) -> Levels:
     if survey.peak <= 0:
         return Levels(1.0, _FINE_STEPS)
-    brightest = np.asfortranarray(survey.sample).max(axis=1)
+    brightest = functools.reduce(np.maximum, survey.sample.T)
     ranks = np.ceil(np.array([0.9, _WHITE_QUANTILE]) * (len(brightest) - 1)).astype(int)
     most, white = np.sort(brightest)[ranks]
     full_scale = _eight_bit_scale(survey, dtype)

@@ -44,8 +44,11 @@ def survey(picture: Picture, workers: int = 1) -> Survey:
 def survey_block(block: Picture, image_shape: Shape) -> Survey:
     """Survey one block of an image."""
     bands = block.pixels.shape[-1]
-    values = block.pixels if block.valid is None else block.pixels[block.valid][None]
-    count, lowest = values.size // bands, np.zeros(bands)
+    if block.valid is not None:
+        values = block.pixels[block.valid]
+    else:  # row by row, which NumPy copies far faster than pixel by pixel
+        values = np.ascontiguousarray(block.pixels).reshape(-1, bands)
+    count, lowest = len(values), np.zeros(bands)
     if count == 0:
         return Survey(
             0, 0.0, np.empty((0, bands)), np.empty((0, bands)), lowest, lowest[:0]
@@ -58,17 +61,17 @@ def survey_block(block: Picture, image_shape: Shape) -> Survey:
             f"as in mask=np.isfinite(image){across}, or replace them."
         )
     if least < 0:
-        lowest = values.min(axis=0).min(axis=0).clip(None, 0).astype(np.float64)
+        lowest = (
+            np.array([band.min() for band in values.T]).clip(None, 0).astype(np.float64)
+        )
     # An odd stride does not keep to the same columns of a block.
     stride = (math.prod(image_shape) // _SAMPLE_SIZE) | 1
     chosen = np.arange(0, count, stride)
-    places, before = (
-        np.divmod(index, values.shape[1]) for index in (chosen, chosen - 1)
-    )
-    sample, alpha = values[places].astype(np.float64), np.empty(0)
+    sample, alpha = values.take(chosen, axis=0).astype(np.float64), np.empty(0)
     if (fourth := block.presumed_alpha) is not None:
-        alpha = (fourth if block.valid is None else fourth[block.valid][None])[places]
-    return Survey(count, peak, sample, sample - values[before], lowest, alpha)
+        alpha = (fourth.ravel() if block.valid is None else fourth[block.valid])[chosen]
+    steps = sample - values.take(chosen - 1, axis=0)
+    return Survey(count, peak, sample, steps, lowest, alpha)
 
 
 def combine_surveys(parts: Sequence[Survey]) -> Survey:

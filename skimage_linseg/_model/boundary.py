@@ -22,6 +22,8 @@ CONTRAST_NAMES = (
     "boundary brightness",
     "near brightness step",
     "crease",
+    "root of far step",
+    "root of near tint step",
 )
 N_CONTRASTS = len(CONTRAST_NAMES)
 
@@ -45,15 +47,20 @@ def contrasts(sides: NDArray[np.floating]) -> Table:
     colours = colours.reshape(4, bands, -1).swapaxes(0, 1)  # band, sample, edge
     tints, levels = tint(colours), np.log(brightness(colours) + DARK)
     near_a, far_a, near_b, far_b = range(4)
+    steps = norm(colours[:, :2] - colours[:, 2:])  # near, and far
+    tint_steps = norm(tints[:, :2] - tints[:, 2:])
     means = [
-        *np.log(norm(colours[:, :2] - colours[:, 2:]) + _FAINT_STEP),
-        *np.log(norm(tints[:, :2] - tints[:, 2:]) + _FAINT_ANGLE),
+        *np.log(steps + _FAINT_STEP),
+        *np.log(tint_steps + _FAINT_ANGLE),
         np.log(hue_step(tints[:, far_a], tints[:, far_b]) + _FAINT_ANGLE),
         np.abs(levels[far_a] - levels[far_b]),
         (levels[near_a] + levels[near_b]) / 2,
         np.log(np.abs(levels[near_a] - levels[near_b]) + _FAINT_ANGLE),
         # Where two things touch, the border is darker than either.
         (levels[far_a] + levels[far_b]) - (levels[near_a] + levels[near_b]),
+        # Beside the logarithms, these tell of a boundary that is strong in parts.
+        np.sqrt(steps[1]),
+        np.sqrt(tint_steps[0]),
     ]
     return np.column_stack([length, *(mean * length for mean in means)])
 

@@ -7,21 +7,23 @@ import numpy as np
 from .._compile import formula
 from .moments import COUNT, Table, means_of, variances_of
 
-#: In pixels. Anything smaller may be noise, or the grain of a texture.
-LEAST_SIZE = 20
-#: In levels, between the means.
-LEAST_GAP = 20.0
+# In pixels. Anything smaller may be noise, or the grain of a texture.
+_LEAST_SIZE = 20
+# In levels, between the means.
+_LEAST_GAP = 20.0
 # The gap must also be this many times the standard deviation within the two.
 _LEAST_RATIO = 3.5
+#: No merge of distinct regions raises the SSD by less than this.
+LEAST_COST = _LEAST_SIZE / 2 * _LEAST_GAP**2
 
 
 @formula
 def is_distinct(size_a: Any, size_b: Any, gap: Any, spread: Any) -> Any:
     """`gap` is the means' squared distance, and `spread` the variances' sum."""
     return (
-        (size_a >= np.float32(LEAST_SIZE))
-        & (size_b >= np.float32(LEAST_SIZE))
-        & (gap > np.float32(LEAST_GAP**2))
+        (size_a >= np.float32(_LEAST_SIZE))
+        & (size_b >= np.float32(_LEAST_SIZE))
+        & (gap > np.float32(_LEAST_GAP**2))
         & (gap > np.float32(_LEAST_RATIO**2) * spread)
     )
 

@@ -5,10 +5,10 @@ import numpy as np
 from .moments import COUNT, Table, variances_of
 
 #: The columns of a table of grains: the number of close pairs of pixels within
-#: the region, the sums of their steps in brightness in the two directions, and the
-#: sum over its pixels of the standard deviation in their first regions.
-PAIRS, ACROSS, DOWN, MOTTLE = range(4)
-N_COLUMNS = 4
+#: the region, the sum of their steps in brightness, and the sum
+#: over its pixels of the standard deviation in their first regions.
+PAIRS, STEPS, MOTTLE = range(3)
+N_COLUMNS = 3
 
 
 def note_mottle(grains: Table, moments: Table) -> None:

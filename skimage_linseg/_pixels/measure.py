@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from .._compile import kernel
+from .._compile import formula_by_type, kernel
 from .._input.blocks import Box
 from .._model import grain
 from .._model.boundary import LENGTH, SAMPLES, side_columns
@@ -64,11 +64,13 @@ def measure(
     n_edges = _sum_sides(
         window.planes.reshape(bands, -1),
         unrolled(bands),
-        window.valid,
+        window.valid.ravel(),
+        bool(window.valid.all()),
+        window.valid.shape,
         (block.top, block.left),
         extended,
         tuple(reach),
-        np.empty(width + 1, np.int32),
+        np.empty(width + 1, np.uint64),
         edge_table(max_edges),
         ends,
         sides,
@@ -87,20 +89,41 @@ def sum_moments(
     moments = np.zeros((count, moment_count(bands)))
     grains = np.zeros((count, grain.N_COLUMNS))
     first = np.empty(count, np.int64)
-    brightness = window.planes.sum(axis=0)
-    brightness *= np.float32(1 / np.sqrt(3 * bands))
+    totals = window.planes.sum(axis=0)
     _sum_moments(
-        window.planes, brightness, (top, left), labels, span, moments, grains, first
+        window.planes,
+        unrolled(bands),
+        totals,
+        (top, left),
+        labels,
+        span,
+        moments,
+        grains,
+        first,
     )
+    grains[:, grain.STEPS] /= np.sqrt(3 * bands)
     grain.note_mottle(grains, moments)
     rows, columns = np.divmod(first, labels.shape[1])
     return moments, grains, window.origin + rows * window.image_width + columns
 
 
+def _add_rgb(_: Any, moments: Table, planes: Any, y: int, x: int) -> None:
+    red, green = np.float64(planes[0, y, x]), np.float64(planes[1, y, x])
+    add_pixel(moments, red, green, np.float64(planes[2, y, x]))
+
+
+def _add_any(_: Any, moments: Table, planes: Any, y: int, x: int) -> None:
+    add_bands(moments, planes[:, y, x])
+
+
+_add_pixel = formula_by_type({tuple: _add_rgb, np.ndarray: _add_any})
+
+
 @kernel
 def _sum_moments(
     planes: NDArray[np.float32],
-    brightness: NDArray[np.float32],
+    bands: Any,
+    totals: NDArray[np.float32],
     corner: tuple[int, int],
     labels: Indices,
     span: int,
@@ -112,26 +135,21 @@ def _sum_moments(
     for y in range(height - 1, -1, -1):  # backwards, so the first pixel is met last
         up = y - span * (y >= span)
         row, row_above = labels[y], labels[up]
-        level, level_above = brightness[top + y, left:], brightness[top + up, left:]
+        level, level_above = totals[top + y, left:], totals[top + up, left:]
         for place in range(width - 1, -1, -1):
             x, back = np.uint64(place), np.uint64(place - span * (place >= span))
             if row[x] == NONE:
                 continue
             label = np.uint32(row[x])
             v, u = np.uint64(top + y), np.uint64(left + place)
-            if len(planes) == 3:
-                red, green = np.float64(planes[0, v, u]), np.float64(planes[1, v, u])
-                add_pixel(moments[label], red, green, np.float64(planes[2, v, u]))
-            else:
-                add_bands(moments[label], planes[:, v, u])
+            _add_pixel(bands, moments[label], planes, v, u)
             first[label] = y * width + place
             beside = (row[back] == row[x]) & (place >= span)
             above = (row_above[x] == row[x]) & (y >= span)
             across = np.float32(beside) * abs(level[x] - level[back])
             down = np.float32(above) * abs(level[x] - level_above[x])
             grains[label, grain.PAIRS] += np.float32(beside) + np.float32(above)
-            grains[label, grain.ACROSS] += across
-            grains[label, grain.DOWN] += down
+            grains[label, grain.STEPS] += across + down
 
 
 @kernel
@@ -139,43 +157,46 @@ def _sum_sides(
     planes: NDArray[np.float32],
     bands: Any,
     valid: NDArray[np.bool_],
+    whole: bool,
+    size: tuple[int, int],
     corner: tuple[int, int],
     extended: Indices,
     reach: tuple[int, int],
-    changes: Indices,
+    changes: NDArray[np.uint64],
     table: Indices,
     ends: Indices,
     sides: Table,
 ) -> int:
     """Add the colours behind each boundary pixel, as far back as there are any."""
-    (height, width), count = valid.shape, 0
+    (height, width), (top, left), count = size, corner, 0
     for y in range(extended.shape[0] - 1):
-        for dy in range(2):
-            dx = 1 - dy
-            labels, next_labels = extended[y], extended[y + dy, dx:]
-            found = 0
+        for down in range(2):
+            stride, last = (width, height - 1) if down else (1, width - 1)
+            found = np.uint64(0)
             for x in range(extended.shape[1] - 1):  # listed first, to spare a branch
-                a, b = labels[x], next_labels[x]
-                changes[np.uint64(found)] = x
-                found += (a != b) & (a != NONE) & (b != NONE)
+                a, b = extended[y, x], extended[y + down, np.uint64(x + 1 - down)]
+                changes[found] = x
+                found += np.uint64((a != b) & (a != NONE) & (b != NONE))
             for change in range(found):
                 x = changes[change]
-                a, b = labels[x], next_labels[x]
+                a, b = extended[y, x], extended[y + down, x + np.uint64(1 - down)]
                 edge = np.uint64(find_or_add(table, ends, count, a, b))
                 count += edge == count
-                sides[edge, LENGTH] += 1
+                sums = sides[edge]
+                sums[LENGTH] += 1
+                first = (top + y) * width + left + np.int64(x)
+                place = top + y if down else left + np.int64(x)
                 for side in range(2):
-                    row, column = corner[0] + y + side * dy, corner[1] + x + side * dx
-                    pixel, sign = np.uint64(row * width + column), 2 * side - 1
-                    start = SAMPLES + 2 * len(bands) * ((a > b) != side)
+                    own, room = (
+                        first + side * stride,
+                        last - 1 - place if side else place,
+                    )
+                    pixel = np.uint64(own)
                     for step in range(2):
-                        v = row + sign * dy * reach[step]
-                        u = column + sign * dx * reach[step]
-                        v = 0 if v < 0 else height - 1 if v >= height else v
-                        u = 0 if u < 0 else width - 1 if u >= width else u
-                        if valid[np.uint64(v), np.uint64(u)]:
-                            pixel = np.uint64(v * width + u)
+                        back = reach[step] if reach[step] < room else room
+                        sample = np.uint64(own + (2 * side - 1) * stride * back)
+                        pixel = sample if whole or valid[sample] else pixel
+                        start = SAMPLES + len(bands) * (2 * ((a > b) != side) + step)
                         for band in range(len(bands)):
-                            place = np.uint64(start + step * len(bands) + band)
-                            sides[edge, place] += planes[band, pixel]
+                            sums[np.uint64(start + band)] += planes[band, pixel]
     return count

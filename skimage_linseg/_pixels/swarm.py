@@ -9,8 +9,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .._compile import formula, kernel
-from .._model.distinct import is_distinct
+from .._compile import kernel
+from .._model.distinct import LEAST_COST, is_distinct
 from .._model.moments import COUNT, Table, band_count, sum_of_squares
 from .._regions.edges import NONE, Indices, pixel_edges, thin_edges
 from .._regions.forest import number_trees
@@ -44,7 +44,7 @@ class Swarm:
         _sum_pixels(
             window.planes, unrolled(len(window.planes)), top, left, labels, sums
         )
-        return cls(sums, pixel_edges(labels))
+        return cls(sums, thin_edges(pixel_edges(labels), np.arange(count, dtype="i4")))
 
     @classmethod
     def of_regions(cls, moments: Table, ends: Indices) -> "Swarm":
@@ -65,6 +65,7 @@ class Swarm:
     def run(self, ceiling: float, fewest: int = 0, spare_distinct: bool = True) -> None:
         """Run one round, and leave at least `fewest` regions."""
         count, bands = len(self), unrolled(self._sums.shape[1] - _BANDS)
+        spare_distinct &= ceiling >= LEAST_COST
         choices = np.full(count, _NO_CHOICE, np.int64)
         means = np.empty(self._sums.shape, np.float32)
         _choose(self._sums, bands, self.ends, spare_distinct, means, choices)
@@ -108,11 +109,6 @@ def _sum_pixels(
                 sums[label, _SQUARES] += squares
 
 
-@formula
-def _lower(choices: NDArray[np.int64], region: Any, choice: Any) -> None:
-    choices[region] = choice if choice < choices[region] else choices[region]
-
-
 @kernel
 def _choose(
     sums: Table,
@@ -138,10 +134,11 @@ def _choose(
             step = means[a, _BANDS + band] - means[b, _BANDS + band]
             gap += step * step
         size_a, size_b = means[a, _SIZE], means[b, _SIZE]
-        spread = means[a, _SQUARES] + means[b, _SQUARES]
         cost = size_a * size_b / (size_a + size_b) * gap
-        if spare_distinct & is_distinct(size_a, size_b, gap, spread):
-            cost = _NEVER
+        if spare_distinct:
+            spread = means[a, _SQUARES] + means[b, _SQUARES]
+            cost = _NEVER if is_distinct(size_a, size_b, gap, spread) else cost
         key = np.int64(np.float32(cost).view(np.int32)) << _INDEX_BITS
-        _lower(choices, a, key | np.int64(b))
-        _lower(choices, b, key | np.int64(a))
+        for_a, for_b = key | np.int64(b), key | np.int64(a)
+        choices[a] = for_a if for_a < choices[a] else choices[a]
+        choices[b] = for_b if for_b < choices[b] else choices[b]

@@ -24,7 +24,7 @@ def edge_table(n_edges: int) -> Indices:
 @formula
 def find_or_add(table: Indices, ends: Indices, count: int, a: int, b: int) -> int:
     """Return the row of `ends` that joins a and b. A new edge gets row `count`."""
-    low, high = min(a, b), max(a, b)
+    low, high = (a, b) if a < b else (b, a)
     key = np.uint64(low) * np.uint64(0x01000193) + np.uint64(high)
     slot = np.int64((key * _GOLDEN_RATIO) >> np.uint64(32))
     while True:
@@ -52,16 +52,16 @@ def _list_edges(labels: Indices, ends: Indices) -> int:
     height, width = labels.shape
     count = 0
     for y in range(height):
-        row, above = labels[y], labels[max(y - 1, 0)]
+        row, above = labels[y], labels[y - (y > 0)]
         left, above_left = row[0], np.int32(NONE)
         for x in range(width):
             here, up = row[x], above[x]
-            ends[count, 0], ends[count, 1] = left, here
+            ends[np.uint64(count), 0], ends[np.uint64(count), 1] = left, here
             repeated = (y > 0) & (here == up) & (left == above_left)
-            count += (here != left) & (min(here, left) != NONE) & ~repeated
-            ends[count, 0], ends[count, 1] = up, here
+            count += (here != left) & (here != NONE) & (left != NONE) & ~repeated
+            ends[np.uint64(count), 0], ends[np.uint64(count), 1] = up, here
             repeated = (here == left) & (up == above_left)
-            count += (here != up) & (min(here, up) != NONE) & ~repeated
+            count += (here != up) & (here != NONE) & (up != NONE) & ~repeated
             left, above_left = here, up
     return count
 
@@ -85,7 +85,7 @@ def _renumber(
     for edge in range(len(ends)):
         a, b = mapping[ends[edge, 0]], mapping[ends[edge, 1]]
         row = NONE
-        if a != b and min(a, b) != NONE:
+        if (a != b) & (a != NONE) & (b != NONE):
             row = find_or_add(table, new_ends, count, a, b)
             count += row == count
         rows[edge] = row
@@ -110,7 +110,7 @@ def _thin(
     count = 0
     for edge in range(len(ends)):
         a, b = mapping[np.uint32(ends[edge, 0])], mapping[np.uint32(ends[edge, 1])]
-        low, high = min(a, b), max(a, b)
+        low, high = (a, b) if a < b else (b, a)
         key = (np.uint64(low) << np.uint64(32)) | np.uint64(high)
         slot = (key * _GOLDEN_RATIO) >> np.uint64(64 - _RECENT_BITS)
         new_ends[np.uint64(count), 0], new_ends[np.uint64(count), 1] = low, high

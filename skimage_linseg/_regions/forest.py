@@ -50,7 +50,7 @@ def _join_pairs(parent: Indices, pairs: Indices) -> int:
         a = find_root(parent, np.int64(pairs[i, 0]))
         b = find_root(parent, np.int64(pairs[i, 1]))
         if a != b:
-            parent[max(a, b)] = min(a, b)
+            parent[a if a > b else b] = b if a > b else a
             pairs[count, 0], pairs[count, 1] = pairs[i, 0], pairs[i, 1]
             count += 1
     number_sets(parent)

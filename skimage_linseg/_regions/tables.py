@@ -74,10 +74,15 @@ def renumber_sides(
 ) -> tuple[Indices, Table]:
     """Map the ends of edges, and add up the sides of those that coincide."""
     new_ends, rows = renumber_edges(ends, mapping)
-    turned = np.flatnonzero(mapping[ends[:, 0]] > mapping[ends[:, 1]])
-    sides, half = sides.copy(), (sides.shape[1] - SAMPLES) // 2
-    sides[turned, SAMPLES:] = np.roll(sides[turned, SAMPLES:], half, axis=1)
-    return new_ends, sum_rows(sides, rows, len(new_ends))
+    turned = mapping.take(ends[:, 0]) > mapping.take(ends[:, 1])
+    # Edges whose ends have changed places are summed apart, and then turned round.
+    count, half = len(new_ends), (sides.shape[1] - SAMPLES) // 2
+    both = sum_rows(
+        sides, rows + np.int32(count) * (turned & (rows != NONE)), 2 * count
+    )
+    sums, reversed_sums = both[:count], both[count:]
+    reversed_sums[:, SAMPLES:] = np.roll(reversed_sums[:, SAMPLES:], half, axis=1)
+    return new_ends, sums + reversed_sums
 
 
 def sum_rows(table: Table, groups: Indices, count: int | None = None) -> Table:
@@ -95,4 +100,4 @@ def _add_rows(table: Table, groups: Indices, sums: Table) -> None:
         group = groups[row]
         if group != NONE:
             for column in range(table.shape[1]):
-                sums[group, column] += table[row, column]
+                sums[np.uint32(group), column] += table[row, column]

@@ -4,12 +4,12 @@ from itertools import pairwise
 
 import numpy as np
 import pytest
-from helpers import assert_well_formed, is_nested, picture
+from helpers import assert_well_formed, is_nested, picture, same_partition
 from skimage import data
 
 import skimage_linseg
-from skimage_linseg import graph, merge_hierarchy
 from skimage_linseg import linear_colour_segmentation as segment
+from skimage_linseg import merge_hierarchy
 
 METHODS = pytest.mark.parametrize("method", ["adaptive", "paper"])
 
@@ -40,6 +40,7 @@ def test_labels_are_well_formed(method, exact, smoothing):
 
 
 @METHODS
+@pytest.mark.filterwarnings("ignore:scale=")
 def test_a_larger_scale_is_coarser(method):
     image = data.coffee()[::2, ::2]
     results = [segment(image, scale, method=method) for scale in (0.1, 1, 10, 1e300)]
@@ -47,9 +48,9 @@ def test_a_larger_scale_is_coarser(method):
     assert results[-1].max() == 1
 
 
-def test_the_rules_merges_are_nested_across_scales():
-    image, passes = data.coffee()[::2, ::2], [graph.merge_materials]
-    results = [segment(image, scale, passes=passes) for scale in (0.1, 0.5, 1, 2, 10)]
+def test_results_are_nested_across_scales():
+    results = [segment(data.astronaut(), scale) for scale in (0.1, 0.5, 1, 2, 10)]
+    assert all(a.max() > b.max() for a, b in pairwise(results))
     assert all(is_nested(a, b) for a, b in pairwise(results))
 
 
@@ -77,7 +78,7 @@ def test_n_segments_cannot_join_the_parts_of_a_mask():
 
 @METHODS
 def test_min_size(method):
-    image = data.coffee()[::2, ::2]
+    image = data.astronaut()[::2, ::2]
     plain, labels = (segment(image, method=method, min_size=n) for n in (None, 400))
     assert np.bincount(plain.ravel())[1:].min() < 400
     assert np.bincount(labels.ravel())[1:].min() >= 400
@@ -85,13 +86,13 @@ def test_min_size(method):
 
 
 @METHODS
-@pytest.mark.parametrize("count", [3, 60])
-def test_min_size_with_n_segments(method, count):
+@pytest.mark.parametrize(("count", "size"), [(3, 30), (60, 30), (600, 2), (1500, 12)])
+def test_min_size_with_n_segments(method, count, size):
     labels = segment(
-        data.coffee()[::2, ::2], method=method, min_size=30, n_segments=count
+        data.coffee()[::2, ::2], method=method, min_size=size, n_segments=count
     )
     assert labels.max() == count
-    assert np.bincount(labels.ravel())[1:].min() >= 30
+    assert np.bincount(labels.ravel())[1:].min() >= size
 
 
 @METHODS
@@ -161,3 +162,23 @@ def test_a_hierarchy_can_be_made_finer():
 def test_bad_options(options, message):
     with pytest.raises((TypeError, ValueError), match=message):
         segment(picture(), **options)
+
+
+@METHODS
+def test_a_finer_hierarchy_keeps_the_coarser_cuts(method):
+    image = data.coffee()[::2]
+    plain = merge_hierarchy(image, method=method)
+    finer = merge_hierarchy(image, method=method, max_segments=3 * plain.max_segments)
+    assert finer.default_segments == plain.default_segments
+    for count in (2, plain.default_segments, plain.max_segments):
+        np.testing.assert_array_equal(finer.cut(count), plain.cut(count))
+
+
+def test_persistent_labels_follow_the_larger_part():
+    hierarchy = merge_hierarchy(picture(), mask=np.tri(72, 96, 60, bool))
+    for count in range(2, 40):
+        fine, coarse = (hierarchy.cut(n, persistent=True) for n in (count, count - 1))
+        assert same_partition(fine, hierarchy.cut(count))
+        assert fine[0, -1] == 0
+        (gone,), (heir,) = (np.unique(x[fine != coarse]) for x in (fine, coarse))
+        assert (fine == gone).sum() <= (fine == heir).sum()

@@ -1,18 +1,21 @@
 import csv
 import os
+import subprocess
+import sys
+import threading
 from pathlib import Path
 
+import imagecodecs
 import numpy as np
-import png
 import pytest
+import rasterio
 import tifffile
 from helpers import picture
-from PIL import Image, ImageOps
+from PIL import Image
 
 from skimage_linseg import linear_colour_segmentation as segment
-from skimage_linseg._cli import main, reading
-from skimage_linseg._cli.reading import read_image
-from skimage_linseg._cli.writing import encode_labels
+from skimage_linseg._cli import main
+from skimage_linseg._io import memory, writing
 
 RGB = picture()
 PIL = Image.fromarray(RGB)
@@ -29,89 +32,20 @@ def files():
     return sorted(os.listdir())
 
 
-def save_deep_png(name, pixels):
-    mode = {1: "L", 2: "LA", 3: "RGB", 4: "RGBA"}[pixels.shape[-1]]
-    with open(name, "wb") as file:
-        png.from_array(pixels.reshape(len(pixels), -1).copy(), f"{mode};16").write(file)
-
-
-LOSSLESS = {
-    "grey.png": (lambda n: Image.fromarray(RGB[..., 0]).save(n), RGB[..., 0]),
-    "palette.png": (lambda n: PIL.quantize().save(n), PIL.quantize().convert("RGB")),
-    "alpha.png": (
-        lambda n: Image.fromarray(np.dstack([RGB, ALPHA])).save(n),
-        np.dstack([RGB, ALPHA]),
-    ),
-    "deep.png": (lambda n: save_deep_png(n, DEEP), DEEP),
-    "deep grey.png": (lambda n: save_deep_png(n, DEEP[..., :1]), DEEP[..., :1]),
-    "deep alpha.png": (
-        lambda n: save_deep_png(n, DEEP[..., :2]),
-        DEEP[..., [0, 0, 0, 1]],
-    ),
-    "LZW.TIF": (lambda n: PIL.save(n, compression="tiff_lzw"), RGB),
-    "palette.tif": (lambda n: PIL.quantize().save(n), PIL.quantize().convert("RGB")),
-    "deep.tiff": (lambda n: tifffile.imwrite(n, DEEP, compression="lzw"), DEEP),
-    "planar.tif": (
-        lambda n: tifffile.imwrite(
-            n, np.moveaxis(DEEP, -1, 0), photometric="rgb", planarconfig="separate"
-        ),
-        DEEP,
-    ),
-    "мяч & 球.webp": (lambda n: PIL.save(n, lossless=True), RGB),
-    "really a png.jpg": (lambda n: PIL.save(n, "PNG"), RGB),
+SAVERS = {
+    "LZW.TIF": lambda n: PIL.save(n, compression="tiff_lzw"),
+    "deep.png": lambda n: Path(n).write_bytes(imagecodecs.png_encode(DEEP)),
+    "deep.jp2": lambda n: Path(n).write_bytes(imagecodecs.jpeg2k_encode(DEEP)),
+    "deep.ppm": lambda n: Path(n).write_bytes(b"P6 96 72 65535\n" + DEEP.tobytes()),
+    "deep.tif": lambda n: tifffile.imwrite(n, DEEP),
 }
 
 
-@pytest.mark.parametrize("name", LOSSLESS)
-def test_files_are_read_with_all_their_bits(name):
-    save, expected = LOSSLESS[name]
-    save(name)
-    np.testing.assert_array_equal(read_image(Path(name)), expected)
-    assert main([name, "--mean-colour", "--table"]) == 0
-    labels = Image.open(f"{Path(name).stem}.labels.png")
-    np.testing.assert_array_equal(labels, segment(expected))
-
-
-def test_lzw_without_the_codecs_extra(monkeypatch):
-    monkeypatch.setattr(reading, "_decodable", lambda page: False)
-    for name in ("LZW.TIF", "deep.tiff"):
-        LOSSLESS[name][0](name)
-    np.testing.assert_array_equal(read_image(Path("LZW.TIF")), RGB)
-    np.testing.assert_array_equal(read_image(Path("deep.tiff")), DEEP)
-    layout = {"planarconfig": "separate", "byteorder": ">", "rowsperstrip": 7}
-    planes = np.moveaxis(DEEP, -1, 0)
-    tifffile.imwrite(
-        "a.tif", planes, photometric="rgb", compression="lzw", predictor=True, **layout
-    )
-    np.testing.assert_array_equal(read_image(Path("a.tif")), DEEP)
-    tifffile.imwrite("a.tif", DEEP, compression="zstd")
-    with pytest.raises(ValueError, match=r"\[codecs\]"):
-        read_image(Path("a.tif"))
-
-
-@pytest.mark.parametrize("orientation", range(1, 9))
-@pytest.mark.parametrize("name", ["a.jpg", "a.tif"])
-def test_exif_rotation(name, orientation):
-    exif = Image.Exif()
-    exif[274] = orientation
-    PIL.save("a.png", exif=exif)
-    PIL.save(name, exif=exif, **({"quality": 98} if name == "a.jpg" else {}))
-    expected = np.asarray(ImageOps.exif_transpose(Image.open("a.png")), float)
-    assert np.abs(read_image(Path(name)) - expected).mean() < 3
-
-
-def test_cmyk_jpeg():
-    PIL.convert("CMYK").save("a.JPG", quality=98)
-    assert np.abs(read_image(Path("a.JPG")) - RGB.astype(float)).mean() < 3
-
-
-@pytest.mark.parametrize(
-    "name", ["a.jpg", "a.png", "a.webp", "LZW.TIF", "deep.png", "planar.tif"]
-)
+@pytest.mark.parametrize("name", ["a.jpg", "a.png", "a.webp", *SAVERS])
 @pytest.mark.parametrize("damage", ["truncated", "empty", "text", "missing"])
 def test_a_bad_file_gives_one_line(name, damage, capfd):
     assert main(["--demo", "-q", "-o", "warm"]) == 0
-    LOSSLESS.get(name, (PIL.save,))[0](name)
+    SAVERS.get(name, PIL.save)(name)
     whole = Path(name).read_bytes()
     Path(name).unlink()
     contents = {"truncated": whole[: len(whole) // 2], "empty": b"", "text": b"a note"}
@@ -170,12 +104,13 @@ def test_a_failed_write_leaves_nothing(monkeypatch, capsys):
 @pytest.mark.parametrize(
     ("suffix", "load"), [("tiff", tifffile.imread), ("npy", np.load)]
 )
-def test_labels_never_wrap(suffix, load):
-    labels = np.arange(70_000).reshape(100, -1)
-    with pytest.raises(ValueError, match=f"--format {suffix}"):
-        encode_labels(labels, "png")
-    Path("labels").write_bytes(encode_labels(labels, suffix))
-    np.testing.assert_array_equal(load("labels"), labels)
+def test_labels_never_wrap(suffix, load, capsys):
+    Image.fromarray(np.indices((380, 380)).sum(axis=0) % 2 > 0).save("specks.png")
+    arguments = ["specks.png", "--mask", "specks.png", "--no-overlay"]
+    assert main(arguments) == 1
+    assert f"--format {suffix}" in capsys.readouterr().err
+    assert main([*arguments, "--format", suffix]) == 0
+    assert len(np.unique(load(f"specks.labels.{suffix}"))) == 380 * 190 + 1
 
 
 def test_flags_reach_the_call_and_all_outputs_agree():
@@ -201,3 +136,119 @@ def test_wrong_flags_stop_before_any_file(capsys):
     with pytest.raises(SystemExit, match="2"):
         main([])
     assert files() == []
+
+
+def test_a_folder_counts_what_it_skips(capsys, monkeypatch):
+    PIL.save("a.jfif", "JPEG"), PIL.save("b.png")
+    for name in ("b.avif", "c.avif"):
+        Path(name).write_bytes(imagecodecs.avif_encode(RGB))
+    for name in ("d.heic", "e.HEIC", "notes.txt"):
+        Path(name).touch()
+    monkeypatch.setattr("skimage_linseg._io.formats.find_spec", lambda name: None)
+    assert main([".", "-o", "out", "--no-overlay"]) == 0
+    assert sorted(os.listdir("out")) == [f"{stem}.labels.png" for stem in "abc"]
+    said = capsys.readouterr().err
+    assert 'skipped 2 HEIC files: needs pip install "skimage-linseg[heic]"' in said
+    assert "skipped 1 AVIF file: another image" in said
+    assert "skipped 1 .txt file" in said
+
+
+@pytest.mark.parametrize("bands", [2, 4, 7])
+def test_many_bands_get_an_overlay_and_a_table(bands):
+    cube = np.dstack([DEEP] * 3)[..., :bands]
+    tifffile.imwrite("a.tif", cube, photometric="minisblack", planarconfig="contig")
+    assert main(["a.tif", "--table", "--mean-colour"]) == 0
+    np.testing.assert_array_equal(
+        Image.open("a.labels.png"), segment(cube, alpha=False)
+    )
+    assert np.ptp(np.asarray(Image.open("a.mean.png"))) > 150
+    assert f"mean_colour-{bands - 1}" in Path("a.regions.csv").read_text()
+
+
+def test_a_band_that_the_file_calls_alpha(capsys):
+    cube = np.dstack([RGB, RGB[::-1, :, 0]])
+    tifffile.imwrite("a.tif", cube, photometric="rgb", extrasamples=["unassalpha"])
+    assert main(["a.tif"]) == 0
+    assert capsys.readouterr().err.count("--no-alpha") == 1
+    assert main(["a.tif", "--no-alpha", "--force"]) == 0
+    np.testing.assert_array_equal(
+        Image.open("a.labels.png"), segment(cube, alpha=False)
+    )
+
+
+@pytest.mark.parametrize(
+    "layout",
+    [
+        {},
+        {"compress": "lzw"},
+        {"tiled": True, "compress": "zstd", "interleave": "band"},
+    ],
+    ids=["plain", "strips", "tiles"],
+)
+@pytest.mark.parametrize("route", ["whole", "flag", "short of memory"])
+def test_geotiff_labels_lie_where_the_image_does(layout, route, monkeypatch, capsys):
+    image = np.tile(picture(shape=(110, 60)).clip(1), (10, 10, 1))
+    image[:40, :500] = 0
+    place = {"crs": "EPSG:32633", "transform": rasterio.Affine(10, 1, 5e5, 2, -10, 4e6)}
+    form = {"width": 600, "height": 1100, "count": 3, "dtype": "uint8", "nodata": 0}
+    with rasterio.open("a.tif", "w", "GTiff", **form, **place, **layout) as file:
+        file.write(np.moveaxis(image, -1, 0))
+    if route == "short of memory":
+        monkeypatch.setattr(memory, "available", lambda: 1e6)
+    flags = {"whole": ["--format", "tiff"], "flag": ["--tiled"]}.get(route, [])
+    assert main(["a.tif", *flags]) == 0
+    assert ("Labelling" in capsys.readouterr().err) == (route != "whole")
+    with rasterio.open("a.labels.tiff") as file:
+        assert (file.crs, file.transform) == tuple(place.values())
+        assert file.block_shapes == [(256, 256)]
+        np.testing.assert_array_equal(file.read_masks(1) > 0, image.any(axis=-1))
+        expected = segment(image, mask=image.any(axis=-1))
+        np.testing.assert_array_equal(file.read(1), expected)
+
+
+def test_what_tiles_cannot_give_is_refused(capsys):
+    PIL.save("a.tif"), PIL.save("b.png")
+    assert main(["a.tif", "b.png", "--tiled", "--table"]) == 1
+    said = capsys.readouterr().err
+    assert "Leave out" in said
+    assert "Only a TIFF" in said
+
+
+def test_bad_inputs_are_reported_before_anything_is_compiled(tmp_path):
+    Path("note.png").write_text("a note")
+    result = subprocess.run(
+        [sys.executable, "-m", "skimage_linseg", "missing.png", "note.png"],
+        env=os.environ | {"NUMBA_CACHE_DIR": str(tmp_path / "cache")},
+        capture_output=True,
+        text=True,
+    )
+    assert result.returncode == 1
+    assert result.stderr.count("skimage-linseg: ") == 2
+    assert not list(tmp_path.rglob("*.nbi"))
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="folders cannot be locked")
+@pytest.mark.parametrize("replace", [True, False])
+def test_two_runs_leave_the_files_of_one(replace, monkeypatch):
+    paths, refusals, rename = [Path("labels"), Path("overlay")], [], Path.replace
+
+    def run(mark):
+        try:
+            writing.write_all(dict.fromkeys(paths, lambda f: f.write(mark)), replace)
+        except ValueError as error:
+            refusals.append(error)
+
+    rival = threading.Thread(target=run, args=[b"second"])
+
+    def let_the_rival_in(draft, path):
+        rename(draft, path)
+        if rival.ident is None:
+            rival.start()
+            rival.join(0.5)
+
+    monkeypatch.setattr(Path, "replace", let_the_rival_in)
+    run(b"first")
+    rival.join()
+    assert {path.read_bytes() for path in paths} == {b"second" if replace else b"first"}
+    assert len(refusals) == (not replace)
+    assert files() == ["labels", "overlay"]

@@ -1,9 +1,13 @@
 """Each pass has a scene that comes out wrong without it."""
 
+from functools import partial
+
 import numpy as np
 import pytest
 import skimage.graph
 from helpers import RAW, assert_well_formed, picture, same_partition
+from matplotlib.figure import Figure
+from skimage import data
 from skimage.filters import gaussian
 
 from skimage_linseg import graph, linear_colour_segmentation
@@ -81,32 +85,33 @@ def test_an_offscale_stripe_joins_both_sides_if_they_match_and_do_not_touch():
 @pytest.mark.parametrize(
     ("radius", "blur", "count"), [(7, 3, 1), (7, 0, 2), (17, 1.5, 2)]
 )
-def test_an_adaptive_highlight_is_soft_for_its_size(radius, blur, count):
+def test_a_highlight_is_soft_for_its_size(radius, blur, count):
     dot = np.hypot(*(np.indices((40, 40)) - 20)) < radius
     image = np.array([0.7, 0.1, 0.1]) + gaussian(dot * 1.0, blur)[..., None]
     rag = graph.build_rag(image.clip(0, 1), dot)
-    graph.default_passes()[-1](rag)
+    graph.merge_offscale(rag, 170, max_sharpness=0.7)
     assert len(rag) == count
 
 
 @pytest.mark.parametrize("method", ["adaptive", "paper"])
-def test_the_default_passes_are_the_methods_own(method):
-    image, passes = picture(), graph.default_passes(method)
-    labels = linear_colour_segmentation(image, 2, method=method)
-    given = linear_colour_segmentation(image, 2, method=method, passes=passes)
+@pytest.mark.parametrize("image", [picture(), data.coins()], ids=["colour", "grey"])
+@pytest.mark.parametrize(
+    "options", [{}, {"scale": 2}, {"n_segments": 4}, {"n_segments": 30, "min_size": 9}]
+)
+def test_the_default_passes_are_the_methods_own(method, image, options):
+    segment = partial(linear_colour_segmentation, image, method=method)
+    labels = segment(**options)
+    given = segment(passes=graph.default_passes(method), **options)
     np.testing.assert_array_equal(given, labels)
-    assert (
-        linear_colour_segmentation(image, 2, method=method, passes=[]).max()
-        > labels.max()
-    )
+    assert 1 < labels.max() <= 60
 
 
 @pytest.mark.parametrize("what", ["nodes", "edges"])
 def test_the_adaptive_pass_respects_locks(what):
     def lock(rag):
         assert isinstance(rag, skimage.graph.RAG)
-        for data in getattr(rag, what).values():
-            data["locked"] = True
+        for attributes in getattr(rag, what).values():
+            attributes["locked"] = True
 
     locked = linear_colour_segmentation(picture(), passes=[lock, graph.merge_materials])
     np.testing.assert_array_equal(
@@ -158,3 +163,41 @@ def join_strangers(rag):
 def test_a_pass_that_spoils_the_graph_is_named(spoil, message):
     with pytest.raises(ValueError, match=f"{spoil.__name__} left the graph.*{message}"):
         linear_colour_segmentation(picture(), passes=[spoil])
+
+
+def ward_pass(threshold, in_place=True, results=None):
+    def ward(rag):
+        labels, callbacks = (
+            graph.label_image(rag),
+            (graph.merge_moments, graph.ssd_weight(0)),
+        )
+        skimage.graph.show_rag(labels, rag, picture(), ax=Figure().subplots())
+        merged = skimage.graph.merge_hierarchical(
+            labels, rag, threshold, False, in_place, *callbacks
+        )
+        if results is not None:
+            results.append(merged)
+
+    return ward
+
+
+@pytest.mark.parametrize("in_place", [True, False])
+def test_scikit_images_functions_after_an_earlier_pass(in_place):
+    results = []
+    passes = [
+        partial(graph.merge_small, min_size=12),
+        ward_pass(1e3, in_place),
+        ward_pass(2e4, in_place, results),
+    ]
+    labels = linear_colour_segmentation(picture(), passes=passes)
+    assert labels.max() > 3
+    assert same_partition(labels, results[0])
+
+
+@pytest.mark.parametrize("in_place", [True, False])
+def test_merge_hierarchicals_merges_are_taken_back_in_their_own_order(in_place):
+    fine = linear_colour_segmentation(picture(), passes=[ward_pass(2e3)])
+    passes = [ward_pass(1e6, in_place)]
+    assert linear_colour_segmentation(picture(), passes=passes).max() < fine.max() / 2
+    cut = linear_colour_segmentation(picture(), passes=passes, n_segments=fine.max())
+    np.testing.assert_array_equal(cut, fine)

@@ -4,6 +4,9 @@ import numpy as np
 import pytest
 import skimage.graph
 from helpers import RAW, moments_of, picture, same_partition, ssd_of, touching
+from hypothesis import settings
+from hypothesis import strategies as st
+from hypothesis.stateful import RuleBasedStateMachine, invariant, precondition, rule
 from matplotlib.figure import Figure
 from skimage.segmentation import slic
 
@@ -108,3 +111,77 @@ def test_masked_pixels_belong_to_no_node():
 def test_misuse(call, message):
     with pytest.raises((TypeError, ValueError), match=message):
         call(graph.build_rag(IMAGE, LABELS))
+
+
+@pytest.mark.parametrize(
+    "change",
+    [
+        graph.merge_materials,
+        graph.lock_isolated,
+        lambda g: graph.merge_small(g, 500),
+        lambda g: graph.merge_regions(g, list(g.edges)),
+        lambda g: graph.merge_moments(g, *next(iter(g.edges))),
+    ],
+)
+def test_a_subgraph_is_refused_and_its_copy_is_a_graph_of_its_own(change):
+    rag = graph.build_rag(IMAGE, LABELS, **RAW)
+    part = rag.subgraph(range(1, 15))
+    with pytest.raises(ValueError, match="copy"):
+        change(part)
+    change(part.copy())
+    assert len(rag) == LABELS.max()
+    assert not any(locked for _, locked in rag.nodes(data="locked"))
+    assert_matches_pixels(rag, 0)
+
+
+class AnySequenceOfPasses(RuleBasedStateMachine):
+    """Ours and scikit-image's, in any order, leave the statistics of the pixels."""
+
+    def __init__(self):
+        super().__init__()
+        self.rag = graph.build_rag(IMAGE, slic(IMAGE, 120), **RAW)
+
+    @rule(step=st.sampled_from(graph.default_passes("paper")))
+    def the_papers(self, step):
+        step(self.rag)
+
+    @rule(scale=st.sampled_from([0.02, 0.1, 1]))
+    def materials(self, scale):
+        graph.merge_materials(self.rag, scale)
+
+    @rule(size=st.integers(30, 90))
+    def small(self, size):
+        graph.merge_small(self.rag, size)
+
+    @precondition(lambda self: self.rag.number_of_edges())
+    @rule(data=st.data())
+    def chosen_pairs(self, data):
+        pairs = st.lists(st.sampled_from(sorted(self.rag.edges)), max_size=5)
+        graph.merge_regions(self.rag, data.draw(pairs))
+
+    @rule(threshold=st.sampled_from([300, 2e3, 1e4]), in_place=st.booleans())
+    def hierarchical(self, threshold, in_place):
+        labels = graph.label_image(self.rag)
+        callbacks = graph.merge_moments, graph.ssd_weight(0)
+        merged = skimage.graph.merge_hierarchical(
+            labels, self.rag, threshold, False, in_place, *callbacks
+        )
+        assert same_partition(merged, graph.label_image(self.rag))
+
+    @rule()
+    def copy(self):
+        self.rag = self.rag.copy()
+
+    @invariant()
+    def matches_its_pixels(self):
+        assert_matches_pixels(self.rag, 0)
+
+
+TestAnySequenceOfPasses = AnySequenceOfPasses.TestCase
+TestAnySequenceOfPasses.settings = settings(
+    derandomize=True,
+    deadline=None,
+    max_examples=20,
+    stateful_step_count=6,
+    database=None,
+)

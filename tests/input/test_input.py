@@ -1,12 +1,20 @@
 """Every ordinary form of an image gives one result; the rest are refused."""
 
+import re
+
 import numpy as np
 import pytest
+import xarray
 from helpers import assert_well_formed, picture
 from PIL import Image
 from skimage import data
+from skimage.color import rgb2lab
 
 from skimage_linseg import linear_colour_segmentation as segment
+from skimage_linseg import segment_tiled
+from skimage_linseg._input.forms import as_picture
+from skimage_linseg._input.levels import find_levels
+from skimage_linseg._input.survey import survey
 from skimage_linseg.evaluation import dichromatic_scene, score
 
 PHOTO = data.coffee()[::4, ::2]
@@ -23,7 +31,28 @@ def opaque(image):
     return np.dstack([image, np.full(image.shape[:2], 255, np.uint8)])
 
 
+class OnlyArray:
+    dtype, shape = "foreign.uint8", ()
+
+    def __init__(self, image):
+        self.image = image
+
+    def __array__(self, dtype=None, copy=None):
+        return self.image
+
+
+class OnlyDLPack:
+    def __init__(self, image):
+        self.image = image.copy()
+
+    def __dlpack__(self, **options):
+        return self.image.__dlpack__(**options)
+
+
 FORMS = {
+    "__array__": OnlyArray,
+    "DLPack": OnlyDLPack,
+    "xarray": xarray.DataArray,
     "float64": lambda im: im / 255,
     "float32": lambda im: im.astype(np.float32) / 255,
     "float16": lambda im: (im / 255).astype(np.float16),
@@ -181,12 +210,15 @@ def huge():
         ([], {}, "empty"),
         (np.zeros((4, 5, 3), complex), {}, "real numbers"),
         (np.zeros((4, 5, 3), object), {}, "real numbers"),
-        (None, {}, "real numbers"),
+        (None, {}, "None.*cv2.imread"),
         ("photo.png", {}, "imread"),
         ([[1, 2], [3]], {}, "rectangular"),
-        (np.zeros((8, 9, 2)), {}, "2 channels"),
-        (np.zeros((3, 8, 9)), {}, "channel_axis=0"),
-        (np.zeros((7, 8, 9)), {}, "volume"),
+        (np.zeros((3, 300, 400)), {}, "channel_axis=0"),
+        (np.broadcast_to(0, (300, 300, 257)), {}, "channel_axis"),
+        (np.zeros((8, 9, 5)), {"method": "paper"}, "no meaning for 5 bands"),
+        (np.zeros((8, 9, 3)), {"alpha": True}, "RGBA"),
+        (np.zeros((8, 9, 4)), {"alpha": "no"}, "True or False"),
+        *((rgb2lab(getattr(data, n)()), {}, "lab2rgb") for n in ("coffee", "chelsea")),
         (np.zeros((7, 8, 3)), {"channel_axis": None}, "volume"),
         (np.zeros((2, 8, 9, 3)), {}, "volume"),
         (np.zeros((7, 8, 3)), {"channel_axis": 3}, "out of range"),
@@ -200,3 +232,69 @@ def huge():
 def test_refused(image, options, message):
     with pytest.raises((TypeError, ValueError), match=message):
         segment(image, **options)
+
+
+def test_torch_tensors():
+    torch = pytest.importorskip("torch")
+    tensor = torch.tensor(np.moveaxis(PHOTO, -1, 0).astype("f4"), requires_grad=True)
+    for form in (tensor, tensor.to(torch.bfloat16), tensor.to(torch.uint8)):
+        np.testing.assert_array_equal(segment(form, channel_axis=0), segment(PHOTO))
+
+
+@pytest.mark.parametrize(
+    ("image", "options"),
+    [
+        *((FORMS[form](PHOTO), {}) for form in ("lists", "__array__", "DLPack")),
+        (Image.fromarray(PHOTO).quantize(), {}),
+        (Image.fromarray(PHOTO).convert("CMYK"), {}),
+        (xarray.DataArray(np.moveaxis(PHOTO, -1, 0)), {"channel_axis": 0}),
+        (xarray.DataArray(np.moveaxis(PHOTO, -1, 0)).chunk(50), {"channel_axis": 0}),
+        (np.ma.masked_less(PHOTO, 3), {}),
+        (PHOTO, {"mask": xarray.DataArray(PHOTO[..., 0] > 30)}),
+    ],
+)
+def test_both_calls_have_one_door(image, options):
+    labels = segment(image, **options)
+    assert labels.max() > 3
+    np.testing.assert_array_equal(segment_tiled(image, **options), labels)
+
+
+@pytest.mark.parametrize("call", [segment, segment_tiled])
+@pytest.mark.parametrize("axis", [None, 0, 1, -1])
+def test_the_advice_for_nan_works(call, axis):
+    image = np.where(PHOTO > 250, np.nan, PHOTO / 255)
+    image = image[..., 0] if axis is None else np.moveaxis(image, -1, axis)
+    with pytest.raises(ValueError, match="NaN") as caught:
+        call(image, channel_axis=axis)
+    mask = eval(re.search("mask=(.*), or", str(caught.value))[1])
+    assert_well_formed(np.asarray(call(image, channel_axis=axis, mask=mask)), mask)
+
+
+@pytest.mark.parametrize("dtype", ["u1", "u2", "i8", "f4"])
+def test_a_dark_picture_of_multiples_of_4_has_8_bits(dtype):
+    dark = (PHOTO // 8 * 4).astype(dtype)
+    levels = find_levels(survey(as_picture(dark)), dark.dtype, None, True)
+    assert levels.full_scale == 255
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        ((PHOTO, 100), r"0\.1 to 16.*n_segments"),
+        ((np.moveaxis(PHOTO[:, :200], -1, 0),), "channel_axis=0"),
+        ((np.dstack([PHOTO, PHOTO[::-1, :, 0]]),), "alpha=False"),
+    ],
+    ids=["scale", "bands first", "not alpha"],
+)
+@pytest.mark.parametrize("call", [segment, segment_tiled])
+def test_a_likely_slip_gets_one_warning_at_the_callers_line(call, arguments, message):
+    with pytest.warns(UserWarning, match=message) as caught:
+        np.asarray(call(*arguments))
+    assert [warning.filename for warning in caught] == [__file__]
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("top", [1.0, 255])
+def test_a_real_alpha_gets_no_warning(top):
+    alpha = (40 - np.hypot(*(np.indices(PHOTO.shape[:2]) - 50))).clip(0, 3) / 3
+    assert_well_formed(segment(np.dstack([PHOTO / 255, alpha]) * top), alpha > 0)

@@ -6,7 +6,10 @@ import numpy as np
 import pytest
 from PIL import Image
 from scipy.io import loadmat
+from skimage import data
+from skimage.segmentation import slic
 
+from skimage_linseg import graph
 from skimage_linseg import linear_colour_segmentation as segment
 from skimage_linseg.evaluation import covering, dichromatic_scene, score
 
@@ -90,3 +93,22 @@ def test_everyday_photographs(data_folder):
         truths = [person["Segmentation"][0, 0] for person in people]
         values.append(covering(segment(Image.open(path)), truths))
     assert np.mean(values) >= 0.52
+
+
+def test_superpixels_are_refined_nearly_as_well(dataset):
+    scenes = [scene for scene in dataset if scene.subset != "Selected-SFU"]
+    refined = []
+    for scene in scenes:
+        rag = graph.build_rag(scene.image, slic(scene.image, 2000))
+        graph.merge_materials(rag)
+        refined.append(graph.label_image(rag))
+    own = score([segment(scene.image) for scene in scenes], scenes)
+    assert score(refined, scenes).image_miou > own.image_miou - 0.1
+
+
+def test_superpixels_of_a_photograph_do_not_collapse():
+    rag = graph.build_rag(data.coffee(), slic(data.coffee(), 200))
+    graph.merge_materials(rag)
+    table, saucer, coffee = graph.label_image(rag)[[50, 280, 140], [60, 130, 290]]
+    assert len({table, saucer, coffee}) == 3
+    assert len(rag) < 30

@@ -1,5 +1,6 @@
 import os
 import sys
+import tracemalloc
 from pathlib import Path
 
 import dask
@@ -8,7 +9,6 @@ import numpy as np
 import pytest
 import zarr
 from distributed import Client, LocalCluster
-from helpers import picture
 from skimage import data
 
 from skimage_linseg import graph, linear_colour_segmentation, segment_tiled
@@ -37,6 +37,7 @@ def test_chunks_do_not_change_the_labels(chunks):
         {"method": "paper", "tolerance": 12},
         {"scale": 3, "min_size": 300, "start_label": 0},
         {"n_segments": 3000},
+        {"n_segments": 2000, "min_size": 4},
         {"passes": [graph.lock_isolated, graph.merge_materials], "transfer": "srgb"},
     ],
 )
@@ -96,10 +97,10 @@ def test_seams_leave_no_trace_on_the_dataset(dataset):
         assert_as_in_memory(da.from_array(labels), scene.image)
         for lines in (labels, labels.T):
             changes = lines[1:] != lines[:-1]
-            seam = np.arange(1, len(lines)) % 256 == 0
+            seam = np.arange(1, len(lines)) % 512 == 0
             on_seams.append(changes[seam].ravel())
             elsewhere.append(changes[~seam].ravel())
-    assert np.concatenate(on_seams).mean() < 1.5 * np.concatenate(elsewhere).mean()
+    assert np.concatenate(on_seams).mean() < 1.1 * np.concatenate(elsewhere).mean()
 
 
 def test_a_cluster_that_loses_a_worker(tmp_path):
@@ -136,13 +137,61 @@ def test_without_dask_the_error_names_the_install_command(monkeypatch):
         segment_tiled(IMAGE)
 
 
-def test_refusals(monkeypatch):
+def test_refusals():
     with pytest.raises(ValueError, match="NaN"):
         segment_tiled(da.full((9, 9, 3), np.nan))
     with pytest.raises(ValueError, match="mask has shape"):
         segment_tiled(IMAGE, mask=np.ones((2, 2), bool))
     with pytest.raises(TypeError, match="open_array"):
         segment_tiled("image.zarr")
-    monkeypatch.setattr(Paper, "most_regions", 10)
+
+
+@pytest.mark.parametrize("chunks", [256, 512, -1])
+def test_the_papers_refusal_does_not_depend_on_the_chunks(chunks, monkeypatch):
+    image = np.zeros((512, 768, 3), np.uint8)
+    image[:40, :40] = np.random.default_rng(0).integers(0, 256, (40, 40, 3))
+    tiles, options = da.from_array(image, chunks), {"method": "paper", "tolerance": 1}
+    monkeypatch.setattr(Paper, "most_regions", 2000)
+    assert_as_in_memory(segment_tiled(tiles, **options), image, **options)
+    monkeypatch.setattr(Paper, "most_regions", 1000)
     with pytest.raises(ValueError, match="Raise tolerance"):
-        segment_tiled(picture(), method="paper")
+        segment_tiled(tiles, **options)
+
+
+@pytest.mark.parametrize("share", [0.1, 0.5])
+@pytest.mark.parametrize(
+    "options", [{}, {"min_size": 5, "scale": 2}, {"n_segments": 50}]
+)
+def test_a_speckled_mask(share, options):
+    mask = np.random.default_rng(0).random(IMAGE.shape[:2]) < share
+    mask[100:400, 300:] = True
+    assert_as_in_memory(
+        segment_tiled(IMAGE, mask=mask, **options), mask=mask, **options
+    )
+
+
+def peak_bytes(function, *arguments, **options):
+    tracemalloc.start()
+    try:
+        with dask.config.set(scheduler="synchronous"):
+            function(*arguments, **options)
+        return tracemalloc.get_traced_memory()[1]
+    finally:
+        tracemalloc.stop()
+
+
+@pytest.mark.parametrize("share", [0.25, 0.5])
+def test_specks_of_a_mask_stay_out_of_the_central_graph(share):
+    def peak(rows):
+        image = da.full((rows, 2048, 3), 99, np.uint8, chunks=512)
+        mask = da.random.default_rng(0).random(image.shape[:2], chunks=512) < share
+        return peak_bytes(segment_tiled, image, mask=mask)
+
+    peak(8)
+    assert (peak(3072) - peak(1024)) / 2048**2 < 5
+
+
+def test_a_memory_map_is_not_copied(tmp_path):
+    image = np.memmap(tmp_path / "a", np.float64, "w+", shape=(3072, 3072, 3))
+    segment_tiled(image[:600, :600])
+    assert peak_bytes(segment_tiled, image) < image.nbytes * 0.75

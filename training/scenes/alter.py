@@ -7,8 +7,7 @@ import numpy as np
 
 from skimage_linseg.evaluation import Scene
 
-from .camera import blur
-from .chance import Array, Random, log_uniform
+from .chance import Array, Random, blur, log_uniform
 
 
 def with_levels(scene: Scene, levels: Array) -> Scene:

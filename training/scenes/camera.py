@@ -7,17 +7,22 @@ from skimage.measure import label
 
 from skimage_linseg.evaluation import Scene
 
-from .chance import Array, Random, field, log_uniform
+from .chance import Array, Random, blur, field, log_uniform
 from .render import SKY, Render
+from .repaint import repaint
 
 _LUMA = np.float32([0.3, 0.6, 0.1])
-_SMALLEST = 20  # pixels: smaller specks of a material belong to what surrounds them
+_SPECK = 3.5e-4  # of the frame: a smaller piece belongs to what surrounds it
 
 
 def photograph(render: Render, rng: Random) -> Scene:
     """Return one of endless photographs of a render."""
     depth = render.depth.astype(np.float32)
-    light = _lit(render, rng)
+    light, labels = _lit(render, rng), render.labels
+    if rng.random() < 0.6:
+        light, labels = repaint(light, labels, rng)
+    if rng.random() < (0.04 if render.outdoors else 0.22):
+        light, labels = _cut_out(light, labels, rng)
     if render.outdoors and rng.random() < 0.6:
         air = 1 - np.exp(-np.minimum(depth, 150) / log_uniform(rng, 50, 400))
         haze = np.quantile(light[::4, ::4], 0.85) * _tint(rng, 0.15, 0.03)
@@ -27,7 +32,6 @@ def photograph(render: Render, rng: Random) -> Scene:
     if rng.random() < 0.4:
         fall = rng.uniform(0.1, 0.5) * field(depth.shape, 8 * len(depth), rng)
         light *= np.exp(fall)[..., None]
-    labels = render.labels
     if rng.random() < 0.3:
         keep = (np.array(labels.shape) * rng.uniform(0.6, 1, 2)).astype(int)
         top, left = rng.integers(0, np.array(labels.shape) - keep + 1)
@@ -36,8 +40,13 @@ def photograph(render: Render, rng: Random) -> Scene:
     return develop(light, labels, rng, zoom=log_uniform(rng, 0.75, 2.0))
 
 
-def develop(light: Array, labels: Array, rng: Random, zoom: float = 1.0) -> Scene:
-    """Turn linear light into an 8-bit picture, and materials into segments."""
+def develop(
+    light: Array, labels: Array, rng: Random, zoom: float = 1.0, encoded: float = 0.75
+) -> Scene:
+    """Turn linear light into an 8-bit picture, and materials into segments.
+
+    `encoded` is the chance of a camera's usual curve, and not a nearly linear one.
+    """
     light = light.astype(np.float32)
     size = round(zoom * labels.shape[1]), round(zoom * labels.shape[0])
     truth = cv2.resize(segments_of(labels), size, interpolation=cv2.INTER_NEAREST_EXACT)
@@ -54,12 +63,15 @@ def develop(light: Array, labels: Array, rng: Random, zoom: float = 1.0) -> Scen
     elif draw < 0.55:
         light = (grey + (light - grey) * rng.uniform(0.45, 1.3)).clip(0, 1)
     image = light ** np.float32(
-        rng.uniform(0.4, 0.55) if rng.random() < 0.75 else rng.uniform(0.6, 1)
+        rng.uniform(0.4, 0.55)
+        if rng.random() < encoded
+        else min(rng.uniform(0.6, 1.2), 1)
     )
     if rng.random() < 0.55:  # an S-curve, which crushes shadows and highlights
         image += rng.uniform(0, 0.9) * (image * image * (3 - 2 * image) - image)
     noise = rng.standard_normal((*truth.shape, 1 if draw < 0.1 else 3), np.float32)
-    image += blur(noise, rng.uniform(0.1, 0.8)) * log_uniform(rng, 0.3, 5) / 255
+    noise = blur(noise, rng.uniform(0.1, 0.8)) * log_uniform(rng, 0.3, 5) / 255
+    image += noise * (image > 0) if rng.random() < 0.5 else noise
     if rng.random() < 0.45:
         image += rng.uniform(0.2, 1.2) * (image - blur(image, rng.uniform(0.7, 1.6)))
     image = np.rint(255 * image.clip(0, 1)).astype(np.uint8)
@@ -70,14 +82,10 @@ def develop(light: Array, labels: Array, rng: Random, zoom: float = 1.0) -> Scen
     return Scene(image, truth)
 
 
-def blur(image: Array, sigma: float) -> Array:
-    return cv2.GaussianBlur(image, (0, 0), sigma).reshape(image.shape)
-
-
 def segments_of(materials: Array) -> Array:
     """Return each connected piece of a material as a segment, less the specks."""
     pieces = label(materials + 1, connectivity=2)
-    specks = (np.bincount(pieces.ravel()) < _SMALLEST)[pieces]
+    specks = (np.bincount(pieces.ravel()) < _SPECK * pieces.size)[pieces]
     if specks.any() and not specks.all():
         pieces = pieces[*ndimage.distance_transform_edt(specks, 1, False, True)]
     numbers = np.cumsum(np.bincount(pieces.ravel()) > 0)
@@ -116,6 +124,19 @@ def _sky(shape: tuple[int, ...], rng: Random) -> Array:
     )
     cover = (cloud * rng.uniform(0.2, 0.6)).clip(0, 1)
     return blue + cover * (rng.uniform(0.6, 1.7) - blue)
+
+
+def _cut_out(light: Array, labels: Array, rng: Random) -> tuple[Array, Array]:
+    """Put the things on a plain black or white ground, as in a catalogue."""
+    rim = np.concatenate([labels[0], labels[-1], labels[:, 0], labels[:, -1]])
+    ground = (np.bincount(rim, minlength=labels.max() + 1) > 0.12 * len(rim))[labels]
+    if ground.mean() > 0.97:
+        return light, labels
+    level = 0 if rng.random() < 0.75 else 1.5 * np.quantile(light[~ground], 0.99)
+    share = blur(ground.astype(np.float32), 0.5)[..., None]
+    return light + np.maximum(share, ground[..., None]) * (
+        level - light
+    ), labels * ~ground
 
 
 def _defocused(light: Array, depth: Array, rng: Random) -> Array:

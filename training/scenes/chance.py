@@ -2,6 +2,7 @@
 
 from typing import Any
 
+import cv2
 import numpy as np
 from numpy.typing import NDArray
 from scipy import fft
@@ -49,3 +50,7 @@ def unlike(earlier: list[Array], rng: Random, muted: bool = False) -> Array:
         if ((np.ptp(ratios, axis=1) > 0.35) | (abs(ratios.mean(axis=1)) > 1.3)).all():
             break
     return colour
+
+
+def blur(image: Array, sigma: float) -> Array:
+    return cv2.GaussianBlur(image, (0, 0), sigma).reshape(image.shape)

@@ -9,9 +9,10 @@ from skimage.measure import label
 from skimage_linseg.evaluation import Scene, dichromatic_scene
 
 from . import alter
-from .camera import blur, develop
-from .chance import Array, Random, field, log_uniform, paint, unlike
+from .camera import develop
+from .chance import Array, Random, blur, field, log_uniform, paint, unlike
 from .materials import texture
+from .repaint import small_print
 
 Shape = tuple[int, int]
 
@@ -60,7 +61,14 @@ def _stuff(shape: Shape, colour: Array, textures: Path, rng: Random) -> Array:
         detail = np.exp(
             rng.uniform(0, 0.1) * field(shape, grain, rng)[..., None] * tinge
         )
-    elif draw < 0.6:
+    elif draw < 0.42:  # cloth in folds, plain or printed
+        ridges = np.hypot(blur(field(shape, log_uniform(rng, 30, 150), rng), 1.5), 0.1)
+        detail = (ridges ** rng.uniform(0.1, 0.7))[..., None]
+        if rng.random() < 0.4:
+            detail = detail * np.exp(
+                rng.random() * small_print(shape, rng)[..., None] * tinge
+            )
+    elif draw < 0.68:
         sample = texture(textures, rng) + 1e-3
         sample = (sample / sample.mean(axis=(0, 1))) ** rng.uniform(1, 2.5)
         size = (int(log_uniform(rng, 90, 400)), int(log_uniform(rng, 70, 300)))
@@ -87,17 +95,18 @@ def _collage(shape: Shape, textures: Path, rng: Random) -> Scene:
     """Return layers of natural stuff, some out of focus, under patches of shade."""
     y, x = np.indices(shape, np.float32) / shape[0]
     cast, colours = np.exp(rng.normal(0, 0.25, 3)), []
+    contrast = rng.uniform(0.6, 1.2)
     image, areas = np.zeros((*shape, 3), np.float32), np.zeros(shape, np.int32)
-    count, bands = rng.integers(3, 10), rng.integers(0, 3)
+    count, bands = int(log_uniform(rng, 3, 18)), rng.integers(0, 3)
     for layer in range(count):
         colours.append(unlike(colours[-2:], rng, muted=True))
-        stuff = _stuff(shape, colours[-1] ** 0.8 * cast, textures, rng)
+        stuff = _stuff(shape, colours[-1] ** contrast * cast, textures, rng)
         wobble = field(shape, shape[0] * log_uniform(rng, 0.15, 2), rng)
         wobble = blur(wobble, log_uniform(rng, 2, 7))
         if layer <= bands:
             inside = y + 0.05 * wobble + rng.normal(0, 0.1) * x > rng.uniform(0.2, 0.85)
         else:
-            radii = log_uniform(rng, 0.06, 0.35) * np.exp(rng.normal(0, 0.4, 2))
+            radii = log_uniform(rng, 0.04, 0.35) * np.exp(rng.normal(0, 0.4, 2))
             dy, dx = (y - rng.random()) / radii[0], (x - 1.2 * rng.random()) / radii[1]
             inside = np.hypot(dy, dx) + rng.uniform(0.1, 0.5) * wobble < 1
         inside |= layer == 0
@@ -177,7 +186,8 @@ def _print(shape: Shape, _: Path, rng: Random) -> Scene:
     )
     light = rng.uniform(0.05, 0.5) * field(shape, 5 * shape[0], rng)
     grain = rng.uniform(0, 0.04) * field(shape, 5, rng)
-    return develop(image * np.exp(light + grain)[..., None], areas[::2, ::2], rng)
+    image = image * np.exp(light + grain)[..., None]
+    return develop(image, areas[::2, ::2], rng, rng.uniform(1, 1.6), encoded=0.4)
 
 
 def _graphic(_: Shape, __: Path, rng: Random) -> Scene:

@@ -121,8 +121,10 @@ def _colours(lines: Lines, tints: Colours, levels: Floats) -> list[Floats]:
 
 def _textures(grains: Any, sizes: Floats) -> Floats:
     sums = np.ascontiguousarray(grains.T, np.float32)
-    steps = sums[grain.ACROSS] + sums[grain.DOWN]
-    fine, coarse = steps / (sums[grain.PAIRS] + 1), sums[grain.MOTTLE] / sizes
+    fine, coarse = (
+        sums[grain.STEPS] / (sums[grain.PAIRS] + 1),
+        sums[grain.MOTTLE] / sizes,
+    )
     return np.log(np.array([fine, coarse]) + _FAINT_GRAIN)
 
 

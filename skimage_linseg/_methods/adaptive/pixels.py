@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from ..._merging.criteria import by_points
 from ..._merging.greedy import Stop, merge_greedily
 from ..._merging.records import as_records
-from ..._model.distinct import LEAST_GAP, LEAST_SIZE, each_is_distinct
+from ..._model.distinct import LEAST_COST, each_is_distinct
 from ..._pixels.basins import find_basins
 from ..._pixels.measure import Window
 from ..._pixels.plan import Plan
@@ -64,8 +64,7 @@ def merge_across(
 
 def merge_exactly(regions: Regions, plan: Plan) -> Indices:
     mapping = np.arange(len(regions.moments), dtype=np.int32)
-    # No merge of distinct regions costs less than this.
-    safe = Stop(min(LEAST_SIZE / 2 * LEAST_GAP**2, _first_cost(plan)))
+    safe = Stop(min(LEAST_COST, _first_cost(plan)))
     for stop in (safe, *_stops(plan, regions.ends, len(mapping))):
         locks = np.zeros(len(regions.moments), bool)
         distinct = each_is_distinct(regions.moments, regions.ends)

@@ -1,0 +1,1 @@
+"""The napari plugin: a thin caller of the public API. Nothing else imports Qt."""

@@ -1,0 +1,170 @@
+"""Choose a layer, run once, and slide through the hierarchy."""
+
+from collections.abc import Callable, Iterator
+from functools import partial
+from typing import Any
+
+import napari
+import numpy as np
+from magicgui import widgets
+from matplotlib.backends.backend_qtagg import FigureCanvasQTAgg
+from matplotlib.figure import Figure
+from napari.layers import Image, Labels
+from napari.qt.threading import create_worker
+from napari.utils.notifications import show_error
+from qtpy.QtCore import QTimer
+
+from .. import Hierarchy, merge_hierarchy, region_models
+from .layers import BAND_AXES, Request, read_layers
+from .plot import draw_segment
+
+_REST = 200  # milliseconds that the slider must rest before the table is measured
+_PLOTTED_PIXELS = 1500
+
+
+class SegmentWidget(widgets.Container):
+    def __init__(self, napari_viewer: napari.Viewer) -> None:
+        self._viewer = napari_viewer
+        self.image = widgets.ComboBox(label="Image", choices=self._images)
+        self.mask = widgets.ComboBox(label="Mask", choices=self._masks, nullable=True)
+        self.band_axis = widgets.ComboBox(label="Bands on", choices=BAND_AXES)
+        self.run = widgets.PushButton(text="Segment")
+        self.progress = widgets.ProgressBar(min=0, max=0, label=" ")
+        self.count = widgets.Slider(label="Segments", min=1, max=1, enabled=False)
+        controls = self.image, self.mask, self.band_axis, self.run, self.progress
+        super().__init__(widgets=[*controls, self.count])
+        self.progress.hide()
+        self.figure = Figure(figsize=(3.2, 3.2), layout="constrained")
+        self._canvas = FigureCanvasQTAgg(self.figure)
+        self._canvas.setMinimumSize(260, 260)
+        self.native.layout().addWidget(self._canvas, 1)
+
+        self.layer: Labels | None = None
+        self._request: Request | None = None
+        self._hierarchy: Hierarchy | None = None
+        self._measuring = False
+        self._rest = QTimer(self.native)
+        self._rest.setSingleShot(True)
+        self._rest.timeout.connect(self._measure)
+        self.run.clicked.connect(self._start)
+        self.count.changed.connect(self._cut)
+        for event in ("inserted", "removed"):
+            getattr(napari_viewer.layers.events, event).connect(self.reset_choices)
+
+    def _images(self, _: Any) -> list[tuple[str, Any]]:
+        return [(x.name, x) for x in self._viewer.layers if isinstance(x, Image)]
+
+    def _masks(self, _: Any) -> list[tuple[str, Any]]:
+        return [
+            (x.name, x) for x in self._viewer.layers if isinstance(x, Image | Labels)
+        ]
+
+    def _start(self) -> None:
+        if self.image.value is None:
+            show_error("Open an image first.")
+            return
+        request = read_layers(self.image.value, self.mask.value, self.band_axis.value)
+        self._set_busy(True)
+        _in_background(
+            partial(merge_hierarchy, request.image, workers=-1, **request.options),
+            partial(self._show, request),
+            partial(self._set_busy, False),
+            "Segmenting",
+        )
+
+    def _set_busy(self, busy: bool) -> None:
+        self.run.enabled, self.progress.visible = not busy, busy
+
+    def _show(self, request: Request, hierarchy: Hierarchy) -> None:
+        if hierarchy.max_segments == 0:
+            show_error(
+                "The mask is empty. Paint the part to segment, or choose no mask."
+            )
+            return
+        self._request, self._hierarchy = request, hierarchy
+        with self.count.changed.blocked():
+            self.count.min = 0
+            self.count.max, self.count.min = (
+                hierarchy.max_segments,
+                hierarchy.min_segments,
+            )
+            self.count.value, self.count.enabled = hierarchy.default_segments, True
+        labels = hierarchy.cut(hierarchy.default_segments, persistent=True)
+        self.layer = Labels(
+            labels, name=f"{request.name} segments", **request.placement
+        )
+        self.layer.events.selected_label.connect(self._plot)
+        self.layer.mouse_drag_callbacks.append(_pick_on_click)
+        self._viewer.add_layer(self.layer)
+        self._measure()
+
+    def _cut(self, count: int) -> None:
+        if self.layer is not None and self._hierarchy is not None:
+            self.layer.data = self._hierarchy.cut(count, persistent=True)
+            self.layer.features = {}
+            self._rest.start(_REST)
+
+    def _measure(self) -> None:
+        """Fill the features table, which takes too long for a moving slider."""
+        if self.layer is None or self._request is None or self._measuring:
+            return
+        layer, labels, self._measuring = self.layer, self.layer.data, True
+
+        def keep(table: dict[str, Any]) -> None:
+            if layer.data is labels:
+                layer.features = {"index": table["label"]} | table
+                self._plot()
+
+        def finish() -> None:
+            self._measuring = False
+            if self.layer is not None and self.layer.data is not labels:
+                self._rest.start(_REST)
+
+        image, options = self._request.image, self._request.options
+        _in_background(
+            partial(region_models, image, labels, **options), keep, finish, "Measuring"
+        )
+
+    def _plot(self, _: Any = None) -> None:
+        if (
+            self.layer is None
+            or self._request is None
+            or "rank" not in self.layer.features
+        ):
+            return
+        label, table = self.layer.selected_label, self.layer.features
+        ranks = table["rank"][table["label"] == label].tolist()
+        places = np.flatnonzero(self.layer.data == label)
+        self.figure.clear()
+        if ranks and len(places):
+            picks = np.linspace(0, len(places) - 1, min(len(places), _PLOTTED_PIXELS))
+            pixels = np.divmod(places[picks.astype(int)], self.layer.data.shape[1])
+            draw_segment(self.figure, self._request.colours(*pixels), label, ranks[0])
+        self._canvas.draw_idle()
+
+
+def _in_background(
+    work: Callable[[], Any],
+    keep: Callable[[Any], None],
+    finish: Callable[[], None],
+    name: str,
+) -> None:
+    def run() -> Any:
+        return work()
+
+    create_worker(
+        run,
+        _connect={"returned": keep, "errored": _notify, "finished": finish},
+        _progress={"desc": name},
+    )
+
+
+def _notify(error: Exception) -> None:
+    show_error(str(error) or type(error).__name__)
+
+
+def _pick_on_click(layer: Labels, event: Any) -> Iterator[None]:
+    """Select the segment under a click, and leave a drag to pan."""
+    yield
+    if event.type == "mouse_release" and layer.mode == "pan_zoom":
+        layer.selected_label = layer.get_value(event.position, world=True) or 0

@@ -1,0 +1,154 @@
+"""The plugin, in a real napari. CI runs this under Xvfb."""
+
+import os
+import sys
+import threading
+from types import SimpleNamespace
+
+import numpy as np
+import pytest
+from helpers import same_partition
+
+from skimage_linseg import linear_colour_segmentation as segment
+from skimage_linseg import merge_hierarchy, region_models
+from skimage_linseg.evaluation import dichromatic_scene
+
+if sys.platform == "linux" and not os.environ.get("DISPLAY"):
+    pytest.skip("needs a display", allow_module_level=True)
+napari = pytest.importorskip("napari")
+pytest.importorskip("pytestqt")
+
+SCENE = dichromatic_scene(objects=["flat", "matte", "glossy"], shadows=False, rng=1)
+RGB = SCENE.image
+BANDS = np.concatenate([RGB, RGB[..., :1] // 2], axis=-1)
+
+
+@pytest.fixture
+def viewer(qtbot):
+    viewer = napari.Viewer()
+    yield viewer
+    viewer.close()
+
+
+@pytest.fixture
+def widget(viewer):
+    name = "Segment by material"
+    return viewer.window.add_plugin_dock_widget("skimage-linseg", name)[1]
+
+
+@pytest.fixture
+def run(widget, qtbot):
+    def run():
+        widget.run.native.click()
+        assert widget.progress.visible
+        qtbot.waitUntil(lambda: widget.run.enabled, timeout=120_000)
+        if widget.layer is not None:
+            qtbot.waitUntil(lambda: "rank" in widget.layer.features, timeout=60_000)
+        return widget.layer
+
+    return run
+
+
+@pytest.mark.parametrize(
+    ("data", "rgb", "options", "spatial"),
+    [
+        (RGB, True, {}, slice(2)),
+        (RGB[..., 1], False, {}, slice(2)),
+        (
+            np.moveaxis(BANDS, -1, 0),
+            False,
+            {"channel_axis": 0, "alpha": False},
+            slice(1, 3),
+        ),
+        (BANDS, False, {"alpha": False}, slice(2)),
+    ],
+    ids=["RGB", "grey", "bands first", "bands last"],
+)
+def test_a_layer_is_segmented_where_it_lies(
+    viewer, widget, run, data, rgb, options, spatial
+):
+    count = data.ndim - rgb
+    scale, offset = [2, 3, 4][:count], [5, 6, 7][:count]
+    viewer.add_image(data, rgb=rgb, scale=scale, translate=offset)
+    layer, expected = run(), segment(data, **options)
+    assert isinstance(layer, napari.layers.Labels)
+    assert same_partition(layer.data, expected)
+    assert widget.count.value == expected.max() > 1
+    assert layer.scale.tolist() == scale[spatial]
+    assert layer.translate.tolist() == offset[spatial]
+    layer.selected_label = int(layer.data[0, 0])
+    assert widget.figure.axes[0].collections
+
+
+def test_the_work_is_off_the_interfaces_thread(viewer, run):
+    readers = []
+
+    class Watched:
+        shape, dtype, ndim, size = RGB.shape, RGB.dtype, RGB.ndim, RGB.size
+
+        def __getitem__(self, index):
+            return RGB[index]
+
+        def __array__(self, *_, **__):
+            readers.append(threading.current_thread())
+            return RGB
+
+    viewer.add_image(Watched(), rgb=True)
+    readers.clear()
+    run()
+    assert readers[0] is not threading.main_thread()
+
+
+def test_the_slider_keeps_colours_and_the_table_follows(viewer, widget, run, qtbot):
+    viewer.add_image(RGB)
+    layer = run()
+    before = layer.data
+    widget.count.value = 3
+    assert same_partition(layer.data, merge_hierarchy(RGB).cut(3))
+    kept = [n for n in np.unique(before) if ((before == n) == (layer.data == n)).all()]
+    assert len(kept) >= 2
+    qtbot.waitUntil(lambda: len(layer.features) == 3)
+    for name, column in region_models(RGB, layer.data).items():
+        np.testing.assert_array_equal(layer.features[name], column)
+
+
+@pytest.mark.parametrize(("true", "model"), [(2, "point"), (3, "line"), (4, "plane")])
+def test_a_click_plots_the_segment_with_its_model(viewer, widget, run, true, model):
+    viewer.add_image(RGB)
+    layer = run()
+    ranks = region_models(RGB, SCENE.truth)["rank"]
+    (wanted,) = np.flatnonzero(ranks[1:] == true - 2) + 2
+    event = SimpleNamespace(
+        type="mouse_release", position=np.argwhere(SCENE.truth == wanted).mean(axis=0)
+    )
+    (pick,) = (f for f in layer.mouse_drag_callbacks if "linseg" in str(f.__module__))
+    list(pick(layer, event))
+    (ax,) = widget.figure.axes
+    assert model in ax.get_title()
+    assert len(ax.lines) + len(ax.collections) == 2
+
+
+def test_a_mask_layer(viewer, widget, run):
+    mask = np.tri(*SCENE.truth.shape, 100, dtype=np.uint8)
+    viewer.add_image(RGB)
+    widget.mask.value = viewer.add_labels(mask)
+    assert same_partition(run().data, segment(RGB, mask=mask))
+
+
+@pytest.mark.parametrize(
+    ("data", "mask", "message"),
+    [
+        (np.where(RGB > 250, np.nan, RGB / 255), None, "NaN"),
+        (np.zeros((2, 3, 20, 20)), None, "volume"),
+        (RGB, np.ones((5, 5), int), "mask has shape"),
+        (RGB, 0 * SCENE.truth, "mask is empty"),
+    ],
+)
+def test_bad_input_is_a_notification(viewer, widget, run, data, mask, message):
+    from napari.utils.notifications import notification_manager
+
+    viewer.add_image(data, contrast_limits=(0, 1))
+    if mask is not None:
+        widget.mask.value = viewer.add_labels(mask)
+    assert run() is None
+    assert message in notification_manager.records[-1].message
