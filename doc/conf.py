@@ -1,6 +1,10 @@
 """Sphinx settings. Build with: sphinx-build -W doc doc/_build"""
 
+from docutils import nodes
+from sphinx.util.docutils import SphinxDirective
+
 import skimage_linseg
+from skimage_linseg._io.formats import FORMATS
 
 project = "skimage-linseg"
 copyright = "2026, the skimage-linseg developers"
@@ -42,3 +46,21 @@ html_title = project
 html_show_sourcelink = False
 html_sidebars = {"*": []}
 html_theme_options = {"header_links_before_dropdown": 4, "show_toc_level": 2}
+
+
+class Formats(SphinxDirective):
+    """The table of file formats, from the one that the reader follows."""
+
+    def run(self) -> list[nodes.Node]:
+        lines = [".. list-table::", "   :header-rows: 1", ""]
+        rows = [("Format", "Suffixes", "Notes", "Extra")] + [
+            (f.name, " ".join(f.suffixes), f.notes, f.extra.name if f.extra else "")
+            for f in FORMATS
+        ]
+        for row in rows:
+            lines += [f"   {' ' if i else '*'} - {cell}" for i, cell in enumerate(row)]
+        return self.parse_text_to_nodes("\n".join(lines))
+
+
+def setup(app) -> None:
+    app.add_directive("formats", Formats)

@@ -49,8 +49,8 @@ class _ForgivingCache(FunctionCache):
         self._cache_file: Any = _CheckedFiles(self._cache_file)
 
     def load_overload(self, sig: Any, target_context: Any) -> Any:
-        # The base class first imports all that compiling needs, SciPy too. That is a
-        # third of a short process, and kernels without reference counts need none of it.
+        # The base class first imports all that compiling needs, SciPy too. That is
+        # a third of a short process, and kernels that allocate nothing do not use it.
         with suppress(Exception):
             return self._load_overload(sig, target_context)
         return None

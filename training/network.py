@@ -13,10 +13,10 @@ from skimage_linseg._methods.adaptive.rule import Rule
 from .examples import Example
 from .scenes.chance import Random
 
-WIDTH, STEPS = 32, 3
+WIDTH, STEPS = 48, 3
 _BATCH_EDGES = 3000
 _DECAY = 0.03
-_JITTER = 0.06  # noise on the features, in their standard deviations
+_JITTER = 0.1  # noise on the features, in their standard deviations
 _AVERAGING = 0.998  # the rule is a running mean of the weights, which is steadier
 
 
@@ -139,6 +139,7 @@ class Fitter:
 
     def __init__(self, sample: Sequence[Example]) -> None:
         torch.manual_seed(0)
+        torch.set_flush_denormal(True)  # which would slow it several times
         self._network = Network(as_batch(sample))
         self.mean = Network(as_batch(sample))
         self._optimiser = torch.optim.AdamW(

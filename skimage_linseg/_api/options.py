@@ -53,9 +53,9 @@ class Options:
         scale = _checks.real("scale", scale, zero=False)
         if scale > _LARGEST_USUAL_SCALE:
             _checks.warn(
-                f"scale={scale:g} may well give a single segment. Unlike felzenszwalb's, "
-                f"it is 1 by default and useful from 0.1 to {_LARGEST_USUAL_SCALE}. "
-                "To ask for a count, as with slic, pass n_segments."
+                f"scale={scale:g} may well give a single segment. Unlike that of "
+                "felzenszwalb, it is 1 by default, and useful from 0.1 to "
+                f"{_LARGEST_USUAL_SCALE}. To ask for a count, as with slic, pass n_segments."
             )
         method = choose_method(method, scale, tolerance=tolerance, **thresholds)
         if n_segments is not None:

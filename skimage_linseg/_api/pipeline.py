@@ -63,7 +63,10 @@ def prepare(source: Source, options: Options) -> Plan:
     space = WorkingSpace(
         levels, options.transfer, options.smoothing, options.homography
     )
-    return Plan(options.method, space, source.shape, survey.count, survey.bands)
+    contrasts = options.method.reads_contrasts or options.passes is not None
+    return Plan(
+        options.method, space, source.shape, survey.count, survey.bands, contrasts
+    )
 
 
 def start_graph(regions: Regions, plan: Plan, options: Options) -> RegionGraph:

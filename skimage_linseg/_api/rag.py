@@ -68,7 +68,10 @@ def build_rag(
     240000
     """
     rank = _checks.rank(rank)
-    options = Options.checked(method, smoothing, homography, transfer, white_level)
+    # The passes will be the user's.
+    options = Options.checked(
+        method, smoothing, homography, transfer, white_level, passes=[]
+    )
     picture = as_picture(image, mask, channel_axis, alpha)
     names, indices = as_labels(labels, picture)
     plan = pipeline.prepare(InMemory(picture, workers=1), options)

@@ -16,7 +16,7 @@ _OWN_ENDINGS = (
 
 
 def scan(folder: Path) -> tuple[list[Path], list[str]]:
-    """Return the images, less hidden files and our own outputs, and what was skipped."""
+    """Return the images, less hidden files and our outputs, and what was skipped."""
     formats = {
         path: by_suffix(path)
         for path in sorted(folder.iterdir())

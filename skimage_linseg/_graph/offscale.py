@@ -67,7 +67,7 @@ def merge_offscale(
         require_rgb(state.regions.moments)
         colours = state.context.space.restore(means_of(state.regions.moments))
         bright = np.flatnonzero(colours.mean(axis=1) > threshold).tolist()
-        edges = _Adjacency(state)
+        edges = _Adjacency(state, bright)
         pairs = []
         for node in bright:
             hosts = _hosts(state, edges, node, l_shape_threshold)
@@ -79,12 +79,17 @@ def merge_offscale(
 
 
 class _Adjacency(dict[int, dict[int, int]]):
-    """For each region asked about, its neighbours and the edges to them."""
+    """For some regions and those beside them: each neighbour, and the edge to it."""
 
-    def __init__(self, state: RegionGraph) -> None:
+    def __init__(self, state: RegionGraph, nodes: list[int]) -> None:
         self._ends = state.regions.ends.ravel()
-        self._halves = np.argsort(self._ends, kind="stable")
-        self._starts = np.append(0, np.bincount(self._ends, None, len(state)).cumsum())
+        wanted = np.zeros(len(state), bool)
+        wanted[nodes] = True
+        wanted[self._ends[np.flatnonzero(wanted[self._ends]) ^ 1]] = True
+        halves = np.flatnonzero(wanted[self._ends])
+        owners = self._ends[halves]
+        self._halves = halves[np.argsort(owners, kind="stable")]
+        self._starts = np.append(0, np.bincount(owners, None, len(state)).cumsum())
 
     def __missing__(self, node: int) -> dict[int, int]:
         halves = self._halves[self._starts[node] : self._starts[node + 1]]

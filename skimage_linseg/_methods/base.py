@@ -68,6 +68,9 @@ class Method(ABC):
 
     # Run passes
 
+    #: Whether its own passes read the contrasts of boundaries, which are dear.
+    reads_contrasts: ClassVar[bool] = True
+
     @abstractmethod
     def passes(self) -> list[Pass]:
         """Return a new list of the method's own passes."""

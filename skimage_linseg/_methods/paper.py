@@ -51,6 +51,7 @@ class Paper(Method):
     # Noise can keep any number of regions, at about a kilobyte each while they
     # are joined. More than this would not fit in an ordinary machine.
     most_regions = 4_000_000
+    reads_contrasts = False
 
     @classmethod
     def checked(cls, scale: float, thresholds: dict[str, Any]) -> Self:
@@ -66,9 +67,9 @@ class Paper(Method):
     ) -> Levels:
         if survey.bands not in (1, 3):
             raise ValueError(
-                f"method='paper' has no meaning for {survey.bands} bands: its homography "
-                "and thresholds are those of the RGB cube. Use the default method, or "
-                "pick three bands."
+                f"method='paper' has no meaning for {survey.bands} bands: its "
+                "homography and thresholds are those of the RGB cube. Use the default "
+                "method, or pick three bands."
             )
         # The thresholds are absolute, so white is not estimated.
         return find_levels(survey, dtype, white_level, estimate=False)

@@ -6,12 +6,13 @@ from numpy.typing import NDArray
 from .appearance import DARK, brightness, hue_step, norm, tint
 from .moments import Table
 
-#: The columns of a table of sides. After the length come sums of the bands along
-#: the boundary, near it and then far from it: first on one side, then on the other.
-LENGTH, SAMPLES = 0, 1
+#: The columns of a table of sides. First come a boundary's length, and the sums of
+#: the powers of its places. Then come sums of the bands along it, near it and then
+#: far from it: first on one side, then on the other.
+LENGTH, Y, X, YY, XX, YX, SAMPLES = range(7)
 
-#: The columns of a table of boundaries are the length, and from here the contrasts.
-CONTRAST = 1
+#: A table of boundaries has the same first columns, and from here the contrasts.
+CONTRAST = SAMPLES
 CONTRAST_NAMES = (
     "near step",
     "far step",
@@ -25,24 +26,26 @@ CONTRAST_NAMES = (
     "root of far step",
     "root of near tint step",
 )
-N_CONTRASTS = len(CONTRAST_NAMES)
 
 _FAINT_STEP = 0.5  # levels
 _FAINT_ANGLE = 0.004  # radians
 
 
 def side_columns(bands: int) -> int:
-    return SAMPLES + 4 * bands
+    """With no bands, only the length is kept."""
+    return SAMPLES + 4 * bands if bands else 1
 
 
 def contrasts(sides: NDArray[np.floating]) -> Table:
-    """Return each boundary's length, then its contrasts times that length.
+    """Return a table of boundaries. Each contrast is multiplied by the length.
 
     Averaging each side before taking differences cancels noise and texture.
     The results have no direction, so they add up when boundaries join. Most are
     logarithms, so that one weak stretch lowers a long boundary's mean.
     """
     length, bands = sides[:, LENGTH], (sides.shape[1] - SAMPLES) // 4
+    if bands <= 0:
+        return np.asarray(sides, np.float64)
     colours = np.ascontiguousarray(sides[:, SAMPLES:].T / length, np.float32)
     colours = colours.reshape(4, bands, -1).swapaxes(0, 1)  # band, sample, edge
     tints, levels = tint(colours), np.log(brightness(colours) + DARK)
@@ -62,7 +65,17 @@ def contrasts(sides: NDArray[np.floating]) -> Table:
         np.sqrt(steps[1]),
         np.sqrt(tint_steps[0]),
     ]
-    return np.column_stack([length, *(mean * length for mean in means)])
+    return np.hstack([sides[:, :SAMPLES], (np.array(means) * length).T])
+
+
+def courses(boundaries: Table) -> tuple[Table, Table]:
+    """Return the logarithms of how ragged each boundary is, and of how bent."""
+    length = boundaries[:, LENGTH]
+    y, x, yy, xx, yx = np.ascontiguousarray(boundaries[:, Y:SAMPLES].T) / length
+    yy, xx, yx = yy - y * y + 1 / 12, xx - x * x + 1 / 12, yx - y * x
+    spread = yy + xx
+    bend = np.maximum(yy * xx - yx * yx, 0) / spread**2
+    return np.log(length * length / (12 * spread)), np.log(bend + 1e-3)
 
 
 def near_step(contrast: Table, length: float) -> float:

@@ -28,9 +28,10 @@ def is_distinct(size_a: Any, size_b: Any, gap: Any, spread: Any) -> Any:
     )
 
 
-def each_is_distinct(moments: Table, pairs: Any) -> Any:
-    """Return the verdict for each pair of rows of a table."""
+def each_is_distinct(moments: Table, pairs: Any, margin: float = 1.0) -> Any:
+    """Return the verdict for each pair of rows, with gaps divided by `margin`."""
     gaps = np.subtract(*means_of(moments).take(pairs.T, axis=0))
     spread = variances_of(moments).take(pairs.T).sum(axis=0)
     sizes = moments[:, COUNT].take(pairs.T)
-    return is_distinct(sizes[0], sizes[1], np.einsum("ij,ij->i", gaps, gaps), spread)
+    squares = np.einsum("ij,ij->i", gaps, gaps) / margin**2
+    return is_distinct(sizes[0], sizes[1], squares, spread)

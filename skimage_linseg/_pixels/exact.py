@@ -41,4 +41,5 @@ def measure_labels(window: Window, labels: Indices, plan: Plan) -> Regions:
     """Return the graph of a whole image's regions, labelled from 0."""
     count = int(labels.max()) + 1
     ends, _ = renumber_edges(pixel_edges(labels), np.arange(count, dtype=np.int32))
-    return measure(window, labels, count, len(ends), plan.reach).with_contrasts()
+    regions = measure(window, labels, count, len(ends), plan.reach, plan.contrasts)
+    return regions.with_contrasts()

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from .._compile import formula_by_type, kernel
 from .._input.blocks import Box
 from .._model import grain
-from .._model.boundary import LENGTH, SAMPLES, side_columns
+from .._model.boundary import LENGTH, SAMPLES, XX, YX, YY, X, Y, side_columns
 from .._model.moments import Table, add_bands, add_pixel, moment_count
 from .._regions.edges import NONE, Indices, edge_table, find_or_add
 from .._regions.tables import EarlyRegions
@@ -42,7 +42,12 @@ def unrolled(bands: int) -> Any:
 
 
 def measure(
-    window: Window, labels: Indices, count: int, max_edges: int, reach: Reach
+    window: Window,
+    labels: Indices,
+    count: int,
+    max_edges: int,
+    reach: Reach,
+    contrasts: bool,
 ) -> EarlyRegions:
     """Measure `count` regions with at most `max_edges` edges among them.
 
@@ -60,14 +65,15 @@ def measure(
 
     max_edges += height + width
     ends = np.empty((max_edges + 1, 2), np.int32)
-    sides = np.zeros((max_edges, side_columns(bands)))
+    sides = np.zeros((max_edges, side_columns(bands * contrasts)))
     n_edges = _sum_sides(
         window.planes.reshape(bands, -1),
-        unrolled(bands),
+        unrolled(bands * contrasts),
         window.valid.ravel(),
         bool(window.valid.all()),
         window.valid.shape,
         (block.top, block.left),
+        tuple(map(float, divmod(window.origin, window.image_width))),
         extended,
         tuple(reach),
         np.empty(width + 1, np.uint64),
@@ -160,6 +166,7 @@ def _sum_sides(
     whole: bool,
     size: tuple[int, int],
     corner: tuple[int, int],
+    origin: tuple[float, float],
     extended: Indices,
     reach: tuple[int, int],
     changes: NDArray[np.uint64],
@@ -184,6 +191,14 @@ def _sum_sides(
                 count += edge == count
                 sums = sides[edge]
                 sums[LENGTH] += 1
+                if len(bands) == 0:
+                    continue
+                v, u = origin[0] + y + 0.5 * down, origin[1] + x + 0.5 * (1 - down)
+                sums[Y] += v
+                sums[X] += u
+                sums[YY] += v * v
+                sums[XX] += u * u
+                sums[YX] += v * u
                 first = (top + y) * width + left + np.int64(x)
                 place = top + y if down else left + np.int64(x)
                 for side in range(2):

@@ -23,7 +23,7 @@ class Patch(NamedTuple):
 def make_patch(
     window: Window, plan: Plan, labels: Indices, count: int, max_edges: int
 ) -> Patch:
-    regions = measure(window, labels, count, max_edges, plan.reach)
+    regions = measure(window, labels, count, max_edges, plan.reach, plan.contrasts)
     return Patch(regions, labels[0].copy(), labels[:, 0].copy())
 
 

@@ -46,6 +46,7 @@ class Plan:
     shape: Shape
     pixel_count: int  # outside the mask
     bands: int
+    contrasts: bool  # whether the colours beside boundaries are measured
 
     @property
     def block_shape(self) -> Shape:

@@ -19,7 +19,7 @@ def photograph(render: Render, rng: Random) -> Scene:
     """Return one of endless photographs of a render."""
     depth = render.depth.astype(np.float32)
     light, labels = _lit(render, rng), render.labels
-    if rng.random() < 0.6:
+    if rng.random() < 0.7:
         light, labels = repaint(light, labels, rng)
     if rng.random() < (0.04 if render.outdoors else 0.22):
         light, labels = _cut_out(light, labels, rng)
@@ -61,7 +61,7 @@ def develop(
     if (draw := rng.random()) < 0.1:
         light = grey.repeat(3, axis=-1)
     elif draw < 0.55:
-        light = (grey + (light - grey) * rng.uniform(0.45, 1.3)).clip(0, 1)
+        light = (grey + (light - grey) * rng.uniform(0.3, 1.3)).clip(0, 1)
     image = light ** np.float32(
         rng.uniform(0.4, 0.55)
         if rng.random() < encoded
@@ -103,7 +103,10 @@ def _lit(render: Render, rng: Random) -> Array:
     blueness = rng.uniform(0, 0.55) if render.outdoors else rng.normal(0, 0.15)
     fill = log_uniform(rng, 0.06 if render.outdoors else 0.015, 1.5)
     light = key * _tint(rng, -0.2 * blueness, 0.04)
-    light += ambient * fill * _tint(rng, blueness, 0.06)
+    if rng.random() < (0.25 if render.outdoors else 0.55):  # one colour of light
+        light = key + ambient * fill
+    else:
+        light += ambient * fill * _tint(rng, blueness, 0.06)
     sky = render.labels == SKY
     if sky.any() and not sky.all():
         level = np.quantile(light[~sky][::7], 0.9) * log_uniform(rng, 0.7, 3)

@@ -16,13 +16,22 @@ def repaint(light: Array, labels: Array, rng: Random) -> tuple[Array, Array]:
     details = np.array([small_print(labels.shape, rng) for _ in range(2)])
     detail = np.where((rng.random(count) < 0.5)[labels], *details)[..., None]
     change = tints.astype("f4")[labels] + tinges.astype("f4")[labels] * detail
-    if rng.random() < 0.5:
-        patches = blur(field(labels.shape, log_uniform(rng, 80, 400), rng), 3) > 0.6
-        painted = rng.random(count) < 0.25
+    if rng.random() < 0.7:
+        outlines = blur(field(labels.shape, log_uniform(rng, 100, 600), rng), 4)
+        painted = rng.random(count) < 0.35
         painted[SKY] = False
-        patches &= painted[labels]
-        inks = rng.normal(0, 0.5, (count, 3)) + rng.normal(-0.3, 0.7, (count, 1))
-        change += patches[..., None] * inks.astype("f4")[labels]
+        # Not the ground or the walls, as a rule: shade falls on those.
+        painted &= np.bincount(labels.ravel()) < rng.choice([0.3, 0.3, 1]) * labels.size
+        patches = (outlines > rng.uniform(0, 0.8)) & painted[labels]
+        # Many paints differ more in lightness than in hue, as white and dull green do.
+        hues = rng.normal(size=(count, 3))
+        hues -= hues.mean(axis=1, keepdims=True)
+        hues *= np.exp(rng.uniform(-2, 0, (count, 1))) / np.ptp(
+            hues, axis=1, keepdims=True
+        )
+        steps = rng.uniform(0.5, 1.7, (count, 1)) * rng.choice([-1, -1, 1], (count, 1))
+        spray = blur(patches.astype("f4"), log_uniform(rng, 0.2, 1.5))[..., None]
+        change += spray * ((hues + steps) * painted[:, None]).astype("f4")[labels]
         labels = labels + count * patches
     return light * np.exp(blur(change, 0.4)), labels
 

@@ -25,12 +25,12 @@ from ..._regions.tables import EarlyRegions, Regions
 # frame, while the frame holds more than this many regions.
 _STAGES = ((0.005, 0), (0.2, 700), (math.inf, 3000))
 # A block on its own goes through these shares of the first cost...
-_BLOCK_SHARES = (1 / 32, 1 / 8, 1 / 3)
+_BLOCK_SHARES = (1 / 8, 1 / 2)
 # ...and further, if at its density the frame would hold more regions than this.
 _BLOCK_REGIONS = 32_000
 # Seams merge up to these multiples of the first cost. Boundaries then come out as
 # frequent on them as elsewhere.
-_SEAM_SHARES = (1, 3, 8)
+_SEAM_SHARES = (1, 3, 7)
 _GROWTH = 2.0  # of the ceiling, from round to round
 
 
