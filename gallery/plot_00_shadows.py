@@ -3,8 +3,8 @@ Materials, not light
 ====================
 
 A path-traced table in hard sunlight. Cast shadows, shaded sides and highlights stay
-with their surfaces. The scene comes from the generator that the rule learnt from,
-with a seed that it never saw.
+with their surfaces. The rule learnt from the same renderer, but never saw this
+scene.
 """
 
 import matplotlib.pyplot as plt

@@ -2,6 +2,7 @@
 
 import multiprocessing
 import os
+import re
 import shutil
 import signal
 import subprocess
@@ -225,3 +226,14 @@ def test_the_default_call_needs_neither_networkx_nor_qt():
     loaded = set(python("-c", program).stdout.split())
     assert "numba" in loaded
     assert not {"networkx", "skimage", "qtpy", "napari", "dask"} & loaded
+
+
+def test_the_benchmarks_use_public_names_only():
+    scripts = list(Path(__file__).parents[1].glob("benchmarks/*.py"))
+    if not scripts:
+        pytest.skip("not run from a checkout")
+    for script in scripts:
+        imports = re.findall(
+            r"^ *(?:from|import) skimage_linseg.*", script.read_text("utf-8"), re.M
+        )
+        assert not [line for line in imports if re.search(r"[. ]_", line)]

@@ -176,9 +176,10 @@ class Fitter:
 
 def _grouped(examples: Sequence[Example], rng: Random) -> Iterator[list[Example]]:
     group, edges = [], 0
+    wanted = min(_BATCH_EDGES, sum(len(example.apart) for example in examples))
     for index in rng.permutation(len(examples)):
         group.append(examples[index])
         edges += len(examples[index].apart)
-        if edges >= _BATCH_EDGES:
+        if edges >= wanted:
             yield group
             group, edges = [], 0

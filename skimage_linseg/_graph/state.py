@@ -1,6 +1,6 @@
 """The region graph as arrays: the form that every pass of ours works on."""
 
-from typing import NamedTuple, Protocol
+from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 from numpy.typing import NDArray
@@ -55,7 +55,7 @@ class RegionGraph:
         self.locked_nodes = np.zeros(count, bool)
         self.l_shape_threshold: float | None = None
         #: Pairs of names, in the order of merging.
-        self.merges = np.empty((0, 2), np.int64)
+        self.merges: NDArray[Any] = np.empty((0, 2), np.int64)
         #: The present position of each region that the graph was made with.
         self.mapping = np.arange(count, dtype=np.int32)
         self._keep(regions, np.zeros(len(regions.ends), bool))

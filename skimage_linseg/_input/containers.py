@@ -62,6 +62,11 @@ def in_memory(image: Any, name: str = "image") -> NDArray[Any]:
             f"NumPy cannot read this {type(image).__name__} ({error}). "
             f"Copy the {name} to the main memory, as floats or integers."
         ) from error
+    if array.dtype == object and array.ndim == 0:
+        raise TypeError(
+            f"The {name} is a {type(image).__name__}, not an array of real numbers. "
+            "Convert it to a dense NumPy array."
+        )
     return array if np.ma.isMaskedArray(array) else np.asarray(array)
 
 

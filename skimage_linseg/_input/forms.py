@@ -47,7 +47,7 @@ class Admitted(NamedTuple):
 
     def picture(self, pixels: NDArray[Any], mask: NDArray[Any] | None) -> Picture:
         """Gather the masks of (rows, columns, channels) of the image into one."""
-        masks = [] if mask is None else [_as_mask(mask)]
+        masks: list[Any] = [] if mask is None else [_as_mask(mask)]
         if np.ma.is_masked(pixels):
             masks.append(~np.ma.getmaskarray(pixels).any(axis=-1))
         pixels, presumed = np.asarray(pixels), None

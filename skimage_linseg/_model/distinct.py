@@ -9,8 +9,8 @@ from .moments import COUNT, Table, means_of, variances_of
 
 # In pixels. Anything smaller may be noise, or the grain of a texture.
 _LEAST_SIZE = 20
-# In levels, between the means.
-_LEAST_GAP = 20.0
+# In working levels, between the means. The homography shrinks gaps among pale colours.
+_LEAST_GAP = 12.0
 # The gap must also be this many times the standard deviation within the two.
 _LEAST_RATIO = 3.5
 #: No merge of distinct regions raises the SSD by less than this.

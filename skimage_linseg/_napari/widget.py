@@ -30,9 +30,9 @@ class SegmentWidget(widgets.Container):
         self.band_axis = widgets.ComboBox(label="Bands on", choices=BAND_AXES)
         self.run = widgets.PushButton(text="Segment")
         self.progress = widgets.ProgressBar(min=0, max=0, label=" ")
-        self.count = widgets.Slider(label="Segments", min=1, max=1, enabled=False)
+        self.slider = widgets.Slider(label="Segments", min=1, max=1, enabled=False)
         controls = self.image, self.mask, self.band_axis, self.run, self.progress
-        super().__init__(widgets=[*controls, self.count])
+        super().__init__(widgets=[*controls, self.slider])
         self.progress.hide()
         self.figure = Figure(figsize=(3.2, 3.2), layout="constrained")
         self._canvas = FigureCanvasQTAgg(self.figure)
@@ -47,7 +47,7 @@ class SegmentWidget(widgets.Container):
         self._rest.setSingleShot(True)
         self._rest.timeout.connect(self._measure)
         self.run.clicked.connect(self._start)
-        self.count.changed.connect(self._cut)
+        self.slider.changed.connect(self._cut)
         for event in ("inserted", "removed"):
             getattr(napari_viewer.layers.events, event).connect(self.reset_choices)
 
@@ -82,13 +82,13 @@ class SegmentWidget(widgets.Container):
             )
             return
         self._request, self._hierarchy = request, hierarchy
-        with self.count.changed.blocked():
-            self.count.min = 0
-            self.count.max, self.count.min = (
+        with self.slider.changed.blocked():
+            self.slider.min = 0
+            self.slider.max, self.slider.min = (
                 hierarchy.max_segments,
                 hierarchy.min_segments,
             )
-            self.count.value, self.count.enabled = hierarchy.default_segments, True
+            self.slider.value, self.slider.enabled = hierarchy.default_segments, True
         labels = hierarchy.cut(hierarchy.default_segments, persistent=True)
         self.layer = Labels(
             labels, name=f"{request.name} segments", **request.placement

@@ -20,6 +20,11 @@ from .patches import Patch, make_patch, merge_patches
 from .plan import Plan
 
 
+# glibc hands freed memory back to the system, to be faulted in again for the next
+# block, until it has once seen a larger array freed. This saves a seventh of the time.
+np.empty(24 * 2**20, np.uint8)
+
+
 class Leaves(NamedTuple):
     """The first regions of the graph, in raster order."""
 
@@ -86,7 +91,7 @@ class InMemory:
         window = plan.window(self._picture, self._whole, block)
         labels, count, max_edges = plan.steps.merge_block(window, plan)
         # Until they are painted, these are most of the memory in use.
-        small = labels.astype(np.int16) if count < 2**15 else labels
+        small: Any = labels.astype(np.int16) if count < 2**15 else labels
         return small, make_patch(window, plan, labels, count, max_edges)
 
     def _split(

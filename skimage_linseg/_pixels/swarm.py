@@ -34,8 +34,8 @@ class Swarm:
     def __init__(self, sums: Table, ends: Indices) -> None:
         self._sums, self.ends = sums, ends
         self._steps = [np.arange(len(sums), dtype=np.int32)]
-        #: After a round, whether it saw any edge that a higher ceiling would merge.
-        self.can_merge = len(ends) > 0
+        #: After a round, about how many regions a higher ceiling could still merge.
+        self.movable = len(sums)
 
     @classmethod
     def of_pixels(cls, window: Window, labels: Indices, count: int) -> "Swarm":
@@ -70,7 +70,7 @@ class Swarm:
         means = np.empty(self._sums.shape, np.float32)
         _choose(self._sums, bands, self.ends, spare_distinct, means, choices)
         costs = (choices >> _INDEX_BITS).astype(np.int32)
-        self.can_merge = bool(costs.min(initial=_bits(_NEVER)) < _bits(_NEVER))
+        self.movable = int(np.count_nonzero(costs < _bits(_NEVER)))
         moving = costs <= _bits(min(ceiling, 1e38))
         if np.count_nonzero(moving) > (most := max(count - fewest, 0)):
             moving[np.argsort(costs, kind="stable")[most:]] = False
@@ -80,6 +80,7 @@ class Swarm:
             self._sums = sum_rows(self._sums, links, number_trees(links))
             self.ends = thin_edges(self.ends, links)
             self._steps.append(links)
+            self.movable -= count - len(self)
 
 
 def _bits(cost: Any) -> int:

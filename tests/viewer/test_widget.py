@@ -73,7 +73,7 @@ def test_a_layer_is_segmented_where_it_lies(
     layer, expected = run(), segment(data, **options)
     assert isinstance(layer, napari.layers.Labels)
     assert same_partition(layer.data, expected)
-    assert widget.count.value == expected.max() > 1
+    assert widget.slider.value == expected.max() > 1
     assert layer.scale.tolist() == scale[spatial]
     assert layer.translate.tolist() == offset[spatial]
     layer.selected_label = int(layer.data[0, 0])
@@ -103,7 +103,7 @@ def test_the_slider_keeps_colours_and_the_table_follows(viewer, widget, run, qtb
     viewer.add_image(RGB)
     layer = run()
     before = layer.data
-    widget.count.value = 3
+    widget.slider.value = 3
     assert same_partition(layer.data, merge_hierarchy(RGB).cut(3))
     kept = [n for n in np.unique(before) if ((before == n) == (layer.data == n)).all()]
     assert len(kept) >= 2

@@ -42,14 +42,18 @@ def cached_render(index: int, textures: Path, cache: Path, side: int) -> Render:
 
 
 def render(index: int, textures: Path, side: int) -> Render:
+    rng = np.random.default_rng([_SEED, index])
+    return render_set(sets.build(index, textures, rng), side, rng)
+
+
+def render_set(stage: sets.Set, side: int, rng: Random) -> Render:
+    """Light a set at random, and trace it."""
     import mitsuba as mi
 
     # The vectorised variant is twice as quick, but aborts with an old LLVM.
     vectorised = "DRJIT_LIBLLVM_PATH" in os.environ
     mi.set_variant("llvm_ad_rgb" if vectorised else "scalar_rgb")
     mi.set_log_level(mi.LogLevel.Error)
-    rng = np.random.default_rng([_SEED, index])
-    stage = sets.build(index, textures, rng)
     long = int(side * rng.uniform(0.75, 1.15))
     size = (long, int(long * rng.uniform(0.66, 0.78)))[:: -1 if stage.upright else 1]
 

@@ -1,7 +1,8 @@
 """How far the adaptive method merges at rank 0.
 
 It stops at a cost, and goes past that only while there are too many regions for
-the rule to judge quickly. At no cost does it merge two regions that are distinct.
+the rule to judge quickly. At no cost does it merge two regions that are distinct,
+and a region that is distinct from all its neighbours does not count as one too many.
 """
 
 import math
@@ -39,7 +40,7 @@ def merge_block(window: Window, plan: Plan) -> tuple[Indices, int, int]:
     swarm = Swarm.of_pixels(window, labels, count)
     for share in _BLOCK_SHARES:
         swarm.run(ceiling := share * _first_cost(plan))
-    while len(swarm) > _BLOCK_REGIONS * labels.size / plan.frame and swarm.can_merge:
+    while swarm.movable > _BLOCK_REGIONS * labels.size / plan.frame:
         swarm.run(ceiling := ceiling * _GROWTH**2)
     return relabel(labels, swarm.mapping), len(swarm), len(swarm.ends)
 
@@ -55,8 +56,8 @@ def merge_across(
     swarm.ends = thin_edges(regions.ends, swarm.mapping)
     ceiling = _first_cost(plan)
     swarm.run(ceiling)
-    for stop in _stops(plan, regions.ends, len(regions.moments))[1:]:
-        while ceiling < stop.max_cost and len(swarm) > stop.fewest and swarm.can_merge:
+    for stop in _stops(plan)[1:]:
+        while ceiling < stop.max_cost and swarm.movable > stop.fewest:
             ceiling = min(ceiling * _GROWTH, stop.max_cost)
             swarm.run(ceiling)
     return swarm.mapping
@@ -64,12 +65,15 @@ def merge_across(
 
 def merge_exactly(regions: Regions, plan: Plan) -> Indices:
     mapping = np.arange(len(regions.moments), dtype=np.int32)
-    safe = Stop(min(LEAST_COST, _first_cost(plan)))
-    for stop in (safe, *_stops(plan, regions.ends, len(mapping))):
+    safe = Stop(min(LEAST_COST, _first_cost(plan)), fewest=0)
+    for stop in (safe, *_stops(plan)):
         locks = np.zeros(len(regions.moments), bool)
         distinct = each_is_distinct(regions.moments, regions.ends)
+        settled = len(locks) - len(np.unique(regions.ends[~distinct]))
         records = as_records(regions, (locks, distinct))
-        pairs = merge_greedily(records, by_points(regions.moments), stop)
+        fewest = stop.fewest and stop.fewest + settled
+        criterion = by_points(regions.moments)
+        pairs = merge_greedily(records, criterion, stop._replace(fewest=fewest))
         step, _ = join_pairs(len(regions.moments), pairs)
         regions, mapping = regions.merged(step), step[mapping]
     return mapping
@@ -79,11 +83,6 @@ def _first_cost(plan: Plan) -> float:
     return _STAGES[0][0] * plan.frame
 
 
-def _stops(plan: Plan, ends: Indices, count: int) -> list[Stop]:
-    # A part of the mask that is one region already does not count against the rest.
-    alone = count - np.count_nonzero(np.bincount(ends.ravel()))
+def _stops(plan: Plan) -> list[Stop]:
     frames = plan.pixel_count / plan.frame
-    return [
-        Stop(cost * plan.frame, fewest=alone + int(regions * frames))
-        for cost, regions in _STAGES
-    ]
+    return [Stop(cost * plan.frame, fewest=int(n * frames)) for cost, n in _STAGES]

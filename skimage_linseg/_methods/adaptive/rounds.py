@@ -29,6 +29,7 @@ _SCRAP = 0.2
 # Pairs may become willing one by one, as along a strip. That must end.
 _MOST_ROUNDS = 40
 _GROUPING_SHARE = 0.25  # of the edges, in a round that goes past the rule's stop
+_OBJECT_COST = math.log(0.11)  # small objects that are set apart last beyond scale 4
 
 
 class _Scored(NamedTuple):
@@ -36,6 +37,7 @@ class _Scored(NamedTuple):
     sizes: NDArray[np.float64]  # likewise
     log_odds: Floats
     free: Flags  # of locks
+    linked: int  # the number of regions that have a neighbour
 
 
 def merge_likely(graph: RegionGraph, judge: Judge, limit: float = 0.0) -> None:
@@ -63,8 +65,10 @@ def group(graph: RegionGraph, judge: Judge, limit: float, heed_locks: bool) -> N
         scored = _score(graph, judge)
         a, b = scored.sizes
         costs = scored.log_odds + np.log(a * b / (a + b) / graph.context.scene.frame)
+        objects = sets_an_object_apart(graph.regions, graph.context.scene.frame)
+        costs[objects] = np.logaddexp(costs[objects], _OBJECT_COST)
         order = _in_order(costs, scored.free | (not heed_locks))
-        most = math.ceil(_GROUPING_SHARE * min(len(order), len(graph)))
+        most = math.ceil(_GROUPING_SHARE * min(len(order), scored.linked))
         if not _join(graph, scored, order[:most], costs, limit):
             return
 
@@ -91,7 +95,13 @@ def _score(graph: RegionGraph, judge: Judge) -> _Scored:
         view = describe(regions.merged(places), graph.context.scene)
         ends = np.flatnonzero(linked).astype(np.int32).take(view.ends)
     locked = graph.locked_edges | graph.locked_nodes.take(ends).any(axis=0)
-    return _Scored(ends, regions.moments[:, COUNT].take(ends), judge(view), ~locked)
+    return _Scored(
+        ends,
+        regions.moments[:, COUNT].take(ends),
+        judge(view),
+        ~locked,
+        len(view.weights),
+    )
 
 
 def _in_order(costs: NDArray[np.floating], allowed: Flags) -> NDArray[np.intp]:
