@@ -47,7 +47,7 @@ def watch(case: Case, rule: Rule | None, rng: Random) -> list[Example]:
             )
             examples.append(Example(compact, apart, stakes / np.float32(chance**0.25)))
         if rule is None:
-            return np.where(apart, 9, 0.1 * view.pairs[0] - 1.5)
+            return np.where(apart, 9, 0.3 * view.pairs[0] - 4)
         log_odds = rule.log_odds(view) - eagerness
         return np.where(apart & (stakes > 0.2), 9, log_odds) if guided else log_odds
 

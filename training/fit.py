@@ -31,11 +31,11 @@ _REPLAYED = 4  # sets of examples that one epoch goes through
 class Sizes(NamedTuple):
     renders: int = 600
     side: int = 380  # of a render, in pixels
-    photographs: int = 8  # of each render
-    drawings: int = 2600
+    photographs: int = 6  # of each render
+    drawings: int = 2520
     copies: int = 24  # of each real scene
-    watched: int = 3500  # cases in one set of examples
-    epochs: int = 10
+    watched: int = 3200  # cases in one set of examples
+    epochs: int = 12
     late_epochs: int = 3
 
 

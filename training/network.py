@@ -16,7 +16,7 @@ from .scenes.chance import Random
 WIDTH, STEPS = 48, 3
 _BATCH_EDGES = 3000
 _DECAY = 0.03
-_JITTER = 0.1  # noise on the features, in their standard deviations
+_JITTER = 0.08  # noise on the features, in their standard deviations
 _AVERAGING = 0.998  # the rule is a running mean of the weights, which is steadier
 
 

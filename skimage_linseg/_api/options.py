@@ -55,7 +55,8 @@ class Options:
             _checks.warn(
                 f"scale={scale:g} may well give a single segment. Unlike that of "
                 "felzenszwalb, it is 1 by default, and useful from 0.1 to "
-                f"{_LARGEST_USUAL_SCALE}. To ask for a count, as with slic, pass n_segments."
+                f"{_LARGEST_USUAL_SCALE}. To ask for a count, as with slic, pass "
+                "n_segments."
             )
         method = choose_method(method, scale, tolerance=tolerance, **thresholds)
         if n_segments is not None:

@@ -7,7 +7,7 @@ import networkx as nx
 import numpy as np
 from skimage.graph import RAG
 
-from .._model.boundary import LENGTH
+from .._model.boundary import CONTRAST, LENGTH
 from .._model.l_shape import each_l_shape_gap
 from .._model.moments import COUNT, Table, means_of
 from .._model.ssd import each_increment
@@ -123,7 +123,7 @@ def edge_attributes(state: RegionGraph, rank: int = 0) -> list[Attributes]:
         for weight, length, row, lock in zip(
             each_increment(regions.moments, regions.ends, rank).tolist(),
             regions.boundaries[:, LENGTH].astype(np.int64).tolist(),
-            regions.boundaries[:, LENGTH + 1 :].copy(),
+            regions.boundaries[:, CONTRAST:].copy(),
             state.locked_edges.tolist(),
             strict=True,
         )

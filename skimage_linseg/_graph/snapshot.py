@@ -3,7 +3,7 @@
 import numpy as np
 from skimage.graph import RAG
 
-from .._model.boundary import LENGTH
+from .._model.boundary import CONTRAST, LENGTH
 from .._model.moments import COUNT, Table
 from .._regions.edges import NONE
 from .._regions.tables import Regions, sum_rows
@@ -57,7 +57,7 @@ class Snapshot:
         first: Regions = self._graph.graph["first"].regions
         boundaries = np.empty((len(ends), width := first.boundaries.shape[1]))
         boundaries[:, [LENGTH]] = _table(self._edges, "boundary length", 1)
-        boundaries[:, LENGTH + 1 :] = _table(self._edges, "contrast", width - 1)
+        boundaries[:, CONTRAST:] = _table(self._edges, "contrast", width - 1)
         moments = _table(self.nodes, "moments", first.moments.shape[1])
         if (moments[:, COUNT] < 1).any() or (ends[:, 0] == ends[:, 1]).any():
             raise ValueError(

@@ -6,13 +6,12 @@ from numpy.typing import NDArray
 from .appearance import DARK, brightness, hue_step, norm, tint
 from .moments import Table
 
-#: The columns of a table of sides. First come a boundary's length, and the sums of
-#: the powers of its places. Then come sums of the bands along it, near it and then
-#: far from it: first on one side, then on the other.
-LENGTH, Y, X, YY, XX, YX, SAMPLES = range(7)
+#: The columns of a table of sides. After the length come sums of the bands along
+#: the boundary, near it and then far from it: first on one side, then on the other.
+LENGTH, SAMPLES = 0, 1
 
-#: A table of boundaries has the same first columns, and from here the contrasts.
-CONTRAST = SAMPLES
+#: The columns of a table of boundaries are the length, and from here the contrasts.
+CONTRAST = 1
 CONTRAST_NAMES = (
     "near step",
     "far step",
@@ -32,8 +31,7 @@ _FAINT_ANGLE = 0.004  # radians
 
 
 def side_columns(bands: int) -> int:
-    """With no bands, only the length is kept."""
-    return SAMPLES + 4 * bands if bands else 1
+    return SAMPLES + 4 * bands
 
 
 def contrasts(sides: NDArray[np.floating]) -> Table:
@@ -44,7 +42,7 @@ def contrasts(sides: NDArray[np.floating]) -> Table:
     logarithms, so that one weak stretch lowers a long boundary's mean.
     """
     length, bands = sides[:, LENGTH], (sides.shape[1] - SAMPLES) // 4
-    if bands <= 0:
+    if bands == 0:
         return np.asarray(sides, np.float64)
     colours = np.ascontiguousarray(sides[:, SAMPLES:].T / length, np.float32)
     colours = colours.reshape(4, bands, -1).swapaxes(0, 1)  # band, sample, edge
@@ -66,16 +64,6 @@ def contrasts(sides: NDArray[np.floating]) -> Table:
         np.sqrt(tint_steps[0]),
     ]
     return np.hstack([sides[:, :SAMPLES], (np.array(means) * length).T])
-
-
-def courses(boundaries: Table) -> tuple[Table, Table]:
-    """Return the logarithms of how ragged each boundary is, and of how bent."""
-    length = boundaries[:, LENGTH]
-    y, x, yy, xx, yx = np.ascontiguousarray(boundaries[:, Y:SAMPLES].T) / length
-    yy, xx, yx = yy - y * y + 1 / 12, xx - x * x + 1 / 12, yx - y * x
-    spread = yy + xx
-    bend = np.maximum(yy * xx - yx * yx, 0) / spread**2
-    return np.log(length * length / (12 * spread)), np.log(bend + 1e-3)
 
 
 def near_step(contrast: Table, length: float) -> float:

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from .._compile import formula_by_type, kernel
 from .._input.blocks import Box
 from .._model import grain
-from .._model.boundary import LENGTH, SAMPLES, XX, YX, YY, X, Y, side_columns
+from .._model.boundary import LENGTH, SAMPLES, side_columns
 from .._model.moments import Table, add_bands, add_pixel, moment_count
 from .._regions.edges import NONE, Indices, edge_table, find_or_add
 from .._regions.tables import EarlyRegions
@@ -73,7 +73,6 @@ def measure(
         bool(window.valid.all()),
         window.valid.shape,
         (block.top, block.left),
-        divmod(window.origin, window.image_width),
         extended,
         (reach.near, reach.far),
         np.empty(width + 1, np.uint64),
@@ -166,7 +165,6 @@ def _sum_sides(
     whole: bool,
     size: tuple[int, int],
     corner: tuple[int, int],
-    origin: tuple[int, int],
     extended: Indices,
     reach: tuple[int, int],
     changes: NDArray[np.uint64],
@@ -191,17 +189,9 @@ def _sum_sides(
                 count += edge == count
                 sums = sides[edge]
                 sums[LENGTH] += 1
-                if len(bands) == 0:
-                    continue
-                v, u = origin[0] + y + 0.5 * down, origin[1] + x + 0.5 * (1 - down)
-                sums[Y] += v
-                sums[X] += u
-                sums[YY] += v * v
-                sums[XX] += u * u
-                sums[YX] += v * u
                 first = (top + y) * width + left + np.int64(x)
                 place = top + y if down else left + np.int64(x)
-                for side in range(2):
+                for side in range(2 if len(bands) else 0):
                     own, room = (
                         first + side * stride,
                         last - 1 - place if side else place,

@@ -17,6 +17,8 @@ from .measure import Reach, Window
 # Sizes are relative to the frame: the image's area, within these bounds. Below
 # them pixels are too coarse to shrink with, and above, an image is a mosaic.
 _SMALLEST_FRAME, _LARGEST_FRAME = 2**15, 2**24
+# It is rounded to so many values for each doubling, so a slight crop moves nothing.
+_FRAME_RUNGS = 3
 # In a frame of this width an edge is blurred over about one pixel.
 _SHARP_WIDTH = 550.0
 
@@ -62,7 +64,8 @@ class Plan:
 
     @property
     def frame(self) -> float:
-        return float(min(max(self.pixel_count, _SMALLEST_FRAME), _LARGEST_FRAME))
+        area = min(max(self.pixel_count, _SMALLEST_FRAME), _LARGEST_FRAME)
+        return 2 ** (round(_FRAME_RUNGS * math.log2(area)) / _FRAME_RUNGS)
 
     @property
     def reach(self) -> Reach:

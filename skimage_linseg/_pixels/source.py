@@ -19,7 +19,6 @@ from .finer import find_parents, split_block
 from .patches import Patch, make_patch, merge_patches
 from .plan import Plan
 
-
 # glibc hands freed memory back to the system, to be faulted in again for the next
 # block, until it has once seen a larger array freed. This saves a seventh of the time.
 np.empty(24 * 2**20, np.uint8)

@@ -76,7 +76,7 @@ def renumber_sides(
     new_ends, rows = renumber_edges(ends, mapping)
     turned = mapping.take(ends[:, 0]) > mapping.take(ends[:, 1])
     # Edges whose ends have changed places are summed apart, and then turned round.
-    count, half = len(new_ends), max(sides.shape[1] - SAMPLES, 0) // 2
+    count, half = len(new_ends), (sides.shape[1] - SAMPLES) // 2
     both = sum_rows(
         sides, rows + np.int32(count) * (turned & (rows != NONE)), 2 * count
     )

@@ -12,7 +12,7 @@ from .render import SKY, Render
 from .repaint import repaint
 
 _LUMA = np.float32([0.3, 0.6, 0.1])
-_SPECK = 3.5e-4  # of the frame: a smaller piece belongs to what surrounds it
+_SPECK = 2.5e-4  # of the frame: a smaller piece belongs to what surrounds it
 
 
 def photograph(render: Render, rng: Random) -> Scene:
@@ -61,7 +61,7 @@ def develop(
     if (draw := rng.random()) < 0.1:
         light = grey.repeat(3, axis=-1)
     elif draw < 0.55:
-        light = (grey + (light - grey) * rng.uniform(0.3, 1.3)).clip(0, 1)
+        light = (grey + (light - grey) * rng.uniform(0.45, 1.3)).clip(0, 1)
     image = light ** np.float32(
         rng.uniform(0.4, 0.55)
         if rng.random() < encoded
@@ -103,7 +103,7 @@ def _lit(render: Render, rng: Random) -> Array:
     blueness = rng.uniform(0, 0.55) if render.outdoors else rng.normal(0, 0.15)
     fill = log_uniform(rng, 0.06 if render.outdoors else 0.015, 1.5)
     light = key * _tint(rng, -0.2 * blueness, 0.04)
-    if rng.random() < (0.25 if render.outdoors else 0.55):  # one colour of light
+    if rng.random() < (0.1 if render.outdoors else 0.35):  # one colour of light
         light = key + ambient * fill
     else:
         light += ambient * fill * _tint(rng, blueness, 0.06)

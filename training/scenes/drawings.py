@@ -11,7 +11,7 @@ from skimage_linseg.evaluation import Scene, dichromatic_scene
 from . import alter
 from .camera import develop
 from .chance import Array, Random, blur, field, log_uniform, paint, unlike
-from .materials import texture
+from .materials import pattern, texture
 from .repaint import small_print
 
 Shape = tuple[int, int]
@@ -23,15 +23,7 @@ _KINDS = ["flat", "matte", "glossy", "cylinder", "box"]
 def drawing(index: int, textures: Path) -> Scene:
     """Return one of an endless series."""
     rng = np.random.default_rng([_SEED, index])
-    makers = (_collage,) * 5 + (
-        _print,
-        _print,
-        _balls,
-        _balls,
-        _crowd,
-        _graphic,
-        _graphic,
-    )
+    makers = (_collage,) * 5 + (_print, _patterns, _balls, _graphic) * 2 + (_crowd,)
     rows = int(log_uniform(rng, 170, 420))
     shape = rows, int(rows * rng.uniform(1, 1.5))
     return makers[index % len(makers)](shape, textures, rng)
@@ -66,11 +58,11 @@ def _stuff(shape: Shape, colour: Array, textures: Path, rng: Random) -> Array:
         detail = (ridges ** rng.uniform(0.1, 0.7))[..., None]
         if rng.random() < 0.4:
             detail = detail * np.exp(
-                rng.random() * small_print(shape, rng)[..., None] * tinge
+                rng.uniform(0, 0.5) * small_print(shape, rng)[..., None] * tinge
             )
     elif draw < 0.68:
         sample = texture(textures, rng) + 1e-3
-        sample = (sample / sample.mean(axis=(0, 1))) ** rng.uniform(1, 2.5)
+        sample = (sample / sample.mean(axis=(0, 1))) ** rng.uniform(1, 2)
         size = (int(log_uniform(rng, 90, 400)), int(log_uniform(rng, 70, 300)))
         sample = cv2.resize(sample / sample.mean(axis=(0, 1)), size)
         detail = np.pad(sample, ((0, shape[0]), (0, shape[1]), (0, 0)), "symmetric")
@@ -81,7 +73,7 @@ def _stuff(shape: Shape, colour: Array, textures: Path, rng: Random) -> Array:
             relief = np.tanh(3 * (relief - rng.normal(0, 0.6))) + 0.4 * field(
                 shape, 5, rng
             )
-        detail = np.exp(rng.uniform(0.15, 0.9) * relief[..., None] * tinge)
+        detail = np.exp(rng.uniform(0.15, 0.65) * relief[..., None] * tinge)
         hue = rng.normal(0, 0.1, 3).astype(np.float32)
         detail *= np.exp(field(shape, 2 * grain, rng)[..., None] * hue)
         detail /= detail.mean(axis=(0, 1))
@@ -122,6 +114,36 @@ def _collage(shape: Shape, textures: Path, rng: Random) -> Scene:
         shade = blur(shade.astype(np.float32), log_uniform(rng, 0.6, 8))[..., None]
         image *= np.exp(-shade * loss.astype(np.float32))
     return develop(image, areas, rng, zoom=rng.uniform(1, 1.3))
+
+
+def _patterns(shape: Shape, _: Path, rng: Random) -> Scene:
+    """Return boldly printed cloth or packaging, creased and unevenly lit."""
+    side = max(shape)
+    panels = pattern(4, rng, side)[: shape[0], : shape[1]]
+    areas, inks = np.zeros(shape, np.int32), []
+    for panel in range(4):
+        count = int(rng.integers(1, 4))
+        if count > 1:
+            tile = pattern(count, rng, int(side / rng.uniform(1, 3)))
+            motifs = np.pad(tile, (0, side), "symmetric")[: shape[0], : shape[1]]
+            areas += motifs.astype(np.int32) * (panels == panel)
+        areas[panels == panel] += len(inks)
+        for _ink in range(count):
+            inks.append(unlike(inks[-3:], rng))
+    y, x = np.indices(shape, np.float32)
+    sag = [blur(field(shape, 3 * side, rng), 6) * rng.uniform(0, 12) for _ in "yx"]
+    places = (x + sag[0]).astype("f4"), (y + sag[1]).astype("f4")
+    image = cv2.remap(
+        np.float32(inks)[areas], *places, cv2.INTER_LINEAR, None, cv2.BORDER_REFLECT
+    )
+    areas = cv2.remap(
+        areas.astype("u1"), *places, cv2.INTER_NEAREST, None, cv2.BORDER_REFLECT
+    )
+    folds = np.hypot(blur(field(shape, side, rng), 2), 0.2) ** rng.uniform(0, 0.7)
+    light = folds * np.exp(rng.uniform(0, 0.4) * field(shape, 5 * side, rng))
+    return develop(
+        image * light[..., None], areas, rng, rng.uniform(1, 1.7), encoded=0.5
+    )
 
 
 def _crowd(shape: Shape, textures: Path, rng: Random) -> Scene:

@@ -10,7 +10,7 @@ def repaint(light: Array, labels: Array, rng: Random) -> tuple[Array, Array]:
     """Tint each material, give some a weave or a print, and paint patches on some."""
     count = int(labels.max()) + 1
     tints = rng.normal(0, 0.15, (count, 3)) + rng.normal(0, 0.3, (count, 1))
-    amounts = rng.uniform(0.1, 1, count) ** 2 * (rng.random(count) < 0.35)
+    amounts = rng.uniform(0.2, 0.7, count) ** 2 * (rng.random(count) < 0.3)
     tinges = amounts[:, None] * (1 + rng.normal(0, 0.3, (count, 3)))
     tints[SKY] = tinges[SKY] = 0
     details = np.array([small_print(labels.shape, rng) for _ in range(2)])
@@ -26,7 +26,7 @@ def repaint(light: Array, labels: Array, rng: Random) -> tuple[Array, Array]:
         # Many paints differ more in lightness than in hue, as white and dull green do.
         hues = rng.normal(size=(count, 3))
         hues -= hues.mean(axis=1, keepdims=True)
-        hues *= np.exp(rng.uniform(-2, 0, (count, 1))) / np.ptp(
+        hues *= np.exp(rng.uniform(-1.3, 0.3, (count, 1))) / np.ptp(
             hues, axis=1, keepdims=True
         )
         steps = rng.uniform(0.5, 1.7, (count, 1)) * rng.choice([-1, -1, 1], (count, 1))
@@ -38,13 +38,13 @@ def repaint(light: Array, labels: Array, rng: Random) -> tuple[Array, Array]:
 
 def small_print(shape: tuple[int, ...], rng: Random) -> Array:
     """Return a grain, spots or stripes so fine that people see one material."""
-    detail = field(shape, log_uniform(rng, 4, 30), rng)
+    detail = field(shape, log_uniform(rng, 4, 16), rng)
     if (draw := rng.random()) < 0.2:
         y, x = np.indices(shape, np.float32)
-        turn, period = rng.uniform(0, np.pi), log_uniform(rng, 4, 14)
+        turn, period = rng.uniform(0, np.pi), log_uniform(rng, 3, 8)
         phase = (y * np.cos(turn) + x * np.sin(turn)) * 2 * np.pi / period
         return np.tanh(2 * np.sin(phase + 3 * field(shape, 300, rng))).astype("f4")
     if draw < 0.55:
-        detail -= blur(detail, 4)
+        detail -= blur(detail, 2)
         detail = 1.3 * np.tanh(3 * (detail / detail.std() - rng.normal(0, 0.7)))
     return detail - detail.mean()

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from ..._model import grain
 from ..._model.appearance import DARK, Colours, brightness, hue_step, tint
-from ..._model.boundary import CONTRAST, LENGTH, courses
+from ..._model.boundary import CONTRAST, LENGTH
 from ..._model.lines import Lines, fit_lines
 from ..._model.moments import COUNT
 from ..._model.scene import Scene
@@ -70,7 +70,6 @@ def describe(regions: Regions, scene: Scene) -> View:
         *np.sqrt(shares),
         np.log(lengths / math.sqrt(scene.frame) + 0.002),
         *(boundaries[CONTRAST:] / lengths),
-        *courses(regions.boundaries),
         *around.pairs,
     ]
     return View(

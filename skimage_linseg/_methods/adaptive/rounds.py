@@ -20,8 +20,9 @@ from .features import Floats, View, describe
 #: Returns the log odds that the regions of each edge are different materials.
 Judge = Callable[[View], Floats]
 
-# A round joins the better half of the willing pairs, and any this sure.
-_SURE = -1.5
+# The first rounds join only pairs below these log odds. They are fixed, and not
+# shares of the pairs, so that a change in one corner stays there.
+_THRESHOLDS = (-4.0, -2.6, -1.6, -0.8)
 # Pairs this sure may join in chains. Otherwise a region moves once in a round.
 _CERTAIN = -4.5
 # A region may take in any number of neighbours that are this much smaller.
@@ -42,6 +43,7 @@ class _Scored(NamedTuple):
 
 def merge_likely(graph: RegionGraph, judge: Judge, limit: float = 0.0) -> None:
     """Merge pairs at less than even odds, until one would pass `limit`."""
+    thresholds = iter(_THRESHOLDS)
     for _ in range(_MOST_ROUNDS):
         if not len(graph.regions.ends):
             return
@@ -49,8 +51,9 @@ def merge_likely(graph: RegionGraph, judge: Judge, limit: float = 0.0) -> None:
         willing = scored.free & (scored.log_odds < 0)
         willing &= ~sets_an_object_apart(graph.regions, graph.context.scene.frame)
         order = _in_order(scored.log_odds, willing)
-        sure = np.count_nonzero(scored.log_odds[order] < _SURE)
-        order = order[: max(sure, (len(order) + 1) // 2)]
+        best = scored.log_odds[order].min(initial=0)
+        threshold = next((t for t in thresholds if t > best), 0)
+        order = order[scored.log_odds[order] < threshold]
         if not _join(graph, scored, order, scored.log_odds, limit):
             return
 
