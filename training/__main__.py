@@ -37,13 +37,13 @@ def main() -> None:
     generated, real = fit.make_cases(
         scenes, arguments.data / "textures", arguments.cache, sizes
     )
-    fitter, examples = fit.fit_generated(generated, sizes)
+    start = fit.fit_generated(generated, sizes)
     numbered = list(zip(real, folds.assign_folds(scenes), strict=True))
     choices = [
         [case for own, fold in numbered if fold != left_out for case in own]
         for left_out in range(folds.FOLDS + 1)  # the last leaves none out
     ]
-    networks = fit.fit_real(fitter, examples, choices, sizes)
+    networks = fit.fit_real(start, generated, choices, sizes)
     *held_out, final = (network.as_rule(STOP) for network in networks)
     if arguments.write:
         np.savez(Path(rule.__file__).with_suffix(".npz"), **final.weights)

@@ -23,7 +23,7 @@ _VISIBLE_STEPS = (1.5, 7)
 _FAR_STEP = CONTRAST + CONTRAST_NAMES.index("far step")
 # Early rounds are large and easy. One with this many edges is always kept.
 _EDGES_KEPT = 130
-_MOST_SEGMENTS = 25  # a scene with more counts for no more
+_MOST_SEGMENTS = 25  # a scene with more counts for hardly more
 
 
 class Example(NamedTuple):
@@ -40,6 +40,7 @@ def watch(case: Case, rule: Rule | None, rng: Random) -> list[Example]:
 
     def judge(view: View) -> Array:
         apart, stakes = _verdicts(case, graph, view)
+        stakes *= min(_MOST_SEGMENTS / case.overlaps.shape[1], 1) ** 0.7
         chance = min(_EDGES_KEPT / len(apart), 1)
         if rng.random() < chance:
             compact = view._replace(
@@ -76,4 +77,4 @@ def _verdicts(case: Case, graph: RegionGraph, view: View) -> tuple[Array, Array]
     # grow unjudged would turn one mistake into many.
     known = overlaps.sum(axis=1) / sizes
     stakes *= np.sqrt(view.shares[0]) * (owned[a] / sizes[a]) * known[b]
-    return apart, (stakes * min(_MOST_SEGMENTS / segments, 1) ** 0.7).astype("f4")
+    return apart, stakes.astype(np.float32)

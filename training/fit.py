@@ -13,6 +13,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
+import torch
 
 from skimage_linseg._methods.adaptive.rule import Rule
 from skimage_linseg.evaluation import Scene
@@ -20,7 +21,7 @@ from skimage_linseg.evaluation import Scene
 from . import cases
 from .cases import Case
 from .examples import Example, watch
-from .network import Fitter, Network
+from .network import Fitter, Network, as_batch
 
 _WORKERS = 2
 _WATCHED_STOP = 0.5  # log odds up to which the rule merges while it is watched
@@ -71,14 +72,15 @@ def make_cases(
     return list(chain(*generated)), real
 
 
-def fit_generated(generated: list[Case], sizes: Sizes) -> tuple[Fitter, list[Example]]:
-    """Return the fitter, and its latest examples. A worker gathers the next ones."""
+def fit_generated(generated: list[Case], sizes: Sizes) -> Network:
+    """Fit from nothing. While an epoch runs, a worker gathers the next examples."""
+    torch.manual_seed(0)
     _shared["generated"] = generated
     rng = np.random.default_rng(0)
     rates = np.linspace(_RATE, _LATE_RATE, sizes.epochs + 1)
     with multiprocessing.get_context("fork").Pool(1) as pool:
         sets = [_watch_some(None, sizes.watched // 5, 0)]
-        fitter = Fitter(sets[0][::10])
+        fitter = Fitter(Network(as_batch(sets[0][::10])))
         fitter.epoch(sets[0], (_RATE, _RATE), rng)
         for epoch in range(sizes.epochs):
             rule = fitter.mean.as_rule(_WATCHED_STOP)
@@ -87,16 +89,19 @@ def fit_generated(generated: list[Case], sizes: Sizes) -> tuple[Fitter, list[Exa
             loss = fitter.epoch(examples, (rates[epoch], rates[epoch + 1]), rng)
             sets = [*sets, coming.get()][-_REPLAYED:]
             print(f"Epoch {epoch + 1} of {sizes.epochs}: loss {loss:.4f}", flush=True)
-    return fitter, list(chain(*sets))
+    return fitter.mean
 
 
 def fit_real(
-    fitter: Fitter, examples: list[Example], choices: list[list[Case]], sizes: Sizes
+    start: Network, generated: list[Case], choices: list[list[Case]], sizes: Sizes
 ) -> list[Network]:
-    """Go on from one fitter with each choice of real cases."""
-    _shared.update(examples=examples, choices=choices)
+    """Go on from one network with each choice of real cases."""
+    _shared.update(generated=generated, choices=choices)
+    watch_some = partial(_watch_some, start.as_rule(_WATCHED_STOP), sizes.watched // 2)
     with multiprocessing.get_context("fork").Pool(_WORKERS) as pool:
-        return pool.map(partial(_go_on, fitter, sizes), range(len(choices)), 1)
+        _shared["sets"] = pool.map(watch_some, (100, 101))
+    with multiprocessing.get_context("fork").Pool(_WORKERS) as pool:
+        return pool.map(partial(_go_on, start, sizes), range(len(choices)), 1)
 
 
 def _watch_some(rule: Rule | None, count: int, seed: int) -> list[Example]:
@@ -105,14 +110,16 @@ def _watch_some(rule: Rule | None, count: int, seed: int) -> list[Example]:
     return [example for i in chosen for example in watch(generated[i], rule, rng)]
 
 
-def _go_on(start: Fitter, sizes: Sizes, choice: int) -> Network:
-    fitter, rng = copy.deepcopy(start), np.random.default_rng(2)
-    rates, real = np.linspace(_LATE_RATE, 0, sizes.late_epochs + 1), []
+def _go_on(start: Network, sizes: Sizes, choice: int) -> Network:
+    torch.manual_seed(0)
+    fitter, rng = Fitter(start), np.random.default_rng(2)
+    rates = np.linspace(_LATE_RATE, 0, sizes.late_epochs + 1)
     for epoch in range(sizes.late_epochs):
         rule = fitter.mean.as_rule(_WATCHED_STOP)
-        real += [
+        real = [
             e for case in _shared["choices"][choice] for e in watch(case, rule, rng)
         ]
-        examples = real + _shared["examples"][epoch :: sizes.late_epochs]
+        # With a larger share of real scenes, the rule learns them by heart.
+        examples = real + _shared["sets"][0] + _shared["sets"][1]
         fitter.epoch(examples, (rates[epoch], rates[epoch + 1]), rng)
     return fitter.mean

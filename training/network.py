@@ -1,5 +1,6 @@
 """The rule's network in PyTorch, and the fitting of it to examples."""
 
+import copy
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
@@ -137,11 +138,9 @@ class Network(nn.Module):
 class Fitter:
     """A network under fitting, and the running mean of its weights."""
 
-    def __init__(self, sample: Sequence[Example]) -> None:
-        torch.manual_seed(0)
+    def __init__(self, start: Network) -> None:
         torch.set_flush_denormal(True)  # which would slow it several times
-        self._network = Network(as_batch(sample))
-        self.mean = Network(as_batch(sample))
+        self._network, self.mean = copy.deepcopy(start), copy.deepcopy(start)
         self._optimiser = torch.optim.AdamW(
             self._network.parameters(), weight_decay=_DECAY, fused=True
         )

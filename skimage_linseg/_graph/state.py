@@ -84,6 +84,8 @@ class RegionGraph:
     ) -> None:
         """Merge along the cheapest edge, again and again."""
         locks = (self.locked_nodes, self.locked_edges) if heed_locks else None
+        if stop.budget < 0 or not len(self.regions.ends):
+            return
         records = as_records(self.regions, locks)
         self.merge(merge_greedily(records, criterion, stop, bars))
 

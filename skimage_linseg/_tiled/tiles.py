@@ -1,5 +1,6 @@
 """Cut a chunked image into tiles made of whole blocks, each read with a halo."""
 
+import uuid
 from collections.abc import Callable
 from functools import partial
 from typing import Any, NamedTuple
@@ -33,14 +34,13 @@ class Tiles:
         self._block = block or block_shape(self.shape)
         self.dtype = admitted.image.dtype
         image = _as_dask(admitted.image, admitted.band_axis)
-        self._arrays = [channels_last(image, admitted.band_axis)]
+        chunks = channels_last(image, admitted.band_axis).chunksize[:2]
+        self._arrays = [_with_bands_last(admitted.image, admitted.band_axis)]
         if admitted.mask is not None:
-            self._arrays.append(_as_dask(admitted.mask, None)[..., np.newaxis])
+            self._arrays.append(_with_bands_last(admitted.mask, None))
         rows, columns = (
             side * max(round(min(chunk, _LARGEST_TILE) / side), 1)
-            for chunk, side in zip(
-                self._arrays[0].chunksize[:2], self._block, strict=True
-            )
+            for chunk, side in zip(chunks, self._block, strict=True)
         )
         self._tile_shape = rows, columns
         self._chunks = da.core.normalize_chunks(self._tile_shape, self.shape)
@@ -94,6 +94,13 @@ class Tiles:
         )
 
     def _with_halo(self, array: Any, halo: int) -> Any:
+        if isinstance(array, np.ndarray):  # views, where Dask's overlap would copy
+            return da.map_blocks(
+                partial(_view, Slices(array), self._tile_shape, halo),
+                chunks=(*self._chunks, (array.shape[-1],)),
+                name=f"view-{uuid.uuid4().hex}",
+                meta=np.empty((0, 0, 0), array.dtype),
+            )
         if halo == 0:
             return array.rechunk((*self._chunks, -1), method="tasks")
         # Dask would shift the grid around a last tile that is thinner than the halo.
@@ -103,6 +110,15 @@ class Tiles:
         return da.overlap.overlap(
             padded.rechunk((*chunks, -1), method="tasks"), depth, "none"
         )
+
+
+def _tile_at(place: tuple[int, ...], tile_shape: Shape) -> Box:
+    top, left = place[0] * tile_shape[0], place[1] * tile_shape[1]
+    return Box(top, left, top + tile_shape[0], left + tile_shape[1])
+
+
+def _view(array: "Slices", tile_shape: Shape, halo: int, block_id: Any = None) -> Any:
+    return array[_tile_at(block_id, tile_shape).grown(halo, array.shape).slices]
 
 
 def _run(
@@ -117,8 +133,7 @@ def _run(
     block_id: Any = None,
 ) -> Any:
     shape = form.shape
-    top, left = block_id[0] * tile_shape[0], block_id[1] * tile_shape[1]
-    box = Box(top, left, top + tile_shape[0], left + tile_shape[1]).grown(0, shape)
+    box = _tile_at(block_id, tile_shape).grown(0, shape)
     extent = box.grown(halo, shape)
     unpadded = extent.within(extent).slices
     picture = form.picture(
@@ -150,8 +165,16 @@ class Slices:
         self._array = array
         self.shape, self.dtype, self.ndim = array.shape, array.dtype, array.ndim
 
+    def __dask_tokenize__(self) -> str:
+        return uuid.uuid4().hex  # a hash would read the whole array
+
     def __getitem__(self, index: Any) -> NDArray[Any]:
         return in_memory(self._array[index])
+
+
+def _with_bands_last(array: Any, band_axis: int | None) -> Any:
+    known = array if isinstance(array, np.ndarray) else _as_dask(array, band_axis)
+    return channels_last(known, band_axis)
 
 
 def _as_dask(array: Any, band_axis: int | None) -> Any:

@@ -5,18 +5,19 @@ import pytest
 
 from skimage_linseg.evaluation import dichromatic_scene
 
-pytest.importorskip("torch")
+torch = pytest.importorskip("torch")
 cases = pytest.importorskip("training.cases")
 
 
 def test_fitting_learns_and_its_rule_gives_the_same_odds():
     from training.examples import watch
-    from training.network import Fitter, as_batch
+    from training.network import Fitter, Network, as_batch
 
+    torch.manual_seed(0)
     rng = np.random.default_rng(0)
     scenes = (dichromatic_scene((90, 120), rng=seed) for seed in range(12))
     examples = [e for scene in scenes for e in watch(cases.reduce(scene), None, rng)]
-    fitter = Fitter(examples)
+    fitter = Fitter(Network(as_batch(examples)))
     losses = [fitter.epoch(examples, (4e-3, 4e-3), rng) for _ in range(20)]
     assert losses[-1] < losses[0] / 2
     expected = fitter.mean(as_batch(examples[:3])).detach().numpy()

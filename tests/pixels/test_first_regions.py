@@ -70,11 +70,10 @@ def test_borders_favour_no_grid(period, bands):
 
 
 @pytest.mark.parametrize("turn", [np.fliplr, np.flipud, lambda x: x.swapaxes(0, 1)])
-def test_a_mirrored_picture_has_the_mirrored_segments(turn):
-    labels, other = (
-        segment(data.chelsea(), 0.5),
-        turn(segment(turn(data.chelsea()), 0.5)),
-    )
+def test_a_mirrored_picture_has_the_mirrored_regions(turn):
+    options = {"passes": [], "white_level": 255}  # its estimate comes from a sample
+    labels = segment(data.chelsea(), **options)
+    other = turn(segment(turn(data.chelsea()), **options))
     assert labels.max() > 5
     assert covering(labels, [other]) > 0.95
 
