@@ -16,7 +16,7 @@ from skimage_linseg.evaluation import read_dataset
 from . import fit, folds
 
 #: Merging goes on up to these log odds, since a scrap left over costs a whole segment.
-STOP = 0.7
+STOP = 0.9
 
 
 def main() -> None:

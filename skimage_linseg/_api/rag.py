@@ -77,7 +77,7 @@ def build_rag(
     plan = pipeline.prepare(InMemory(picture, workers=1), options)
     regions = measure_labels(plan.whole_window(picture), indices, plan)
     first = pipeline.start_graph(regions, plan, options)
-    first.names = names
+    first.names, first.context = names, first.context._replace(foreign=True)
     return make_rag(first, indices, rank)
 
 

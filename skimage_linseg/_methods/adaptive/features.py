@@ -39,6 +39,11 @@ class View(NamedTuple):
     shares: Floats  # (2, edges): the boundary's share of each end's perimeter
     weights: Floats  # each region's share in the summary of the scene
 
+    @property
+    def log_shares(self) -> Floats:
+        """Each region's share of the frame, which is its first feature."""
+        return self.regions[0]
+
 
 def describe(regions: Regions, scene: Scene) -> View:
     """Return the features of a graph in which every region has a neighbour."""

@@ -1,12 +1,21 @@
 """Merging by the fitted rule: the heart of the adaptive method."""
 
 import math
+from functools import partial
+
+import numpy as np
 
 from ... import _checks
 from ..._graph.editing import Graph, editing
+from .features import Floats, View
 from .rounds import Judge, group, merge_likely
 from .rule import fitted_rule
 
+# A wrong merge of large regions loses two segments. So from this share of the frame
+# up, the rule must be surer: by this many log odds for each e-fold, to a limit.
+_LARGE, _CAUTION, _MOST_CAUTION = 0.005, 0.4, 0.8
+# Other people's regions straddle edges, which then look softer than they are.
+_FOREIGN_CAUTION = 0.6
 _GROUP_SHARE = 0.02  # of the frame: at scale 2, even odds group a pair of this size
 
 
@@ -45,7 +54,15 @@ def merge_materials_by(judge: Judge, graph: Graph, scale: float | None = None) -
     with editing(graph) as state:
         scale = state.context.scale if scale is None else scale
         scale = _checks.real("scale", scale, zero=False, infinite=True)
-        merge_likely(state, judge, limit=2 * math.log(min(scale, 1)))
+        extra = _FOREIGN_CAUTION * state.context.foreign
+        merge_likely(
+            state, partial(_cautious, judge, extra), limit=2 * math.log(min(scale, 1))
+        )
         if scale > 1:
             limit = math.log(_GROUP_SHARE * (scale * scale - 1) / 3)
             group(state, judge, limit, heed_locks=True)
+
+
+def _cautious(judge: Judge, extra: float, view: View) -> Floats:
+    excess = view.log_shares.take(view.ends[0]) - math.log(_LARGE)
+    return judge(view) + np.clip(_CAUTION * excess, 0, _MOST_CAUTION) + extra
