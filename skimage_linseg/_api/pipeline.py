@@ -48,7 +48,7 @@ def merge_all(source: Source, options: Options) -> tuple[Merged, int]:
     )
     default = len(graph)
     options.method.merge_on(graph, math.inf)
-    wanted = min(options.n_segments or 0, plan.pixel_count)
+    wanted = min(options.n_segments or 1, plan.pixel_count)
     if wanted <= len(leaves.regions.moments):
         return Merged(leaves, graph.merges), default
     pieces, parents = split_leaves(leaves, wanted / plan.pixel_count)
@@ -74,7 +74,10 @@ def start_graph(regions: Regions, plan: Plan, options: Options) -> RegionGraph:
     if options.method.ignores_islands:
         moments = moments[np.bincount(regions.ends.ravel(), minlength=len(moments)) > 0]
     scene = describe_scene(moments, plan.frame)
-    context = Context(options.method, plan.space, scene, plan.reach.span, options.scale)
+    ordered = options.n_segments is not None
+    context = Context(
+        options.method, plan.space, scene, plan.reach.span, options.scale, ordered
+    )
     return RegionGraph(regions, context)
 
 

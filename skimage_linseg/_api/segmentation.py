@@ -208,7 +208,7 @@ def merge_hierarchy(
         transfer,
         white_level,
         start_label=start_label,
-        n_segments=max_segments,
+        n_segments=max_segments or 1,
     )
     workers = check_workers(workers)
     source = InMemory(as_picture(image, mask, channel_axis, alpha), workers)

@@ -38,6 +38,7 @@ class Context(NamedTuple):
     scene: Scene
     span: int  # pixels between the nearest samples on the two sides of a boundary
     scale: float
+    ordered: bool  # whether merges may be taken back, so that their order matters
     foreign: bool = False  # whether the first regions are a user's, and not our own
 
 

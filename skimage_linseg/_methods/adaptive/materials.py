@@ -1,5 +1,6 @@
 """Merging by the fitted rule: the heart of the adaptive method."""
 
+import copy
 import math
 from functools import partial
 
@@ -54,10 +55,20 @@ def merge_materials_by(judge: Judge, graph: Graph, scale: float | None = None) -
     with editing(graph) as state:
         scale = state.context.scale if scale is None else scale
         scale = _checks.real("scale", scale, zero=False, infinite=True)
+        before = copy.copy(state)
         extra = _FOREIGN_CAUTION * state.context.foreign
         merge_likely(
             state, partial(_cautious, judge, extra), limit=2 * math.log(min(scale, 1))
         )
+        if state.context.ordered:
+            # The surest merges came first, whatever their size. Levels between are
+            # more even, and truer, if the same segments are built small pairs first.
+            segments = np.empty(len(before), np.int32)
+            segments[before.mapping] = state.mapping
+            ends = segments[before.regions.ends]
+            before.locked_edges = ends[:, 0] != ends[:, 1]
+            group(before, judge, math.inf, heed_locks=True)
+            state.merges = before.merges
         if scale > 1:
             limit = math.log(_GROUP_SHARE * (scale * scale - 1) / 3)
             group(state, judge, limit, heed_locks=True)
