@@ -3,8 +3,8 @@ Where it does badly
 ===================
 
 The struts of these towers are a pixel or two wide, like the strips of mixed pixels
-that the method is built to absorb. It smears them together with the sky between,
-and loses parts of the masts. felzenszwalb, tuned for detail, keeps more of them.
+that the method is built to absorb. It merges them with the sky, and loses the
+masts. felzenszwalb, tuned for detail, keeps more of them.
 """
 
 import matplotlib.pyplot as plt

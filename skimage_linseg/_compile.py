@@ -1,6 +1,7 @@
 """How the package's functions are compiled and cached."""
 
 import functools
+import gc
 import zlib
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -57,7 +58,20 @@ def kernel(function: Function) -> Function:
     function.__qualname__ += f"_{_fingerprint()}"
     compiled: Any = numba.njit(**_OPTIONS)(function)
     keep_on_disk(compiled)
+    compiled.compile = _collector_paused()(compiled.compile)
     return compiled
+
+
+@contextmanager
+def _collector_paused() -> Iterator[None]:
+    """Compiling makes millions of objects, which the collector would visit in vain."""
+    running = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if running:
+            gc.enable()
 
 
 def _as_quiet_as_compiled(function: Any) -> Any:

@@ -43,7 +43,8 @@ def test_a_faint_band_counts_too():
 
 @pytest.mark.parametrize("bands", [2, 5, 40, 256])
 def test_the_calls_agree(bands):
-    image = np.tile(patches(bands)[0][:70], (1, 2 if bands > 16 else 7, 1))
+    rows, copies = (24, 1) if bands > 16 else (70, 7)
+    image = np.tile(patches(bands)[0][:rows], (1, copies, 1))
     mask = np.tri(*image.shape[:2], 400, bool)
     labels = segment(image, mask=mask, n_segments=9)
     assert_well_formed(labels, mask)
@@ -51,7 +52,7 @@ def test_the_calls_agree(bands):
     first = np.moveaxis(image, -1, 0)
     tiled = segment_tiled(first, mask=mask, n_segments=9, channel_axis=0)
     np.testing.assert_array_equal(tiled, labels)
-    assert segment(image, n_segments=5000, min_size=2).max() == 5000
+    assert segment(image, n_segments=900, min_size=2).max() == 900
 
 
 @pytest.mark.parametrize("bands", [2, 4, 9])

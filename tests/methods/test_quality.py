@@ -11,7 +11,7 @@ from skimage.segmentation import slic
 
 from skimage_linseg import graph
 from skimage_linseg import linear_colour_segmentation as segment
-from skimage_linseg.evaluation import covering, dichromatic_scene, score
+from skimage_linseg.evaluation import Scene, covering, dichromatic_scene, score
 
 PAPER = {  # μB, σ0 and δL
     "Selected-SFU": (230, 10, 22.5),
@@ -65,9 +65,9 @@ def test_flat_graphics_keep_their_shapes(size):
 def test_the_default_on_the_dataset(dataset):
     labels = {scene: segment(scene.image) for scene in dataset}
     found = score(labels.values(), dataset)
-    assert found.miou >= 0.68
+    assert found.miou >= 0.70
     assert found.image_miou >= 0.74
-    assert found.pq >= 0.65
+    assert found.pq >= 0.70
     for subset, least in AUTHORS_MIOU.items():
         part = [scene for scene in dataset if scene.subset == subset]
         assert score([labels[scene] for scene in part], part).miou >= least
@@ -92,14 +92,33 @@ def test_everyday_photographs(data_folder):
         people = loadmat(next(folder.rglob(f"{path.stem}.mat")))["groundTruth"][0]
         truths = [person["Segmentation"][0, 0] for person in people]
         values.append(covering(segment(Image.open(path)), truths))
-    assert np.mean(values) >= 0.52
+    assert np.mean(values) >= 0.62
+
+
+@pytest.mark.parametrize(
+    ("folder", "miou", "pq"),
+    [("rendered", 0.89, 0.84), ("painted", 0.62, 0.43), ("clothes", 0.45, 0.33)],
+)
+def test_scenes_that_were_never_fitted_on(data_folder, folder, miou, pq):
+    scenes = []
+    for path in sorted((data_folder / folder).glob("*")):
+        if (truth := path.with_suffix(".labels.png")).exists():
+            scenes.append(
+                Scene(
+                    np.asarray(Image.open(path).convert("RGB")),
+                    np.asarray(Image.open(truth)),
+                )
+            )
+    found = score([segment(scene.image) for scene in scenes], scenes)
+    assert found.miou >= miou
+    assert found.pq >= pq
 
 
 def test_superpixels_are_refined_nearly_as_well(dataset):
     scenes = [scene for scene in dataset if scene.subset != "Selected-SFU"]
     refined = []
     for scene in scenes:
-        rag = graph.build_rag(scene.image, slic(scene.image, 2000))
+        rag = graph.build_rag(scene.image, slic(scene.image, 2000, max_num_iter=4))
         graph.merge_materials(rag)
         refined.append(graph.label_image(rag))
     own = score([segment(scene.image) for scene in scenes], scenes)
