@@ -29,7 +29,7 @@ def achievable(labels: Array, truth: Array) -> float:
 def indian_pines(run: Run) -> None:
     pines = load_indian_pines()
     cube, truth = np.asarray(pines["tensor"]), np.asarray(pines["ticks"][0], int)
-    # The peers get the cube as it is and with its bands evened out, and keep the better.
+    # The peers get the cube as it is and with its bands evened out.
     forms = (
         cube / cube.max(),
         (cube - cube.min(axis=(0, 1))) / np.ptp(cube, axis=(0, 1)),

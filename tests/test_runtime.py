@@ -212,7 +212,8 @@ def test_importing_from_a_zip(tmp_path):
                 archive.write(path, path.relative_to(source.parent))
     program = (
         "import skimage_linseg as s, numpy; assert 'app.zip' in s.__file__; "
-        "print(s.linear_colour_segmentation(numpy.eye(2).repeat(20, 0).repeat(20, 1)).max())"
+        "squares = numpy.eye(2).repeat(20, 0).repeat(20, 1); "
+        "print(s.linear_colour_segmentation(squares).max())"
     )
     paths = {"PYTHONPATH": str(tmp_path / "app.zip"), "XDG_CACHE_HOME": str(tmp_path)}
     assert python("-c", program, cwd=tmp_path, env=os.environ | paths).stdout == "4\n"

@@ -4,7 +4,6 @@ Examples come from the rule's own merging, so it learns to mend its own mistakes
 No real scene is seen in the first stage, so every fold can start from it.
 """
 
-import copy
 import multiprocessing
 from collections.abc import Sequence
 from functools import partial

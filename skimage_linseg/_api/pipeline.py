@@ -28,9 +28,8 @@ def segment(source: Source, options: Options) -> Any:
     """Return the labels of an image."""
     plan = prepare(source, options)
     leaves = source.merge_pixels(plan)
-    graph = run_passes(
-        start_graph(leaves.regions, plan, options), leaves, source, options
-    )
+    graph = start_graph(leaves.regions, plan, options)
+    graph = run_passes(graph, leaves, source, options)
     if options.min_size > 1:
         options.method.merge_on(graph, options.min_size)
     merged = Merged(leaves, graph.merges)
@@ -43,9 +42,8 @@ def merge_all(source: Source, options: Options) -> tuple[Merged, int]:
     """Return every merge, and how many segments `segment` would give."""
     plan = prepare(source, options)
     leaves = source.merge_pixels(plan)
-    graph = run_passes(
-        start_graph(leaves.regions, plan, options), leaves, source, options
-    )
+    graph = start_graph(leaves.regions, plan, options)
+    graph = run_passes(graph, leaves, source, options)
     default = len(graph)
     options.method.merge_on(graph, math.inf)
     wanted = min(options.n_segments or 1, plan.pixel_count)
