@@ -4,4 +4,18 @@ import lazy_loader as _lazy
 
 __version__ = "0.2.0"
 
-__getattr__, __dir__, __all__ = _lazy.attach_stub(__name__, __file__)
+# These repeat __init__.pyi, which attach_stub could not read from a zip file.
+__getattr__, __dir__, __all__ = _lazy.attach(
+    __name__,
+    submodules=["colour", "evaluation", "graph"],
+    submod_attrs={
+        "_api.region_models": ["region_models"],
+        "_api.segmentation": [
+            "linear_color_segmentation",
+            "linear_colour_segmentation",
+            "merge_hierarchy",
+        ],
+        "_api.tiled": ["segment_tiled"],
+        "_hierarchy": ["Hierarchy"],
+    },
+)

@@ -238,3 +238,8 @@ def test_the_benchmarks_use_public_names_only():
             r"^ *(?:from|import) skimage_linseg.*", script.read_text("utf-8"), re.M
         )
         assert not [line for line in imports if re.search(r"[. ]_", line)]
+
+
+def test_the_stub_lists_the_public_names():
+    stub = Path(skimage_linseg.__file__).with_suffix(".pyi").read_text("utf-8")
+    assert re.findall(r'"(\w+)"', stub) == skimage_linseg.__all__

@@ -1,6 +1,7 @@
 """Seeded properties. CI also runs these with numba's bounds checking on."""
 
 import numpy as np
+import pytest
 from helpers import assert_well_formed
 from hypothesis import given, settings
 from hypothesis import strategies as st
@@ -36,6 +37,7 @@ def masked_images(draw):
     return (colours + noise).clip(0, 255).astype(np.uint8), mask
 
 
+@pytest.mark.filterwarnings("ignore:scale=")
 @seeded
 @given(masked_images(), options, st.floats(0.01, 100))
 def test_well_formed_repeatable_and_blind_under_the_mask(case, options, scale):
