@@ -2,7 +2,7 @@
 More bands than three
 =====================
 
-Two of these fields look like their neighbours, and differ only in a band that the
+Some of these fields look like their neighbours, and differ only in a band that the
 eye lacks. Points, lines and planes hold in any number of bands, so they are found,
 and the cloud's shadow is not.
 """
