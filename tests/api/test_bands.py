@@ -42,6 +42,7 @@ def test_a_faint_band_counts_too():
 
 
 @pytest.mark.parametrize("bands", [2, 5, 40, 256])
+@pytest.mark.filterwarnings("ignore:Shape")
 def test_the_calls_agree(bands):
     rows, copies = (24, 1) if bands > 16 else (70, 7)
     image = np.tile(patches(bands)[0][:rows], (1, copies, 1))
