@@ -54,18 +54,16 @@ def read(path: Path, tiled: bool | None = False) -> Photo:
             tiled = _area(page) > MAX_PIXELS or needed > memory.available()
         if not tiled:
             check_extent((page.imagelength, page.imagewidth))
-        _check_codec(page)
         georeferencing = tuple(
             (tag.code, tag.dtype, tag.count, tag.value, True)
             for tag in map(page.tags.get, _GEO_TAGS)
             if tag is not None
         )
         as_rgb = page.photometric == PHOTOMETRIC.YCBCR and page.compression in _JPEG
-        if page.photometric not in _PLAIN and not as_rgb:
-            if tiled or page.bitspersample != 8 or page.is_subifd:
-                raise UnsuitableError(
-                    "This TIFF is neither grey nor RGB. Convert it to RGB."
-                )
+        decodable = page.compression in tifffile.TIFF.DECOMPRESSORS
+        if not (decodable and (page.photometric in _PLAIN or as_rgb)):
+            if tiled or page.bitspersample > 8 or page.is_subifd:
+                raise UnsuitableError(_obstacle(page, decodable))
             photo = decoders.read_with_pillow(path, page.index)
             return photo._replace(georeferencing=georeferencing)
         masks = (p for p in pages if p.is_mask and _area(p) == _area(page))
@@ -111,13 +109,14 @@ def _warn_of_others(pages: list[Any], page: Any, source: Any) -> None:
         )
 
 
-def _check_codec(page: Any) -> None:
-    if page.compression not in tifffile.TIFF.DECOMPRESSORS:
-        name = getattr(page.compression, "name", page.compression)
-        raise UnsuitableError(
-            f"imagecodecs cannot decode this TIFF's compression, {name}. Update it, "
-            "or save the file with LZW or Deflate."
-        )
+def _obstacle(page: Any, decodable: bool) -> str:
+    if decodable:
+        return "This TIFF is neither grey nor RGB. Convert it to RGB."
+    name = getattr(page.compression, "name", page.compression)
+    return (
+        f"imagecodecs cannot decode this TIFF's compression, {name}. Update it, "
+        "or save the file with LZW or Deflate."
+    )
 
 
 def _load(path: Path, source: Any, tiled: bool) -> Any:

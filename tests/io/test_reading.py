@@ -93,6 +93,7 @@ LOSSLESS = {
     ),
     "мяч & 球.webp": (lambda n: PIL.save(n, lossless=True), RGB),
     "really a png.jpg": (lambda n: PIL.save(n, "PNG"), RGB),
+    "fax.tif": (lambda n: Image.fromarray(MASK).save(n, compression="group4"), MASK),
     "a.bmp": (PIL.save, RGB),
     "a.tga": (PIL.save, RGB),
     "a.ppm": (PIL.save, RGB),
@@ -114,7 +115,7 @@ LOSSLESS = {
 TIFFS = {
     "LZW": (lambda n: PIL.save(n, compression="tiff_lzw"), RGB),
     "palette": (PALETTE.save, PALETTE.convert("RGB")),
-    "1 bit": (lambda n: Image.fromarray(MASK).save(n, compression="group4"), MASK),
+    "1 bit": (Image.fromarray(MASK).save, MASK),
     "deep LZW": (tiff(DEEP, compression="lzw", predictor=True, byteorder=">"), DEEP),
     "float LZW": (
         tiff(FLOAT, photometric="rgb", compression="lzw", predictor=True),
@@ -226,8 +227,6 @@ def test_lossy_files(name, save):
 @pytest.mark.parametrize("orientation", range(1, 9))
 @pytest.mark.parametrize("name", ["a.jpg", "a.tif", "a.avif"])
 def test_exif_rotation(name, orientation):
-    if name == "a.avif" and ".avif" not in Image.registered_extensions():
-        pytest.skip("this Pillow does not write AVIF")
     exif = Image.Exif()
     exif[274] = orientation
     PIL.save("a.png", exif=exif)
