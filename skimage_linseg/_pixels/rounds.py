@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 from .._compile import formula, kernel
 from .._model.moments import COUNT, Table, means_of, ward_cost
 from .._regions.edges import NONE, Index, Indices, pixel_edges, thin_edges
-from .._regions.forest import find_root, number_sets
+from .._regions.forest import compose, find_root, number_sets
 from .measure import Window
 
 #: One row for each region: its mean colour and its size.
@@ -46,13 +46,10 @@ class Rounds:
 
     @property
     def mapping(self) -> Indices:
-        mapping = self._steps[-1]
-        for step in self._steps[-2::-1]:
-            mapping = mapping.take(step)
-        return mapping
+        return compose(self._steps)
 
-    def run(self, ceiling: float, fewest: int = 0, budget: float = math.inf) -> float:
-        """Run one round, leave at least `fewest` regions, and return its cost.
+    def run(self, ceiling: float, budget: float = math.inf) -> float:
+        """Run one round, and return its cost.
 
         A round that costs more than `budget` is not kept.
         """
@@ -60,7 +57,7 @@ class Rounds:
         points = self.points.copy()
         parent = np.arange(count, dtype=np.int32)
         choices = np.full(count, _NO_CHOICE, np.int64)
-        left, cost = _merge_round(points, self.ends, ceiling, fewest, choices, parent)
+        left, cost = _merge_round(points, self.ends, ceiling, choices, parent)
         if left < count and cost <= budget:
             self.points = points[:left]
             self.ends = thin_edges(self.ends, parent)
@@ -196,7 +193,6 @@ def _merge_round(
     points: Points,
     ends: Indices,
     ceiling: float,
-    fewest: int,
     choices: NDArray[np.int64],
     parent: Indices,
 ) -> tuple[int, float]:
@@ -208,10 +204,9 @@ def _merge_round(
         choices[b] = min(choices[b], key | a)
 
     too_dear = _packed(min(ceiling, 1e38)) + (1 << _INDEX_BITS)
-    left = len(points)
     spent = 0.0
     for region in range(len(points)):
-        if choices[region] >= too_dear or left <= fewest:
+        if choices[region] >= too_dear:
             continue
         a = find_root(parent, region)
         b = find_root(parent, choices[region] & ((1 << _INDEX_BITS) - 1))
@@ -224,7 +219,6 @@ def _merge_round(
                 points[a, channel] += share * (points[b, channel] - points[a, channel])
             parent[b] = a
             spent += cost
-            left -= 1
 
     kept = 0
     for region in range(len(points)):

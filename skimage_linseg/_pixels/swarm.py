@@ -13,7 +13,7 @@ from .._compile import kernel
 from .._model.distinct import LEAST_COST, is_distinct
 from .._model.moments import COUNT, Table, band_count, sum_of_squares
 from .._regions.edges import NONE, Indices, pixel_edges, thin_edges
-from .._regions.forest import number_trees
+from .._regions.forest import compose, number_trees
 from .._regions.tables import sum_rows
 from .measure import Window, unrolled
 
@@ -57,10 +57,7 @@ class Swarm:
 
     @property
     def mapping(self) -> Indices:
-        mapping = self._steps[-1]
-        for step in self._steps[-2::-1]:
-            mapping = mapping.take(step)
-        return mapping
+        return compose(self._steps)
 
     def run(self, ceiling: float, fewest: int = 0, spare_distinct: bool = True) -> None:
         """Run one round, and leave at least `fewest` regions."""

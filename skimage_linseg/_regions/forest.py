@@ -57,6 +57,14 @@ def _join_pairs(parent: Indices, pairs: Indices) -> int:
     return count
 
 
+def compose(steps: list[Indices]) -> Indices:
+    """Return the mapping that does what these do in turn."""
+    mapping = steps[-1]
+    for step in steps[-2::-1]:  # from the short end, which is far less work
+        mapping = mapping.take(step)
+    return mapping
+
+
 def relabel(
     labels: NDArray[Any], mapping: NDArray[Any], masked: int = NONE, out: Any = None
 ) -> NDArray[Any]:
