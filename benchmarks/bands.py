@@ -64,13 +64,15 @@ def indian_pines(run: Run) -> None:
                     *(achievable(x, truth) for x in (results[best], ours)),
                 ]
             )
+    default = segment(cube)
+    rows.append(["No arguments", default.max(), "-", achievable(default, truth)])
     headers = ["Peer", "Segments", "Its best", "Ours, at that count"]
     print_table("Achievable accuracy on Indian Pines", headers, rows)
 
 
 def growth(run: Run) -> None:
     rgb, rows = data.astronaut()[:: 8 if run.tiny else 1], []
-    for bands in (3, 4, 13, 200):
+    for bands in (3, 4, 13, 200, 2048):
         knots = np.linspace(0, 2, bands)
         mixing = np.array([np.interp(knots, range(3), own) for own in np.eye(3)])
         image, call = (

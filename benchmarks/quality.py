@@ -11,6 +11,7 @@ from typing import Any
 
 import numpy as np
 from scenes import PAPER_SETTINGS, Array, glossy_spheres, read_bsds, read_labelled
+from scores import boundary_f, kept, swallowed
 from skimage.metrics import contingency_table
 from skimage.segmentation import felzenszwalb, slic
 from tables import Run, print_table, run_tables
@@ -108,6 +109,7 @@ def superpixels(run: Run) -> None:
     scenes = run.some(read_dataset(run.data / "colorseg"))
     rows = []
     for name, start in {
+        "Our first regions": partial(segment, passes=[]),
         "slic (200)": partial(slic, n_segments=200),
         "slic (2000)": partial(slic, n_segments=2000),
         "felzenszwalb (50, 0.5, 20)": lambda image: felzenszwalb(image, 50, 0.5, 20),
@@ -126,24 +128,44 @@ def superpixels(run: Run) -> None:
 
 
 def everyday(run: Run) -> None:
-    photographs = run.some(read_bsds(run.data / "bsds500-train"))
+    photographs = run.some(read_bsds(run.data / "bsds500-test"))
     variants = {
         "Default": segment,
         **{f"scale={scale}": partial(segment, scale=scale) for scale in (0.5, 2, 4)},
         "sRGB decoding": partial(segment, transfer="srgb"),
         "Paper": partial(segment, method="paper"),
-        "felzenszwalb (700, 0.8, 1000)": lambda image: felzenszwalb(
-            image, 700, 0.8, 1000
-        ),
+        "felzenszwalb (700, 0.8, 1000)": lambda x: felzenszwalb(x, 700, 0.8, 1000),
     }
     rows = []
     for name, method in variants.items():
         results = [(method(image), truths) for image, truths in photographs]
-        count = round(np.median([len(np.unique(labels)) for labels, _ in results]))
-        rows.append([name, np.mean([covering(*result) for result in results]), count])
-    title = f"{len(photographs)} Berkeley photographs"
-    print_table(title, ["Method", "Covering", "Median segments"], rows)
+        covered, lost = (
+            np.mean([f(*x) for x in results]) for f in (covering, swallowed)
+        )
+        count = median_count([labels for labels, _ in results])
+        rows.append([name, covered, boundary_f(results), lost, count])
+    headers = ["Method", "Covering", "Boundary F", "Swallowed", "Median segments"]
+    print_table(f"{len(photographs)} Berkeley photographs", headers, rows)
+
+
+def plants(run: Run) -> None:
+    scenes, rows = run.some(read_labelled(run.data / "plants")), []
+    for name, method in {
+        "Default": segment,
+        "Its first regions": partial(segment, passes=[]),
+        "felzenszwalb (700, 0.8, 50)": lambda x: felzenszwalb(x, 700, 0.8, 50),
+    }.items():
+        results = [method(scene.image) for scene in scenes]
+        found = [kept(x, scene.truth) for x, scene in zip(results, scenes, strict=True)]
+        rows.append([name, np.mean(found), min(found), median_count(results)])
+    print_table("Plants", ["Method", "Kept", "Worst", "Median segments"], rows)
+
+
+def median_count(results: list[Array]) -> int:
+    return round(np.median([len(np.unique(labels)) for labels in results]))
 
 
 if __name__ == "__main__":
-    run_tables(__doc__, [methods, other_sets, everyday, superpixels, paper_ablation])
+    run_tables(
+        __doc__, [methods, other_sets, everyday, plants, superpixels, paper_ablation]
+    )

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 from PIL import Image
 from scipy.io import loadmat
-from skimage import data
+from skimage import color, data
 
 from skimage_linseg.evaluation import Scene, dichromatic_scene
 
@@ -88,6 +88,33 @@ def glossy_spheres(count: int = 20) -> list[Scene]:
         dichromatic_scene(objects=["glossy"] * (3 + seed % 4), shadows=False, rng=seed)
         for seed in range(count)
     ]
+
+
+def repeated_paints(seed: int) -> Scene:
+    """Return balls in a few paints, some glossy or in shade. The truth is the paint."""
+    rng = np.random.default_rng(seed)
+    count, (y, x) = int(rng.integers(2, 6)), np.indices((300, 400)) / 100
+    hues = (rng.random() + np.arange(count + 1) / (count + 1)) % 1
+    tones = rng.uniform(0.45, 0.95, (2, count + 1))
+    tones[0, 0] = rng.uniform(0, 0.3)  # the ground is pale
+    paints = color.hsv2rgb(np.column_stack([hues, *tones]))
+    lamp = np.append(rng.uniform(-0.6, 0.6, 2), 0.75)
+    lamp /= np.linalg.norm(lamp)
+    truth, (shading, gloss) = np.zeros(y.shape, int), np.zeros((2, *y.shape))
+    shading += 0.8
+    for index, (row, column) in enumerate(rng.permutation(list(np.ndindex(3, 4)))):
+        radius, centre = rng.uniform(0.2, 0.42), rng.uniform(0.45, 0.55, 2)
+        u, v = (y - row - centre[0]) / radius, (x - column - centre[1]) / radius
+        shading[(truth == 0) & (np.hypot(u + lamp[0], v + lamp[1]) < 1)] = 0.5
+        inside = np.hypot(u, v) < 1
+        depth = np.sqrt(1 - np.hypot(u, v)[inside] ** 2)
+        facing = (np.column_stack([u[inside], v[inside], depth]) @ lamp).clip(0)
+        mirrored = (2 * facing * depth - lamp[2]).clip(0) ** rng.uniform(20, 80)
+        truth[inside], shading[inside] = 1 + index % count, 0.2 + 0.8 * facing
+        gloss[inside] = mirrored * rng.choice([0, 0.9])
+    light = np.exp(rng.uniform(-0.25, 0.25) * (x - 2) - 0.3)[..., None]
+    image = light * (paints[truth] * shading[..., None] + gloss[..., None])
+    return noisy(Scene(255 * image ** rng.uniform(0.5, 1), truth + 1), 2, rng)
 
 
 def with_levels(scene: Scene, levels: Array) -> Scene:

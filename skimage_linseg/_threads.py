@@ -1,4 +1,4 @@
-"""Run independent pieces of work on threads, in a fixed order."""
+"""Run independent pieces of work on threads, in a fixed order, and on no others."""
 
 import os
 from collections.abc import Callable, Sequence
@@ -6,10 +6,16 @@ from concurrent.futures import ThreadPoolExecutor
 from numbers import Integral
 from typing import Any, TypeVar
 
+import numpy as np
+from numpy.typing import NDArray
+
 from . import _checks
 
 Item = TypeVar("Item")
 Result = TypeVar("Result")
+
+# BLAS starts threads for a product of more multiplications than this.
+_ONE_THREAD = 2**18
 
 
 def check_workers(workers: Any) -> int:
@@ -19,6 +25,20 @@ def check_workers(workers: Any) -> int:
     if hasattr(os, "sched_getaffinity"):
         return len(os.sched_getaffinity(0))
     return os.cpu_count() or 1
+
+
+def product(
+    rows: NDArray[np.float32], matrix: NDArray[np.float32]
+) -> NDArray[np.float32]:
+    """Return ``rows @ matrix``, in pieces so small that it stays on this thread."""
+    result = np.empty((len(rows), matrix.shape[1]), np.float32)
+    piece = max(_ONE_THREAD // max(matrix.size, 1), 1)
+    whole = len(rows) - len(rows) % piece
+    if whole:
+        stack = rows[:whole].reshape(-1, piece, len(matrix))
+        np.matmul(stack, matrix, out=result[:whole].reshape(len(stack), piece, -1))
+    np.matmul(rows[whole:], matrix, out=result[whole:])
+    return result
 
 
 def map_threads(

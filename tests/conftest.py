@@ -17,3 +17,8 @@ def data_folder():
 @pytest.fixture(scope="session")
 def dataset(data_folder):
     return read_dataset(data_folder / "colorseg")
+
+
+@pytest.fixture
+def in_an_empty_folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)

@@ -13,6 +13,32 @@ def picture(seed=0, shape=(72, 96), **options):
     return dichromatic_scene(shape, rng=seed, **options).image
 
 
+def tray(seed, paints=2):
+    """Glossy balls of two paints in falling light, their truth, and a dab on each."""
+    rng = np.random.default_rng(seed)
+    y, x = np.indices((150, 250))
+    colours = np.array(
+        [[0, 0, 0], [0.6, 0.6, 0.55], [0.15, 0.7, 0.2], [0.85, 0.25, 0.1]]
+    )
+    truth, markers = np.ones(y.shape, int), np.zeros(y.shape, int)
+    shading, gloss = np.ones(y.shape), np.zeros(y.shape)
+    markers[2:5, 2:5] = 1
+    for index, place in enumerate(np.ndindex(3, 5) if paints else ()):
+        row, column = 50 * np.array(place) + rng.integers(22, 29, 2)
+        u, v = np.array([y - row, x - column]) / rng.uniform(14, 19)
+        inside = np.hypot(u, v) < 1
+        facing = (0.8 * np.sqrt((1 - u * u - v * v).clip(0)) - 0.6 * v).clip(0)
+        truth[inside], shading[inside] = 2 + index % 2, 0.25 + 0.75 * facing[inside]
+        gloss[inside] = 0.8 * facing[inside] ** 60
+        if index < 2:
+            markers[row - 1 : row + 2, column - 1 : column + 2] = 2 + index
+    image = (colours[truth] * shading[..., None] + gloss[..., None]) * (
+        1 - x[..., None] / 600
+    )
+    image = 255 * image**0.7 + rng.normal(0, 1.5, image.shape)
+    return image.clip(0, 255).astype(np.uint8), truth, markers
+
+
 def moments_of(colours):
     r, g, b = np.asarray(colours, float).T
     terms = [np.ones_like(r), r, g, b, r * r, g * g, b * b, r * g, r * b, g * b]

@@ -1,6 +1,7 @@
 """Render scenes, fit the adaptive method's rule, and cross-validate it.
 
-DATA holds ``colorseg`` and ``textures``. Nothing else in it is read.
+DATA holds ``bsds500-fit``, ``clothes-fit``, ``colorseg`` and ``textures``. Nothing else
+in it is read.
 """
 
 import argparse
@@ -34,16 +35,14 @@ def main() -> None:
     cv2.setNumThreads(0)
 
     scenes = read_dataset(arguments.data / "colorseg")[: 2 if arguments.tiny else None]
-    generated, real = fit.make_cases(
-        scenes, arguments.data / "textures", arguments.cache, sizes
-    )
-    start = fit.fit_generated(generated, sizes)
+    sources, real = fit.make_cases(arguments.data, scenes, arguments.cache, sizes)
+    start = fit.fit_first(sources, sizes)
     numbered = list(zip(real, folds.assign_folds(scenes), strict=True))
     choices = [
         [case for own, fold in numbered if fold != left_out for case in own]
         for left_out in range(folds.FOLDS + 1)  # the last leaves none out
     ]
-    networks = fit.fit_real(start, generated, choices, sizes)
+    networks = fit.fit_on(start, choices, sizes)
     *held_out, final = (network.as_rule(STOP) for network in networks)
     if arguments.write:
         np.savez(Path(rule.__file__).with_suffix(".npz"), **final.weights)

@@ -1,19 +1,21 @@
-"""Fit the rule: first on generated scenes alone, then with real ones added.
+"""Fit the rule: first without the paper's scenes, then with them.
 
 Examples come from the rule's own merging, so it learns to mend its own mistakes.
-No real scene is seen in the first stage, so every fold can start from it.
+The first stage sees no scene of the paper's, so every fold can start from it.
 """
 
+import math
 import multiprocessing
 from collections.abc import Sequence
 from functools import partial
 from itertools import chain
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import torch
 
+from benchmarks.scenes import read_bsds, read_labelled
 from skimage_linseg._methods.adaptive.rule import Rule
 from skimage_linseg.evaluation import Scene
 
@@ -26,55 +28,77 @@ _WORKERS = 2
 _WATCHED_STOP = 0.5  # log odds up to which the rule merges while it is watched
 _RATE, _LATE_RATE = 4e-3, 1e-3
 _REPLAYED = 4  # sets of examples that one epoch goes through
+#: Each source's share of the cases that are watched.
+SHARES = {
+    "rendered": 0.36,
+    "drawn": 0.15,
+    "thin": 0.19,
+    "berkeley": 0.22,
+    "clothes": 0.08,
+}
+
+Sources = dict[str, list[Case]]
 
 
 class Sizes(NamedTuple):
-    renders: int = 600
+    renders: int = 500
     side: int = 380  # of a render, in pixels
-    photographs: int = 6  # of each render
-    drawings: int = 2520
-    copies: int = 24  # of each real scene
-    watched: int = 3200  # cases in one set of examples
+    #: Of a still life, and of a street or a landscape, for which there are real ones.
+    photographs: tuple[int, int] = (8, 2)
+    drawings: int = 1540
+    thin: int = 1920
+    everyday: int | None = None  # photographs read from each folder
+    copies: tuple[int, int, int] = (7, 3, 16)  # Berkeley, clothes, the paper's
+    watched: int = 2200  # cases in one set of examples
     epochs: int = 12
-    late_epochs: int = 3
+    late_epochs: int = 2
 
 
-TINY = Sizes(2, 48, 2, 12, 2, 16, 2, 1)
+TINY = Sizes(2, 48, (2, 2), 14, 12, 1, (2, 2, 2), 24, 2, 1)
 
 #: What forked workers read. Pickling it for each task would take longer than the task.
-_shared: dict[str, list] = {}
+_shared: dict[str, Any] = {}
 
 
 def make_cases(
-    scenes: Sequence[Scene], textures: Path, cache: Path, sizes: Sizes
-) -> tuple[list[Case], list[list[Case]]]:
-    """Return the generated cases, and those of each real scene."""
+    data: Path, scenes: Sequence[Scene], cache: Path, sizes: Sizes
+) -> tuple[Sources, list[list[Case]]]:
+    """Return the cases of each source, and those of each of the paper's scenes."""
     cache.mkdir(parents=True, exist_ok=True)
+    textures = data / "textures"
     render = partial(
         cases.rendered,
-        count=sizes.photographs,
+        counts=sizes.photographs,
         side=sizes.side,
         textures=textures,
         cache=cache,
     )
+    jobs = {
+        "rendered": (render, range(sizes.renders)),
+        "drawn": (partial(cases.drawn, textures=textures), range(sizes.drawings)),
+        "thin": (partial(cases.thin, textures=textures), range(sizes.thin)),
+        "berkeley": (
+            partial(cases.berkeley, count=sizes.copies[0]),
+            enumerate(read_bsds(data / "bsds500-fit")[: sizes.everyday]),
+        ),
+        "clothes": (
+            partial(cases.clothes, count=sizes.copies[1]),
+            enumerate(read_labelled(data / "clothes-fit")[: sizes.everyday]),
+        ),
+    }
     # Mitsuba keeps every kernel that it compiles, so workers are renewed.
     with multiprocessing.get_context("fork").Pool(
-        _WORKERS, maxtasksperchild=25
+        _WORKERS, maxtasksperchild=10
     ) as pool:
-        generated = pool.map(render, range(sizes.renders), 2)
-        generated += pool.map(
-            partial(cases.drawn, textures=textures), range(sizes.drawings), 20
-        )
-        real = pool.map(
-            partial(cases.real, count=sizes.copies), list(enumerate(scenes))
-        )
-    return list(chain(*generated)), real
+        sources = {name: list(chain(*pool.map(*job, 5))) for name, job in jobs.items()}
+        laboratory = partial(cases.laboratory, count=sizes.copies[2])
+        return sources, pool.map(laboratory, enumerate(scenes), 1)
 
 
-def fit_generated(generated: list[Case], sizes: Sizes) -> Network:
+def fit_first(sources: Sources, sizes: Sizes) -> Network:
     """Fit from nothing. While an epoch runs, a worker gathers the next examples."""
     torch.manual_seed(0)
-    _shared["generated"] = generated
+    _shared["sources"] = sources
     rng = np.random.default_rng(0)
     rates = np.linspace(_RATE, _LATE_RATE, sizes.epochs + 1)
     with multiprocessing.get_context("fork").Pool(1) as pool:
@@ -88,25 +112,25 @@ def fit_generated(generated: list[Case], sizes: Sizes) -> Network:
             loss = fitter.epoch(examples, (rates[epoch], rates[epoch + 1]), rng)
             sets = [*sets, coming.get()][-_REPLAYED:]
             print(f"Epoch {epoch + 1} of {sizes.epochs}: loss {loss:.4f}", flush=True)
+    _shared["sets"] = sets
     return fitter.mean
 
 
-def fit_real(
-    start: Network, generated: list[Case], choices: list[list[Case]], sizes: Sizes
-) -> list[Network]:
-    """Go on from one network with each choice of real cases."""
-    _shared.update(generated=generated, choices=choices)
-    watch_some = partial(_watch_some, start.as_rule(_WATCHED_STOP), sizes.watched // 2)
-    with multiprocessing.get_context("fork").Pool(_WORKERS) as pool:
-        _shared["sets"] = pool.map(watch_some, (100, 101))
+def fit_on(start: Network, choices: list[list[Case]], sizes: Sizes) -> list[Network]:
+    """Go on from the first stage with each choice of the paper's scenes."""
+    _shared["choices"] = choices
     with multiprocessing.get_context("fork").Pool(_WORKERS) as pool:
         return pool.map(partial(_go_on, start, sizes), range(len(choices)), 1)
 
 
 def _watch_some(rule: Rule | None, count: int, seed: int) -> list[Example]:
-    rng, generated = np.random.default_rng([1, seed]), _shared["generated"]
-    chosen = rng.permutation(len(generated))[:count]
-    return [example for i in chosen for example in watch(generated[i], rule, rng)]
+    rng = np.random.default_rng([1, seed])
+    return [
+        example
+        for name, own in _shared["sources"].items()
+        for i in rng.permutation(len(own))[: math.ceil(SHARES[name] * count)]
+        for example in watch(own[i], rule, rng)
+    ]
 
 
 def _go_on(start: Network, sizes: Sizes, choice: int) -> Network:
@@ -119,6 +143,6 @@ def _go_on(start: Network, sizes: Sizes, choice: int) -> Network:
             e for case in _shared["choices"][choice] for e in watch(case, rule, rng)
         ]
         # With a larger share of real scenes, the rule learns them by heart.
-        examples = real + _shared["sets"][0] + _shared["sets"][1]
+        examples = real + _shared["sets"][-1 - epoch]
         fitter.epoch(examples, (rates[epoch], rates[epoch + 1]), rng)
     return fitter.mean

@@ -12,12 +12,12 @@ from torch.nn.functional import binary_cross_entropy_with_logits, relu
 from skimage_linseg._methods.adaptive.rule import Rule
 
 from .examples import Example
+from .optimiser import Optimiser
 from .scenes.chance import Random
 
 WIDTH, STEPS = 48, 3
 _BATCH_EDGES = 3000
-_DECAY = 0.03
-_JITTER = 0.08  # noise on the features, in their standard deviations
+_JITTER = 0.12  # noise on the features, in their standard deviations
 _AVERAGING = 0.998  # the rule is a running mean of the weights, which is steadier
 
 
@@ -141,8 +141,11 @@ class Fitter:
     def __init__(self, start: Network) -> None:
         torch.set_flush_denormal(True)  # which would slow it several times
         self._network, self.mean = copy.deepcopy(start), copy.deepcopy(start)
-        self._optimiser = torch.optim.AdamW(
-            self._network.parameters(), weight_decay=_DECAY, fused=True
+        weights = self._network.w
+        vectors = [name for name in weights if "bias" in name or name == "output"]
+        self._optimiser = Optimiser(
+            [weights[name] for name in weights if name not in vectors],
+            [weights[name] for name in vectors],
         )
         self._steps = 0
 
@@ -152,7 +155,6 @@ class Fitter:
         """Go through the examples once, as the learning rate falls. Return the loss."""
         groups, losses = list(_grouped(examples, rng)), []
         for rate, group in zip(np.linspace(*rates, len(groups)), groups, strict=True):
-            self._optimiser.param_groups[0]["lr"] = rate
             batch = as_batch(group)
             loss = binary_cross_entropy_with_logits(
                 self._network(batch, _JITTER),
@@ -160,10 +162,9 @@ class Fitter:
                 batch.stakes,
                 reduction="sum",
             ) / len(batch.apart)
-            self._optimiser.zero_grad()
             (100 * loss).backward()
             nn.utils.clip_grad_norm_(self._network.parameters(), 10)
-            self._optimiser.step()
+            self._optimiser.step(float(rate))
             self._steps += 1
             share = max(1 - _AVERAGING, 5 / (self._steps + 4))
             with torch.no_grad():

@@ -5,12 +5,31 @@ import numpy as np
 from .._graph.state import RegionGraph
 from .._merging.criteria import by_points
 from .._merging.greedy import Bars, Stop
+from .._model.moments import COUNT
 from .._pixels.source import Leaves
 from .._regions.edges import Indices
+from .._regions.forest import join_pairs
+from .._regions.tables import Regions
 
 # Blocks keep this many times the pieces asked for, so that the heap has a choice.
 _SPARE = 2
 _FINER = 4  # each new try at a count with a least size
+
+
+def check_room(regions: Regions, wanted: int, min_size: int) -> None:
+    """Raise if pixels are too few. A small part of the mask is still a segment."""
+    parts, _ = join_pairs(len(regions.moments), regions.ends)
+    sizes = np.bincount(parts, regions.moments[:, COUNT])
+    most = int(np.maximum(sizes // min_size, 1).sum())
+    if most < min(wanted, sizes.sum()):
+        raise _too_few(min_size, f"at most {most}", wanted)
+
+
+def _too_few(min_size: int, count: object, wanted: int) -> ValueError:
+    return ValueError(
+        f"min_size={min_size} leaves {count} segments, fewer than "
+        f"n_segments={wanted}. Lower one of the two."
+    )
 
 
 def split_leaves(leaves: Leaves, density: float) -> tuple[Leaves, Indices]:
@@ -45,9 +64,6 @@ def split_to_count(
             stop = Stop(fewest=wanted)
             fine.merge_greedily(by_points(fine.regions.moments), stop, Bars())
             return pieces, fine.merges
-        if len(parents) == pixel_count or wanted * min_size > 2 * pixel_count:
-            raise ValueError(
-                f"min_size={min_size} leaves {len(fine)} segments, fewer than "
-                f"n_segments={wanted}. Lower one of the two."
-            )
+        if len(parents) == pixel_count:
+            raise _too_few(min_size, len(fine), wanted)
         density *= _FINER

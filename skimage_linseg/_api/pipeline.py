@@ -13,7 +13,7 @@ from .._regions.edges import Indices
 from .._regions.forest import join_pairs
 from .._regions.tables import Regions
 from ..colour._space import WorkingSpace
-from .counts import merge_pieces, split_leaves, split_to_count
+from .counts import check_room, merge_pieces, split_leaves, split_to_count
 from .options import Options
 
 
@@ -28,6 +28,8 @@ def segment(source: Source, options: Options) -> Any:
     """Return the labels of an image."""
     plan = prepare(source, options)
     leaves = source.merge_pixels(plan)
+    if options.n_segments is not None and options.min_size > 1:
+        check_room(leaves.regions, options.n_segments, options.min_size)
     graph = start_graph(leaves.regions, plan, options)
     graph = run_passes(graph, leaves, source, options)
     if options.min_size > 1:
@@ -60,7 +62,7 @@ def prepare(source: Source, options: Options) -> Plan:
     levels = options.method.find_levels(survey, source.dtype, options.white_level)
     space = WorkingSpace(
         levels, options.transfer, options.smoothing, options.homography
-    )
+    ).suited_to(survey.sample)
     contrasts = options.method.reads_contrasts or options.passes is not None
     return Plan(
         options.method, space, source.shape, survey.count, survey.bands, contrasts
@@ -71,7 +73,7 @@ def start_graph(regions: Regions, plan: Plan, options: Options) -> RegionGraph:
     moments = regions.moments
     if options.method.ignores_islands:
         moments = moments[np.bincount(regions.ends.ravel(), minlength=len(moments)) > 0]
-    scene = describe_scene(moments, plan.frame)
+    scene = describe_scene(moments, plan.frame, plan.space.unproject)
     ordered = options.n_segments is not None
     context = Context(
         options.method, plan.space, scene, plan.reach.span, options.scale, ordered

@@ -9,8 +9,7 @@ from .. import _checks
 from .._input.forms import as_labels, as_picture
 from .._input.levels import WHITE, find_levels, noise_level
 from .._input.survey import survey
-
-Floats = NDArray[np.float64]
+from .._model.clusters import describe_clusters
 
 # A direction belongs to a model if the colours spread along it by more than this
 # many times the noise, and by more than this share of the mean colour's length.
@@ -34,7 +33,7 @@ def region_models(
     Parameters
     ----------
     image : (M, N[, C]) array_like
-        Grey, RGB, RGBA or up to 256 bands. It is measured as it is, without the
+        Grey, RGB, RGBA or up to 2,048 bands. It is measured as it is, without the
         filter or the homography.
     labels : (M, N) array_like of int
         The segments. As in `skimage.measure.regionprops_table`, labels below 1
@@ -81,17 +80,12 @@ def region_models(
     levels = find_levels(seen, picture.pixels.dtype, white_level, True)
     level = levels.full_scale / WHITE  # one 8-bit level, in the image's units
 
-    bands = 3 if seen.bands == 1 else seen.bands
-    means, variances, bodies = np.zeros((3, len(names), bands))
-    # Masked pixels sort first, before the first start.
-    order = np.argsort(indices, axis=None, kind="stable")
-    starts = np.bincount(indices.ravel() + 1, minlength=len(names) + 1).cumsum()
-    for row in np.flatnonzero(names > 0):
-        places = np.divmod(order[starts[row] : starts[row + 1]], picture.shape[1])
-        colours = np.empty((bands, len(places[0])))
-        colours[:] = picture.pixels[places].T
-        means[row], variances[row] = _principal_variances(colours)
-        bodies[row] = _median_direction(colours)
+    owners = indices - np.count_nonzero(names <= 0)
+    names = names[names > 0]
+    clusters = describe_clusters(
+        picture.pixels, owners.clip(-1, None, owners), len(names)
+    )
+    means, variances, bodies = clusters
     if tolerance is None:
         noise = max(noise_level(seen), _ROUNDING_NOISE * level) if seen.count else 0
         spread = _LEAST_SPREAD * np.linalg.norm(means, axis=1, keepdims=True)
@@ -99,27 +93,10 @@ def region_models(
     else:
         allowed = np.array(_checks.real("tolerance", tolerance) * level)
     ranks = (variances[:, :2] > allowed**2).sum(axis=1)
-    residuals = np.sqrt(variances.sum(axis=1, where=np.arange(bands) >= ranks[:, None]))
+    residuals = np.sqrt(variances.sum(axis=1, where=np.arange(3) >= ranks[:, None]))
 
     table = {"label": names, "rank": ranks}
     for name, vectors in (("mean_colour", means), ("body_colour", bodies)):
-        table |= {f"{name}-{channel}": vectors[:, channel] for channel in range(bands)}
+        table |= {f"{name}-{band}": column for band, column in enumerate(vectors.T)}
     table["residual"] = residuals
-    return {name: column[names > 0] for name, column in table.items()}
-
-
-def _principal_variances(colours: Floats) -> tuple[Floats, Floats]:
-    """Return the mean of (bands, n) colours, and their variances, largest first."""
-    mean = colours.mean(axis=1)
-    centred = colours - mean[:, np.newaxis]
-    return mean, np.linalg.eigvalsh(centred @ centred.T / centred.shape[1])[::-1].clip(
-        0
-    )
-
-
-def _median_direction(colours: Floats) -> Floats:
-    lengths = np.linalg.norm(colours, axis=0)
-    if not (lit := lengths > 0).any():
-        return np.zeros(len(colours))
-    median: Floats = np.median(colours[:, lit] / lengths[lit], axis=1)
-    return median / (np.linalg.norm(median) or 1)
+    return table

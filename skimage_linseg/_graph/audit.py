@@ -47,7 +47,7 @@ def run_audited(
             raise ValueError(
                 f"The pass {name} left the graph inconsistent. {error}"
             ) from None
-        snapshot.write_back()
+        snapshot.write_back(rename=True)
         graph.graph["merges"].clear()
         # Merges that went past the graph's record come last, in raster order.
         _, merges = join_pairs(len(first), np.concatenate([merges, inner_edges]))

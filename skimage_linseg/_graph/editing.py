@@ -39,10 +39,9 @@ def merge_regions(graph: "RAG", pairs: Iterable[tuple[int, int]]) -> None:
     graph : skimage.graph.RAG
         From `build_rag`, or as given to a pass. It is changed in place.
     pairs : iterable of (int, int)
-        Edges of the graph. They may share nodes. One call with many pairs is
-        far quicker than many calls. A merged region keeps the name of its
-        largest part, except that the highest label stays in use, as
-        scikit-image's functions require.
+        Neighbours. They may share nodes. One call with many pairs is far quicker
+        than many calls. Any of a region's ``labels`` stands for it, so the name of
+        a part still serves after a merge. Which one names the node is not promised.
 
     Examples
     --------
@@ -54,13 +53,20 @@ def merge_regions(graph: "RAG", pairs: Iterable[tuple[int, int]]) -> None:
     {2: [1, 2], 3: [3]}
     """
     with editing(graph) as state:
-        index = {name: i for i, name in enumerate(graph)}
+        names = list(graph)
+        groups = enumerate(labels for _, labels in graph.nodes(data="labels"))
+        index = {label: i for i, labels in groups for label in labels}
+        index |= {name: i for i, name in enumerate(names)}
         positions = []
         for a, b in pairs:
-            if not graph.has_edge(a, b):
+            ends = [index[name] for name in (a, b) if name in index]
+            merged = a != b and len(ends) == 2 and ends[0] == ends[1]
+            if len(ends) < 2 or not (
+                merged or graph.has_edge(*(names[i] for i in ends))
+            ):
                 raise ValueError(
                     f"({a}, {b}) is not an edge of the graph. Only neighbours can "
-                    "merge, and a merged region goes by the name of one of its parts."
+                    "merge."
                 )
-            positions.append((index[a], index[b]))
+            positions.append(ends)
         state.merge(np.array(positions, np.int32))

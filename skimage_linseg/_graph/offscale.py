@@ -1,17 +1,20 @@
 """Clipped highlights, which fit no plane: the paper's step 11."""
 
 import math
-from itertools import combinations
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from .. import _checks
-from .._model.boundary import CONTRAST, LENGTH, near_step
+from .._model.boundary import LENGTH, near_step
 from .._model.l_shape import each_l_shape_gap
 from .._model.moments import COUNT, means_of, require_rgb
 from .editing import Graph, editing
 from .locks import L_SHAPE_THRESHOLD
-from .state import RegionGraph
+from .state import Flags, RegionGraph
+
+Places = NDArray[Any]
 
 #: The paper's μB, at one setting that suits all three of its cameras.
 OFFSCALE_THRESHOLD = 230.0
@@ -19,6 +22,7 @@ OFFSCALE_THRESHOLD = 230.0
 # A stripe's two sides are sought among the neighbours with the longest boundaries,
 # so that a bright background with thousands of them takes no quadratic time.
 _MOST_SIDES = 16
+_PAIRS_AT_ONCE = 2**16
 
 
 def merge_offscale(
@@ -66,64 +70,56 @@ def merge_offscale(
     with editing(graph) as state:
         require_rgb(state.regions.moments)
         colours = state.context.space.restore(means_of(state.regions.moments))
-        bright = np.flatnonzero(colours.mean(axis=1) > threshold).tolist()
-        edges = _Adjacency(state, bright)
-        pairs = []
-        for node in bright:
-            hosts = _hosts(state, edges, node, l_shape_threshold)
-            if all(
-                _may_merge(state, edges[node], node, h, max_sharpness) for h in hosts
-            ):
-                pairs += [(node, host) for host in hosts]
-        state.merge(np.array(pairs, np.int32))
+        spots, edges = _hosts(
+            state, colours.mean(axis=1) > threshold, l_shape_threshold
+        )
+        hosts = state.regions.ends[edges].sum(axis=1) - spots
+        barred = state.locked_edges[edges]
+        if max_sharpness < math.inf:
+            barred |= _too_sharp(state, spots, hosts, edges, max_sharpness)
+        state.merge(np.column_stack([spots, hosts])[~np.isin(spots, spots[barred])])
 
 
-class _Adjacency(dict[int, dict[int, int]]):
-    """For some regions and those beside them: each neighbour, and the edge to it."""
-
-    def __init__(self, state: RegionGraph, nodes: list[int]) -> None:
-        self._ends = state.regions.ends.ravel()
-        wanted = np.zeros(len(state), bool)
-        wanted[nodes] = True
-        wanted[self._ends[np.flatnonzero(wanted[self._ends]) ^ 1]] = True
-        halves = np.flatnonzero(wanted[self._ends])
-        owners = self._ends[halves]
-        self._halves = halves[np.argsort(owners, kind="stable")]
-        self._starts = np.append(0, np.bincount(owners, None, len(state)).cumsum())
-
-    def __missing__(self, node: int) -> dict[int, int]:
-        halves = self._halves[self._starts[node] : self._starts[node + 1]]
-        others, edges = self._ends[halves ^ 1].tolist(), (halves >> 1).tolist()
-        return self.setdefault(node, dict(zip(others, edges, strict=True)))
-
-
-def _may_merge(
-    state: RegionGraph,
-    edges: dict[int, int],
-    node: int,
-    host: int,
-    max_sharpness: float,
-) -> bool:
-    if state.locked_edges[edges[host]] or max_sharpness == math.inf:
-        return not state.locked_edges[edges[host]]
-    moments, boundaries = state.regions.moments, state.regions.boundaries
-    gap = math.dist(*means_of(moments[[node, host]]))
-    shared = boundaries[edges[host]]
-    slope = near_step(shared[CONTRAST:], shared[LENGTH]) / state.context.span
-    perimeter = boundaries[list(edges.values()), LENGTH].sum()
-    return bool(slope * moments[node, COUNT] / perimeter <= max_sharpness * gap)
+def _too_sharp(
+    state: RegionGraph, spots: Places, hosts: Places, edges: Places, limit: float
+) -> Flags:
+    moments, _, ends, boundaries = state.regions
+    means, lengths = means_of(moments), boundaries[:, LENGTH]
+    gaps = np.linalg.norm(means[spots] - means[hosts], axis=1)
+    slopes = near_step(boundaries[edges]) / state.context.span
+    perimeters = np.bincount(ends.ravel(), lengths.repeat(2), len(state))[spots]
+    return slopes * moments[spots, COUNT] / perimeters > limit * gaps
 
 
 def _hosts(
-    state: RegionGraph, edges: _Adjacency, node: int, l_shape_threshold: float
-) -> list[int]:
-    """Return the neighbours that an off-scale region belongs with."""
-    lengths, own = state.regions.boundaries[:, LENGTH], edges[node]
-    sides = sorted(own, key=lambda n: (-lengths[own[n]], state.names[n]))[:_MOST_SIDES]
-    if len(sides) <= 1:
-        return sides
-    apart = [(a, b) for a, b in combinations(sides, 2) if b not in edges[a]]
-    if not apart:
-        return []
-    gaps = each_l_shape_gap(state.regions.moments, np.array(apart))
-    return list(apart[gaps.argmin()]) if gaps.min() < l_shape_threshold else []
+    state: RegionGraph, bright: Flags, l_shape_threshold: float
+) -> tuple[Places, Places]:
+    """Return off-scale regions, in order, with an edge to each of their hosts."""
+    moments, _, ends, boundaries = state.regions
+    halves = np.flatnonzero(bright[ends.ravel()])
+    owners, others = ends.ravel()[halves], ends.ravel()[halves ^ 1]
+    order = np.lexsort((state.names[others], -boundaries[halves >> 1, LENGTH], owners))
+    edges, owners, others = halves[order] >> 1, owners[order], others[order]
+    degrees = np.bincount(owners, minlength=len(state))
+    starts, degrees = degrees.cumsum() - degrees, np.minimum(degrees, _MOST_SIDES)
+    touching = np.sort(_keys(ends[:, 0], ends[:, 1]))
+
+    chosen = [starts[degrees == 1]]
+    for degree in np.unique(degrees[degrees > 1]).tolist():
+        choices = np.column_stack(np.triu_indices(degree, 1))
+        own = starts[degrees == degree]
+        for part in np.array_split(own, 1 + len(own) * len(choices) // _PAIRS_AT_ONCE):
+            pairs = part[:, np.newaxis, np.newaxis] + choices  # region, choice, side
+            sides = others[pairs]
+            keys = _keys(sides[..., 0], sides[..., 1])
+            apart = touching.take(np.searchsorted(touching, keys), mode="clip") != keys
+            gaps = np.full(keys.shape, np.inf)
+            gaps[apart] = each_l_shape_gap(moments, sides[apart])
+            best = pairs[np.arange(len(part)), gaps.argmin(axis=1)]
+            chosen.append(best[gaps.min(axis=1) < l_shape_threshold].ravel())
+    places = np.sort(np.concatenate(chosen))
+    return owners[places], edges[places]
+
+
+def _keys(a: Places, b: Places) -> Places:
+    return np.minimum(a, b).astype(np.int64) << 32 | np.maximum(a, b)

@@ -1,6 +1,7 @@
 """The graph as a scikit-image RAG, and what its nodes and edges carry."""
 
 from collections.abc import Sequence
+from itertools import chain
 from typing import Any
 
 import networkx as nx
@@ -12,6 +13,7 @@ from .._model.l_shape import each_l_shape_gap
 from .._model.moments import COUNT, Table, means_of
 from .._model.ssd import each_increment
 from .._regions.edges import Indices
+from .names import Names, name_each
 from .state import Context, RegionGraph
 
 Attributes = dict[str, Any]
@@ -20,9 +22,7 @@ Attributes = dict[str, Any]
 class MomentGraph(RAG):
     """A RAG that stays fit for scikit-image's functions, and notes their merges.
 
-    Those functions index a table, as long as a label image's highest value, with
-    each node's ``labels``. So a node is named by one of its labels, and the highest
-    label always names a node.
+    For that, its nodes are named as ``names.py`` says.
     """
 
     def fill(
@@ -53,7 +53,7 @@ class MomentGraph(RAG):
         if not hierarchical:  # only merge_hierarchical is sure to read the new name
             return name
         labels, highest = self.nodes[name]["labels"], self.graph["first"].names[-1]
-        fit = int(highest) if highest in labels else name if name in labels else pair[1]
+        (fit,) = fit_names([name], [labels], highest).tolist()
         if fit != name:
             self.add_nodes_from([(fit, self.nodes[name])])
             self.add_edges_from([(fit, *item) for item in self.adj[name].items()])
@@ -71,6 +71,14 @@ class MomentGraph(RAG):
                     if self.has_edge(twin, neighbour):
                         self[twin][neighbour].update(data)
         super().remove_node(n)
+
+
+def fit_names(names: Sequence[int], groups: list[list[int]], highest: int) -> Names:
+    """Return names for nodes with these labels. Each keeps its own if it may."""
+    counts = [len(group) for group in groups]
+    owners = np.repeat(np.arange(len(groups), dtype=np.int32), counts)
+    labels = np.fromiter(chain(*groups), np.int64, len(owners))
+    return name_each(owners, labels, labels == np.repeat(names, counts), highest)
 
 
 def make_rag(first: RegionGraph, pixels: Indices | None, rank: int = 0) -> RAG:

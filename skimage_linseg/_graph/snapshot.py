@@ -7,15 +7,17 @@ from .._model.boundary import CONTRAST, LENGTH
 from .._model.moments import COUNT, Table
 from .._regions.edges import NONE
 from .._regions.tables import Regions, sum_rows
+from .names import largest_of_each
 from .rag import (
     Attributes,
     context_of,
     edge_attributes,
+    fit_names,
     mark_l_shapes,
     node_attributes,
     refuse_view,
 )
-from .state import Flags, RegionGraph, largest_of_each
+from .state import Flags, RegionGraph
 
 
 class Snapshot:
@@ -35,23 +37,32 @@ class Snapshot:
                     ends += a, b
                     self._edges.append(data)
         self._regions = self._read_regions(np.array(ends, np.int32).reshape(-1, 2))
-        self.state = RegionGraph(self._regions, context, np.array(self._fit_names()))
+        groups = [data["labels"] for data in self.nodes]
+        names = fit_names(list(graph), groups, max(map(max, groups), default=0))
+        self.state = RegionGraph(self._regions, context, names)
         self.state.locked_nodes = _flags(self.nodes, "locked")
         self.state.locked_edges = _flags(self._edges, "locked")
         self.state.l_shape_threshold = graph.graph.get("l_shape_threshold")
 
-    def write_back(self) -> None:
+    def write_back(self, rename: bool = False) -> None:
+        """Where nothing has merged, weights stay, and names too unless `rename`.
+
+        Only a user's own call of merge_nodes leaves a name that is not fit.
+        """
         graph, state = self._graph, self.state
         graph.graph["l_shape_threshold"] = state.l_shape_threshold
         names = state.names.tolist()
-        if names != list(graph):
+        if len(state.merges):
             graph.graph["merges"].append(state.merges)
             edges = self._merged_edges()
             graph.fill(names, self._merged_nodes(), state.regions.ends, edges)
         else:
             mark_l_shapes(state, self._edges)
-        for name, locked in zip(names, state.locked_nodes.tolist(), strict=True):
-            graph.nodes[name]["locked"] = locked
+            if rename and names != list(graph):
+                graph.fill(names, self.nodes, self._regions.ends, self._edges)
+        nodes = graph.nodes.values()
+        for data, locked in zip(nodes, state.locked_nodes.tolist(), strict=True):
+            data["locked"] = locked
 
     def _read_regions(self, ends: np.ndarray) -> Regions:
         first: Regions = self._graph.graph["first"].regions
@@ -76,15 +87,6 @@ class Snapshot:
         owners = np.full(len(first) + 1, NONE, np.int32)
         owners[places] = np.repeat(np.arange(len(groups)), [len(g) for g in groups])
         return sum_rows(first.regions.grains, owners, len(groups))
-
-    def _fit_names(self) -> list[int]:
-        """Return the names that `MomentGraph` wants. Only merge_nodes gives others."""
-        groups = [data["labels"] for data in self.nodes]
-        highest = max(map(max, groups), default=0)
-        return [
-            highest if highest in labels else name if name in labels else labels[0]
-            for name, labels in zip(self._graph, groups, strict=True)
-        ]
 
     def _merged_nodes(self) -> list[Attributes]:
         """A merged region keeps any data of the user's from its largest part."""

@@ -14,8 +14,8 @@ from .._regions.edges import NONE, Indices
 from .._regions.forest import join_pairs
 from .._regions.tables import Regions
 from ..colour._space import WorkingSpace
+from .names import Names, name_each
 
-Names = NDArray[np.int64]
 Flags = NDArray[np.bool_]
 
 
@@ -72,11 +72,8 @@ class RegionGraph:
             return
         self.merges = np.concatenate([self.merges, self.names[pairs]])
         self.mapping = mapping[self.mapping]
-        sizes = self.regions.moments[:, COUNT].copy()
-        # scikit-image sizes its tables by the highest name in a label image, so
-        # the highest label must stay in use.
-        sizes[self.names.argmax()] = np.inf
-        self.names = self.names[largest_of_each(mapping, sizes)]
+        sizes = self.regions.moments[:, COUNT]
+        self.names = name_each(mapping, self.names, sizes, self.names.max())
         self.locked_nodes = any_of_each(mapping, self.locked_nodes)
         regions, rows = self.regions.merged_with_rows(mapping)
         self._keep(regions, any_of_each(rows, self.locked_edges))
@@ -99,14 +96,6 @@ class RegionGraph:
             ends=regions.ends.take(order, axis=0),
             boundaries=regions.boundaries.take(order, axis=0),
         )
-
-
-def largest_of_each(groups: Indices, sizes: NDArray[np.float64]) -> NDArray[np.intp]:
-    """Return each group's largest member. Of equals, the last."""
-    order = np.argsort(sizes, kind="stable")
-    places = np.full(groups.max(initial=NONE) + 2, NONE)  # the last is for NONE
-    np.maximum.at(places, groups[order], np.arange(len(order)))
-    return order[places[:-1]]
 
 
 def any_of_each(groups: Indices, flags: Flags) -> Flags:

@@ -31,7 +31,9 @@ def unwrap(image: Any, name: str = "image") -> Any:
     if pillow is not None and isinstance(image, pillow.Image):
         return from_pil(image)
     if hasattr(image, "dims") and hasattr(image, "data"):  # xarray
-        image = image.data
+        # Unless it is in chunks, `data` would load all of a file.
+        chunked = getattr(image, "chunks", None) is not None
+        image = image.data if chunked else getattr(image, "variable", image)
     if hasattr(image, "detach") and hasattr(image, "is_floating_point"):  # PyTorch
         image = image.detach().cpu()
         if image.is_floating_point() and image.element_size() < 4:
@@ -44,6 +46,8 @@ def unwrap(image: Any, name: str = "image") -> Any:
 
 def in_memory(image: Any, name: str = "image") -> NDArray[Any]:
     """Return a NumPy array, which is a masked one if the image is."""
+    if hasattr(image, "dask") and hasattr(image, "compute"):
+        image = image.compute()  # NumPy's own conversion would drop a mask
     if np.ma.isMaskedArray(image):
         return image
     try:

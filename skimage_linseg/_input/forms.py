@@ -13,9 +13,9 @@ from .containers import in_memory, unwrap
 
 #: Pixels have two edges each and edges two ends, all indexed in 32 bits.
 MAX_PIXELS = 500_000_000
-
-
-MAX_BANDS = 256
+MAX_BANDS = 2048
+# With more bands than this, and as few rows as RGBA has bands, the axes are mixed up.
+_FEW_BANDS = 256
 
 
 class Picture(NamedTuple):
@@ -111,9 +111,16 @@ def as_labels(
         )
     if array.dtype.kind not in "biu":
         raise TypeError(f"Labels must be integers, not {array.dtype}. Use astype(int).")
-    valid = np.ones(array.shape, bool) if picture.valid is None else picture.valid
-    indices = np.full(array.shape, -1, np.int32)
-    names, indices[valid] = np.unique(array[valid], return_inverse=True)
+    valid = ... if picture.valid is None else picture.valid
+    values, indices = array[valid], np.full(array.shape, -1, np.int32)
+    if values.min(initial=0) >= 0 and values.max(initial=0) <= array.size:
+        values = values.astype(np.intp, copy=False)  # a table is quicker than a sort
+        present = np.bincount(values.ravel()) > 0
+        names = np.flatnonzero(present)
+        indices[valid] = (present.cumsum(dtype=np.int32) - 1)[values]
+    else:
+        names, places = np.unique(values, return_inverse=True)
+        indices[valid] = places.reshape(values.shape)
     return names.astype(np.int64), indices
 
 
@@ -155,17 +162,22 @@ def _check_layout(shape: tuple[int, ...], dtype: Any, channel_axis: Any) -> Shap
     axis = -1 if channel_axis is None else int(channel_axis)
     if not -3 <= axis < 3:
         raise ValueError(f"channel_axis={axis} is out of range for shape {shape}.")
+    if axis == -1 and shape[-1] > _FEW_BANDS and shape[0] <= 4 < shape[1]:
+        raise ValueError(
+            f"Shape {shape} would be {shape[0]} rows of {shape[-1]} bands. If the "
+            "bands come first, pass channel_axis=0. If not, pass channel_axis=2."
+        )
     if shape[axis] > MAX_BANDS:
         fewest = shape.index(min(shape))
         cure = (
             f"If the bands are on axis {fewest}, pass channel_axis={fewest}."
-            if shape[fewest] <= MAX_BANDS
+            if shape[fewest] <= _FEW_BANDS
             else "Check channel_axis, average neighbouring bands, or segment a volume "
             "one slice at a time."
         )
         raise ValueError(
             f"Axis {axis} of shape {shape} has {shape[axis]} bands, but the most is "
-            f"{MAX_BANDS}. {cure}"
+            f"{MAX_BANDS:,}. {cure}"
         )
     if axis == -1 and shape[-1] > 4 and 2 * shape[0] < min(shape[1:]):
         _checks.warn(

@@ -42,19 +42,26 @@ class Levels(NamedTuple):
     #: The share of `full_scale` that becomes level 255, in all bands or in each.
     whites: tuple[float, ...] = (1.0,)
 
-    def fractions(self, picture: Picture) -> NDArray[np.float32]:
-        """Return (channels, rows, columns), on the grid, with full scale at 1."""
-        planes = np.moveaxis(picture.pixels, -1, 0)
-        if planes.dtype == np.uint8 and self.full_scale == self.steps:
-            codes = planes.astype(np.float32, order="C")
+    def fractions(self, picture: Picture, planar: bool = True) -> NDArray[np.float32]:
+        """Return values on the grid, with full scale at 1. Planar has bands first."""
+        values = np.moveaxis(picture.pixels, -1, 0) if planar else picture.pixels
+        if values.dtype == np.uint8 and self.full_scale == self.steps:
+            codes = values.astype(np.float32, order="C")
         else:
+            # Many bands are summed next, so a value rounded the other way is nothing.
+            short = (
+                not planar and values.itemsize <= 4 and 1e-30 < self.full_scale < 1e30
+            )
             with np.errstate(all="ignore"):  # anything may lie under the mask
-                wide = np.divide(planes, self.full_scale, dtype=np.float64, order="C")
+                wide: Any = values.astype(
+                    np.float32 if short else np.float64, order="C"
+                )
+                wide /= self.full_scale
                 np.clip(wide, 0, _HEADROOM, out=wide)
                 wide *= self.steps
-                codes = np.rint(wide, out=wide).astype(np.float32)
-        if picture.valid is not None:
-            np.copyto(codes, 0, where=~picture.valid)
+                codes = np.rint(wide, out=wide).astype(np.float32, copy=False)
+        if (valid := picture.valid) is not None:
+            np.copyto(codes, 0, where=~(valid if planar else valid[..., np.newaxis]))
         codes *= np.float32(1 / self.steps)
         return codes
 

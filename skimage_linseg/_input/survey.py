@@ -12,7 +12,9 @@ from .._threads import map_threads
 from .blocks import Shape, blocks_of
 from .forms import Picture
 
-_SAMPLE_SIZE = 16_384
+_SAMPLE_SIZE = 16_384  # pixels
+# An image of many bands gives fewer, for about so many values, but never too few.
+_SAMPLE_VALUES, _LEAST_SAMPLE = 2**18, 2048
 
 
 class Survey(NamedTuple):
@@ -65,7 +67,8 @@ def survey_block(block: Picture, image_shape: Shape) -> Survey:
             np.array([band.min() for band in values.T]).clip(None, 0).astype(np.float64)
         )
     # An odd stride does not keep to the same columns of a block.
-    stride = (math.prod(image_shape) // _SAMPLE_SIZE) | 1
+    size = min(max(_SAMPLE_VALUES // bands, _LEAST_SAMPLE), _SAMPLE_SIZE)
+    stride = (math.prod(image_shape) // size) | 1
     chosen = np.arange(0, count, stride)
     sample, alpha = values.take(chosen, axis=0).astype(np.float64), np.empty(0)
     if (fourth := block.presumed_alpha) is not None:

@@ -5,12 +5,16 @@ are scaled so that a grey is as long as it is in RGB.
 """
 
 import math
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 Colours = NDArray[Any]
+#: Takes working colours back through the homography, to *plain* colours. That has
+#: squeezed white and grey together, which people tell apart at a glance.
+Unproject = Callable[[Colours], Colours]
 
 #: In levels. Colours much darker than this have no reliable chromaticity.
 DARK = 4.0

@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from .appearance import DARK, brightness, hue_step, norm, tint
+from .appearance import DARK, Unproject, brightness, hue_step, norm, tint
 from .moments import Table
 
 #: The columns of a table of sides. After the length come sums of the bands along
@@ -24,48 +24,71 @@ CONTRAST_NAMES = (
     "crease",
     "root of far step",
     "root of near tint step",
+    "plain near step",
+    "plain far step",
+    "root of plain far step",
+    "plain brightness step",
+    "first regions' plain step",
+    "first regions' tint step",
+    "first regions' separation",
+    "first regions' grain step",
 )
 
-_FAINT_STEP = 0.5  # levels
-_FAINT_ANGLE = 0.004  # radians
+FAINT_STEP = 0.5  # levels
+FAINT_ANGLE = 0.004  # radians
+
+
+def column(name: str) -> int:
+    return CONTRAST + CONTRAST_NAMES.index(name)
 
 
 def side_columns(bands: int) -> int:
     return SAMPLES + 4 * bands
 
 
-def contrasts(sides: NDArray[np.floating]) -> Table:
+def contrasts(
+    sides: NDArray[np.floating], wide: list[Table], unproject: Unproject
+) -> Table:
     """Return a table of boundaries. Each contrast is multiplied by the length.
+
+    `wide` holds the last contrasts, which are between whole first regions.
 
     Averaging each side before taking differences cancels noise and texture.
     The results have no direction, so they add up when boundaries join. Most are
     logarithms, so that one weak stretch lowers a long boundary's mean.
     """
     length, bands = sides[:, LENGTH], (sides.shape[1] - SAMPLES) // 4
-    if bands == 0:
-        return np.asarray(sides, np.float64)
     colours = np.ascontiguousarray(sides[:, SAMPLES:].T / length, np.float32)
     colours = colours.reshape(4, bands, -1).swapaxes(0, 1)  # band, sample, edge
     tints, levels = tint(colours), np.log(brightness(colours) + DARK)
     near_a, far_a, near_b, far_b = range(4)
     steps = norm(colours[:, :2] - colours[:, 2:])  # near, and far
     tint_steps = norm(tints[:, :2] - tints[:, 2:])
+    plain = unproject(colours)
+    plain_steps = norm(plain[:, :2] - plain[:, 2:])
+    plain_levels = np.log(brightness(plain[:, [far_a, far_b]]) + DARK)
     means = [
-        *np.log(steps + _FAINT_STEP),
-        *np.log(tint_steps + _FAINT_ANGLE),
-        np.log(hue_step(tints[:, far_a], tints[:, far_b]) + _FAINT_ANGLE),
+        *np.log(steps + FAINT_STEP),
+        *np.log(tint_steps + FAINT_ANGLE),
+        np.log(hue_step(tints[:, far_a], tints[:, far_b]) + FAINT_ANGLE),
         np.abs(levels[far_a] - levels[far_b]),
         (levels[near_a] + levels[near_b]) / 2,
-        np.log(np.abs(levels[near_a] - levels[near_b]) + _FAINT_ANGLE),
+        np.log(np.abs(levels[near_a] - levels[near_b]) + FAINT_ANGLE),
         # Where two things touch, the border is darker than either.
         (levels[far_a] + levels[far_b]) - (levels[near_a] + levels[near_b]),
         # Beside the logarithms, these tell of a boundary that is strong in parts.
         np.sqrt(steps[1]),
         np.sqrt(tint_steps[0]),
+        *np.log(plain_steps + 2 * FAINT_STEP),
+        np.sqrt(plain_steps[1]),
+        np.abs(plain_levels[0] - plain_levels[1]),
+        *wide,
     ]
-    return np.hstack([sides[:, :SAMPLES], (np.array(means) * length).T])
+    return np.ascontiguousarray(np.vstack([length, np.array(means) * length]).T)
 
 
-def near_step(contrast: Table, length: float) -> float:
-    """Return the typical colour difference right across one boundary, in levels."""
-    return float(np.exp(contrast[0] / length)) - _FAINT_STEP
+def near_step(boundaries: Table) -> Table:
+    """Return the typical colour difference right across each boundary, in levels."""
+    return (
+        np.exp(boundaries[:, column("near step")] / boundaries[:, LENGTH]) - FAINT_STEP
+    )

@@ -1,9 +1,11 @@
-"""The colourfulness of an image, from the moments of its regions."""
+"""The colourfulness and contrast of an image, from the moments of its regions."""
 
+import math
 from typing import NamedTuple
 
 import numpy as np
 
+from .appearance import Unproject, brightness
 from .moments import COUNT, B, R, Table, band_count
 
 # Chromaticity that varies by this many radians tells materials apart.
@@ -12,25 +14,42 @@ _AMPLE_COLOUR = 0.04
 _GREY = 0.3
 # In radians from the grey axis. Sepia is within this, and a coloured surface is not.
 _TINT = 0.25
+# A scene with less spread than this is hazy, though never more than four times so.
+_CLEAR, _HAZIEST = 0.15, 0.25
 
 
 class Scene(NamedTuple):
     """What is known of the image as a whole."""
 
     frame: float  # the area that sizes are relative to, in pixels
-    colourfulness: float  # 0 where all colours lie on one line through black
+    unproject: Unproject
+    #: Spreads, over the colours' length: off the best line through black, which
+    #: is 0 for a grey picture, and along it. Both are small in haze.
+    colour: float = 0.0
+    contrast: float = 0.0
+
+    @property
+    def colourfulness(self) -> float:
+        return min(self.colour / _AMPLE_COLOUR, 1.0)
+
+    @property
+    def clarity(self) -> float:
+        """Below 1 in haze, where a fainter difference means as much."""
+        return min(max(math.hypot(self.colour, self.contrast) / _CLEAR, _HAZIEST), 1.0)
 
 
-def describe_scene(moments: Table, frame: float) -> Scene:
+def describe_scene(moments: Table, frame: float, unproject: Unproject) -> Scene:
     """Return what the passes know of the whole image."""
     # Only the regions' means count, so that noise does not pass for colour.
-    sums = moments[:, 1 : 1 + band_count(moments)]
-    scatter = np.einsum("ni,nj->ij", sums, sums / moments[:, [COUNT]])
+    sums, sizes = moments[:, 1 : 1 + band_count(moments)], moments[:, COUNT]
+    scatter = np.einsum("ni,nj->ij", sums, sums / sizes[:, np.newaxis])
     energies = np.linalg.eigvalsh(scatter)
     if energies.sum() <= 0:
-        return Scene(frame, 0.0)
-    spread = float(np.sqrt(max(energies[:-1].sum(), 0) / energies.sum()))
-    return Scene(frame, min(spread / _AMPLE_COLOUR, 1.0))
+        return Scene(frame, unproject)
+    colour = float(np.sqrt(max(energies[:-1].sum(), 0) / energies.sum()))
+    levels = brightness(unproject(sums.T / sizes))
+    mean, square = (np.average(levels**power, weights=sizes) for power in (1, 2))
+    return Scene(frame, unproject, colour, float(np.sqrt(max(1 - mean**2 / square, 0))))
 
 
 def is_grey(scene: Scene) -> bool:

@@ -1,12 +1,10 @@
 """Sums of squared deviations (SSD) from a point, a line or a plane."""
 
-import math
-
 import numpy as np
 from numpy.typing import NDArray
 
 from .._compile import formula, kernel
-from .algebra import eigenvalues, plus_outer, trace
+from .algebra import eigenvalues, trace
 from .moments import (
     COUNT,
     Cluster,
@@ -39,30 +37,6 @@ def ssd_increment(moments_a: Table, moments_b: Table, rank: int) -> float:
         return ward_cost(moments_a[COUNT], mean_a, moments_b[COUNT], mean_b)
     a, b = cluster_of(moments_a), cluster_of(moments_b)
     return max(ssd(union(a, b), rank) - (ssd(a, rank) + ssd(b, rank)), 0.0)
-
-
-@formula
-def shading_ssd(cluster: Cluster) -> float:
-    """Return the SSD from the best line through black: a shaded matte surface."""
-    _, middle, smallest = eigenvalues(
-        plus_outer(cluster.scatter, cluster.mean, cluster.size)
-    )
-    return middle + smallest
-
-
-@formula
-def gloss_ssd(cluster: Cluster) -> float:
-    """Return the SSD from the best plane through black and white.
-
-    That is a shaded glossy surface under white light. Seen along the grey axis
-    the plane is a line through the origin, which leaves a 2×2 eigenproblem.
-    """
-    m = plus_outer(cluster.scatter, cluster.mean, cluster.size)
-    xx = (m.rr + m.gg - 2 * m.rg) / 2
-    yy = (m.rr + m.gg + 4 * m.bb + 2 * m.rg - 4 * m.rb - 4 * m.gb) / 6
-    xy = (m.rr - m.gg - 2 * m.rb + 2 * m.gb) / math.sqrt(12.0)
-    half_gap = (xx - yy) / 2
-    return max((xx + yy) / 2 - math.sqrt(half_gap * half_gap + xy * xy), 0.0)
 
 
 def each_ssd(moments: Table, rank: int) -> Table:

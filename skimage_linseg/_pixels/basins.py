@@ -3,6 +3,9 @@
 This is a watershed cut. It depends on no grid and on no order of visiting, so a
 mirrored or shifted picture has the same seeds, and their borders lie where the
 colour changes fastest.
+
+It reads colours from before the homography. That squeezes bright colours together,
+so every pixel that is part blade and part white wall would look like the wall.
 """
 
 import numpy as np
@@ -18,7 +21,7 @@ Plane = NDArray[np.float32]
 # A link costs the squared slopes at its two ends, plus this many times its own
 # squared step. Above 1, a thin line keeps to itself. Below 3, a mixed pixel on an
 # edge joins a side.
-_STEP_WEIGHT = np.float32(1.5)
+_STEP_WEIGHT = np.float32(2.8)
 _BARRED, _ZERO = np.float32(np.inf), np.float32(0)
 
 
@@ -28,7 +31,8 @@ def find_basins(window: Window) -> tuple[Indices, int]:
     # With a margin of one all round, so that each pixel has four neighbours.
     slopes, across, down = np.zeros((3, height + 2, width + 2), np.float32)
     row = np.zeros(width + 1, np.float32)
-    _measure_steps(window.planes, window.valid, row, slopes, across, down)
+    planes = window.planes if window.plain is None else window.plain
+    _measure_steps(planes, window.valid, row, slopes, across, down)
     whole = window.valid.all()
     if not whole:
         slopes[1:-1, 1:-1][~window.valid] = _BARRED

@@ -42,4 +42,4 @@ def measure_labels(window: Window, labels: Indices, plan: Plan) -> Regions:
     count = int(labels.max()) + 1
     ends, _ = renumber_edges(pixel_edges(labels), np.arange(count, dtype=np.int32))
     regions = measure(window, labels, count, len(ends), plan.reach, plan.contrasts)
-    return regions.with_contrasts()
+    return regions.with_contrasts(plan.space.unproject)

@@ -6,8 +6,9 @@ import numpy as np
 
 from .._regions.edges import NONE, Indices
 from .._regions.forest import relabel
+from .._regions.tables import Regions
 from .measure import Window
-from .patches import Patch, make_patch
+from .patches import Patch, make_patch, merge_patches
 from .plan import Plan
 from .swarm import Swarm
 
@@ -40,8 +41,15 @@ def split_block(
     return labels, make_patch(window, plan, labels, len(swarm), most_edges), parents
 
 
-def find_parents(parents: Sequence[Indices], places: Sequence[Indices]) -> Indices:
-    """Gather the blocks' parents into one table, given each piece's place in it."""
-    table = np.empty(sum(map(len, parents)), np.int32)
-    table[np.concatenate(places)] = np.concatenate(parents)
-    return table
+def join_pieces(
+    splits: Sequence[tuple[Patch, Indices]], mappings: Sequence[Indices], plan: Plan
+) -> tuple[Regions, list[Indices], Indices]:
+    """Return the graph of all pieces, each block's places in it, and their parents.
+
+    `mappings` lead from each block's coarse labels to the regions of the image.
+    """
+    regions, places = merge_patches([patch for patch, _ in splits], plan, merge=False)
+    parents = np.empty(len(regions.moments), np.int32)
+    for (_, owners), mapping, own in zip(splits, mappings, places, strict=True):
+        parents[own] = mapping[owners]
+    return regions, places, parents

@@ -34,6 +34,8 @@ class Window(NamedTuple):
     block: Box  # within the window
     origin: int  # raster index of the block's first pixel in the image
     image_width: int
+    #: The planes before the homography, where a mixed pixel lies between its sides.
+    plain: NDArray[np.float32] | None = None
 
 
 def unrolled(bands: int) -> Any:

@@ -38,7 +38,8 @@ def merge_patches(
         seams = owners[early.ends[:, 0]] != owners[early.ends[:, 1]]
         mapping = plan.steps.merge_across(early, seams, plan)
     mapping = early.in_raster_order(mapping)
-    return early.merged(mapping).with_contrasts(), np.split(mapping, starts[1:-1])
+    regions = early.merged(mapping).with_contrasts(plan.space.unproject)
+    return regions, np.split(mapping, starts[1:-1])
 
 
 def _join(patches: Sequence[Patch], plan: Plan) -> EarlyRegions:

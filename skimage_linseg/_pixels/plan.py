@@ -81,12 +81,14 @@ class Plan:
         """Prepare a block. `picture` is the part of the image within `extent`."""
         outer = block.grown(self.reach.far + 1, self.shape)
         part = picture.crop(outer.within(extent))
+        plain = self.space.plain(picture, outer.within(extent))
         return Window(
-            self.space.colours(picture, outer.within(extent)),
+            self.space.project(plain),
             np.ones(outer.shape, bool) if part.valid is None else part.valid.copy("C"),
             block.within(outer),
             block.top * self.shape[1] + block.left,
             self.shape[1],
+            plain,
         )
 
     def whole_window(self, picture: Picture) -> Window:

@@ -15,7 +15,7 @@ from .._regions.forest import relabel
 from .._regions.tables import Regions
 from .._threads import map_threads
 from .exact import measure_labels, merge_exactly
-from .finer import find_parents, split_block
+from .finer import join_pieces, split_block
 from .patches import Patch, make_patch, merge_patches
 from .plan import Plan
 
@@ -103,14 +103,12 @@ class InMemory:
     ) -> tuple[Leaves, Indices]:
         def split(i: int) -> tuple[Indices, Patch, Indices]:
             window = plan.window(self._picture, self._whole, blocks[i])
-            pieces, patch, owners = split_block(window, plan, labels[i], density)
-            return pieces, patch, mappings[i][owners]
+            return split_block(window, plan, labels[i], density)
 
         results = map_threads(split, range(len(blocks)), self._workers)
-        pieces, patches, parents = zip(*results, strict=True)
-        regions, places = merge_patches(patches, plan, merge=False)
-        paint = partial(self._paint, blocks, pieces, places)
-        return Leaves(regions, paint), find_parents(parents, places)
+        regions, places, parents = join_pieces([x[1:] for x in results], mappings, plan)
+        paint = partial(self._paint, blocks, [x[0] for x in results], places)
+        return Leaves(regions, paint), parents
 
     def _paint(
         self,

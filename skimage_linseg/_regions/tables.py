@@ -6,7 +6,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._compile import kernel
+from .._model.appearance import Unproject
 from .._model.boundary import SAMPLES, contrasts
+from .._model.grain import first_contrasts, with_rims
 from .._model.moments import Table
 from .edges import NONE, Indices, renumber_edges
 
@@ -59,9 +61,14 @@ class EarlyRegions(NamedTuple):
         order = np.argsort(np.argsort(self._first_pixels(mapping)))
         return order.astype(np.int32)[mapping]
 
-    def with_contrasts(self) -> Regions:
-        boundaries = np.ascontiguousarray(contrasts(self.sides))
-        return Regions(self.moments, self.grains, self.ends, boundaries)
+    def with_contrasts(self, unproject: Unproject) -> Regions:
+        """Return these as the first regions of a graph."""
+        if self.sides.shape[1] == SAMPLES:  # no colours were measured
+            return Regions(self.moments, self.grains, self.ends, self.sides)
+        wide = first_contrasts(self.moments, self.grains, self.ends, unproject)
+        boundaries = contrasts(self.sides, wide, unproject)
+        grains = with_rims(self.grains, self.ends, boundaries)
+        return Regions(self.moments, grains, self.ends, boundaries)
 
     def _first_pixels(self, mapping: Indices) -> NDArray[np.int64]:
         first_pixels = np.full(mapping.max(initial=NONE) + 1, np.iinfo(np.int64).max)

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from .._input.blocks import Box, Shape
 from .._input.survey import Survey, combine_surveys, survey_block
-from .._pixels.finer import find_parents, split_block
+from .._pixels.finer import join_pieces, split_block
 from .._pixels.patches import Patch, make_patch, merge_patches
 from .._pixels.plan import Plan
 from .._pixels.source import Leaves
@@ -67,14 +67,13 @@ class Tiled:
     def _split(
         self, plan: Plan, mappings: Sequence[Indices], density: float
     ) -> tuple[Leaves, Indices]:
-        patches, owners = zip(*self._gather(plan, _pieces, density), strict=True)
-        parents = [mapping[own] for mapping, own in zip(mappings, owners, strict=True)]
-        regions, places = merge_patches(patches, plan, merge=False)
+        splits = self._gather(plan, _pieces, density)
+        regions, places, parents = join_pieces(splits, mappings, plan)
 
         def paint(segments: Indices, start: int) -> Any:
             return self._paint(plan, density, [segments[own] for own in places], start)
 
-        return Leaves(regions, paint), find_parents(parents, places)
+        return Leaves(regions, paint), parents
 
     def _paint(
         self, plan: Plan, density: float | None, tables: list[NDArray[Any]], start: int

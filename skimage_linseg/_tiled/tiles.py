@@ -10,8 +10,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._input.blocks import Box, Shape, block_shape, split
-from .._input.containers import in_memory
 from .._input.forms import Admitted, Picture, channels_last
+from .stored import Slices, View, in_chunks
 
 _LARGEST_TILE = 2048  # pixels along each side, unless one block is longer
 _PLAIN_CHUNK = 1024  # for an array that has no chunks of its own
@@ -95,30 +95,27 @@ class Tiles:
 
     def _with_halo(self, array: Any, halo: int) -> Any:
         if isinstance(array, np.ndarray):  # views, where Dask's overlap would copy
-            return da.map_blocks(
-                partial(_view, Slices(array), self._tile_shape, halo),
-                chunks=(*self._chunks, (array.shape[-1],)),
-                name=f"view-{uuid.uuid4().hex}",
-                meta=np.empty((0, 0, 0), array.dtype),
-            )
+            name = f"view-{uuid.uuid4().hex}"
+            tasks = {}
+            for place in np.ndindex(self._grid):
+                extent = _tile_at(place, self._tile_shape).grown(halo, self.shape)
+                tasks[name, *place, 0] = (View(array[extent.slices]),)
+            chunks = (*self._chunks, (array.shape[-1],))
+            return da.Array(tasks, name, chunks, meta=np.empty((0, 0, 0), array.dtype))
         if halo == 0:
             return array.rechunk((*self._chunks, -1), method="tasks")
         # Dask would shift the grid around a last tile that is thinner than the halo.
         padded = da.pad(array, ((0, halo), (0, halo), (0, 0)))
-        chunks = [(*sizes[:-1], sizes[-1] + halo) for sizes in self._chunks]
+        grown = [(*sizes[:-1], sizes[-1] + halo) for sizes in self._chunks]
         depth = {0: halo, 1: halo, 2: 0}
         return da.overlap.overlap(
-            padded.rechunk((*chunks, -1), method="tasks"), depth, "none"
+            padded.rechunk((*grown, -1), method="tasks"), depth, "none"
         )
 
 
 def _tile_at(place: tuple[int, ...], tile_shape: Shape) -> Box:
     top, left = place[0] * tile_shape[0], place[1] * tile_shape[1]
     return Box(top, left, top + tile_shape[0], left + tile_shape[1])
-
-
-def _view(array: "Slices", tile_shape: Shape, halo: int, block_id: Any = None) -> Any:
-    return array[_tile_at(block_id, tile_shape).grown(halo, array.shape).slices]
 
 
 def _run(
@@ -158,20 +155,6 @@ def _painted(
     return image
 
 
-class Slices:
-    """Hands out parts of an array. Given the array itself, Dask would copy it."""
-
-    def __init__(self, array: Any) -> None:
-        self._array = array
-        self.shape, self.dtype, self.ndim = array.shape, array.dtype, array.ndim
-
-    def __dask_tokenize__(self) -> str:
-        return uuid.uuid4().hex  # a hash would read the whole array
-
-    def __getitem__(self, index: Any) -> NDArray[Any]:
-        return in_memory(self._array[index])
-
-
 def _with_bands_last(array: Any, band_axis: int | None) -> Any:
     known = array if isinstance(array, np.ndarray) else _as_dask(array, band_axis)
     return channels_last(known, band_axis)
@@ -185,5 +168,4 @@ def _as_dask(array: Any, band_axis: int | None) -> Any:
     chunks = [size * max(_PLAIN_CHUNK // 2 // size, 1) for size in stored]
     if band_axis is not None:
         chunks[band_axis] = -1
-    source = Slices(array)
-    return da.from_array(source, tuple(chunks), name=False, asarray=False, fancy=False)
+    return in_chunks(Slices(array), tuple(chunks))

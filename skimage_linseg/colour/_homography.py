@@ -54,19 +54,23 @@ def project(h: Homography, red: Any, green: Any, blue: Any) -> tuple[Any, Any, A
 
 
 @kernel
-def project_planes(h: Homography, planes: NDArray[np.float32]) -> None:
-    """Transform (3, n) colours in place."""
+def project_planes(
+    h: Homography, planes: NDArray[np.float32], result: NDArray[np.float32]
+) -> None:
+    """Transform (3, n) colours."""
     red, green, blue = planes[0], planes[1], planes[2]
+    first, second, third = result[0], result[1], result[2]
     for i in range(len(red)):
-        red[i], green[i], blue[i] = project(h, red[i], green[i], blue[i])
+        first[i], second[i], third[i] = project(h, red[i], green[i], blue[i])
 
 
-def project_bands(h: Homography, planes: NDArray[Any]) -> None:
-    """Transform (bands, ...) colours in place. S is three times the bands' mean."""
+def project_bands(h: Homography, planes: NDArray[Any]) -> NDArray[Any]:
+    """Transform (bands, ...) colours. S is three times the bands' mean."""
     total = planes.sum(axis=0) * (3 / len(planes))
     weight = h.offset + h.slope * total
-    planes *= h.own / weight
-    planes += h.shared * total / weight
+    result = planes * (h.own / weight)
+    result += h.shared * total / weight
+    return result
 
 
 def apply_homography(

@@ -44,7 +44,7 @@ def bilateral_filter(
     Parameters
     ----------
     image : (M, N[, C]) array_like
-        Grey, RGB, RGBA or up to 256 bands. Grey counts as three equal channels.
+        Grey, RGB, RGBA or up to 2,048 bands. Grey counts as three equal channels.
     diameter : int, optional
         The width of the disc of neighbours, an odd number of pixels.
     sigma_colour : float, optional

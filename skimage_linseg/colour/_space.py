@@ -1,7 +1,7 @@
 """From stored pixels to the colours that regions are modelled in."""
 
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -9,43 +9,94 @@ from numpy.typing import NDArray
 from .._input.blocks import Box
 from .._input.forms import Picture
 from .._input.levels import WHITE, Levels
+from .._threads import product
+from ._components import COMPONENTS, find_components
 from ._homography import Homography, project_bands, project_planes
 from ._smoothing import Filter, smooth
 from ._transfer import Transfer, decode
 
+_CACHED_VALUES = 2**17
+
 
 class WorkingSpace(NamedTuple):
-    """Normalise, decode, smooth, then apply the homography."""
+    """Normalise, decode, reduce many bands, smooth, then apply the homography."""
 
     levels: Levels
     transfer: Transfer
     smoothing: Filter
     homography: Homography
+    components: NDArray[np.float32] | None = None
 
-    def colours(self, picture: Picture, box: Box) -> NDArray[np.float32]:
-        """Return (bands, rows, columns) working colours for a box of the picture.
+    def suited_to(self, sample: NDArray[np.float64]) -> "WorkingSpace":
+        """Return the space for an image of which these rows are stored pixels."""
+        if sample.shape[1] <= COMPONENTS:
+            return self
+        fractions = self.levels.fractions(Picture(sample[np.newaxis], None), False)[0]
+        colours = decode(fractions, self.transfer) * self._gains()
+        return self._replace(components=find_components(colours))
 
-        Grey becomes three equal bands. Other numbers of bands are scaled so that a
-        grey is as long as it is in RGB, and one threshold serves for all.
+    def plain(self, picture: Picture, box: Box) -> NDArray[np.float32]:
+        """Return (bands, rows, columns) levels for a box, before the homography.
+
+        Grey becomes three equal bands.
         """
         outer = box.grown(self.smoothing.radius, picture.shape)
         part = picture.crop(outer)
-        planes = decode(self.levels.fractions(part), self.transfer)
-        planes *= self._gains()[:, np.newaxis, np.newaxis]
-        planes = smooth(planes, part.valid, box.within(outer), self.smoothing)
-        if len(planes) == 3:
-            project_planes(self.homography, planes.reshape(3, -1))
+        if self.components is None:
+            planes = decode(self.levels.fractions(part), self.transfer)
+            planes *= self._gains()[:, np.newaxis, np.newaxis]
         else:
-            project_bands(self.homography, planes)
+            planes = self._reduced(part, self.components * self._gains()[:, np.newaxis])
+        return smooth(planes, part.valid, box.within(outer), self.smoothing)
+
+    def project(self, plain: NDArray[np.float32]) -> NDArray[np.float32]:
+        """Return the working colours of those levels.
+
+        Other numbers of bands than three are scaled so that a grey is as long as it
+        is in RGB, and one threshold serves for all.
+        """
+        if len(plain) == 3:
+            planes = np.empty_like(plain)
+            project_planes(self.homography, plain.reshape(3, -1), planes.reshape(3, -1))
+        else:
+            planes = project_bands(self.homography, plain)
             planes *= math.sqrt(3 / len(planes))
         return planes
 
+    def unproject(self, colours: NDArray[Any]) -> NDArray[Any]:
+        """Take (bands, ...) working colours back through the homography alone."""
+        stretch = math.sqrt(len(colours) / 3)
+        return project_bands(self.homography.inverse(), colours * stretch) / stretch
+
     def restore(self, colours: NDArray[np.float64]) -> NDArray[np.float64]:
-        """Take rows of working colours back through the homography."""
-        planes = colours.T * math.sqrt(colours.shape[1] / 3)
-        project_bands(self.homography.inverse(), planes)
+        """Take rows of working colours back to levels in the image's own bands."""
+        rows = self.unproject(colours.T).T * math.sqrt(colours.shape[1] / 3)
+        if self.components is not None:
+            rows = rows @ self.components.T * (len(self.components) / COMPONENTS)
         gains = self._gains()
-        return planes.T * (gains.min() / gains)
+        return rows * (gains.min() / gains)
+
+    def as_plain(self, levels: NDArray[np.float64]) -> NDArray[np.float64]:
+        """Return what `unproject` would, for rows of levels that `restore` gave."""
+        gains = self._gains()
+        rows = levels * (gains / gains.min())
+        if self.components is not None:
+            rows = rows @ self.components
+        return rows.T * math.sqrt(3 / rows.shape[1])
 
     def _gains(self) -> NDArray[np.float32]:
         return WHITE / decode(np.array(self.levels.whites, "f4"), self.transfer)
+
+    def _reduced(
+        self, part: Picture, matrix: NDArray[np.float32]
+    ) -> NDArray[np.float32]:
+        """A few rows at a time, so that the bands never leave the cache."""
+        (rows, columns), bands = part.shape, len(matrix)
+        result = np.empty((COMPONENTS, rows, columns), np.float32)
+        step = max(_CACHED_VALUES // (columns * bands), 1)
+        for top in range(0, rows, step):
+            strip = part.crop(Box(top, 0, top + step, columns))
+            values = decode(self.levels.fractions(strip, False), self.transfer)
+            reduced = product(values.reshape(-1, bands), matrix)
+            result[:, top : top + step] = reduced.T.reshape(COMPONENTS, -1, columns)
+        return result

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 import skimage.graph
 from helpers import assert_well_formed, brute_force, same_partition, ssd_of
+from scipy import ndimage
 
 from skimage_linseg import graph, merge_hierarchy, region_models, segment_tiled
 from skimage_linseg import linear_colour_segmentation as segment
@@ -41,7 +42,7 @@ def test_a_faint_band_counts_too():
     assert covering(segment(image * [1, 0.05, 1, 20, 1, 1]), [truth]) > 0.98
 
 
-@pytest.mark.parametrize("bands", [2, 5, 40, 256])
+@pytest.mark.parametrize("bands", [2, 5, 40, 2048])
 @pytest.mark.filterwarnings("ignore:Shape")
 def test_the_calls_agree(bands):
     rows, copies = (24, 1) if bands > 16 else (70, 7)
@@ -93,3 +94,24 @@ def test_region_models():
         np.testing.assert_allclose(table[f"mean_colour-{band}"], means)
         assert table[f"body_colour-{band}"].argmax() == band
     np.testing.assert_allclose(table["residual"], 0.001 * np.sqrt(12), rtol=0.05)
+
+
+@pytest.mark.parametrize("bands", [17, 200, 2048])
+def test_many_bands_keep_their_materials_and_their_means(bands):
+    rng = np.random.default_rng(0)
+    truth = np.arange(9).reshape(3, 3).repeat(20, 0).repeat(20, 1)
+    spectra = ndimage.gaussian_filter1d(rng.normal(size=(9, bands)), bands / 20)
+    spectra = 120 + 25 * spectra / spectra.std()
+    cube = spectra[truth] + rng.normal(0, 2, (60, 60, bands))
+    assert same_partition(segment(cube), truth)
+    rag = graph.build_rag(cube, truth, **RAW)
+    np.testing.assert_allclose(
+        [x for _, x in rag.nodes(data="mean color")], spectra, atol=0.6
+    )
+    table = region_models(cube, truth + 1, tolerance=1e3)
+    np.testing.assert_allclose(table["residual"], 2 * np.sqrt(bands), rtol=0.03)
+
+
+def test_a_wide_picture_with_its_channels_first_is_not_taken_for_a_cube():
+    with pytest.raises(ValueError, match="channel_axis=0"):
+        segment(np.zeros((3, 400, 600)))

@@ -37,3 +37,33 @@ def test_body_colour_ignores_a_highlight_and_the_residual_is_the_noise():
 def test_black_and_empty(mask, rows):
     table = region_models(np.zeros((2, 2)), np.ones((2, 2), int), mask=mask)
     assert table["body_colour-0"].tolist() == [0] * rows
+
+
+@pytest.mark.parametrize(("bands", "count"), [(3, 700), (2, 5), (40, 90), (300, 2)])
+@pytest.mark.parametrize("at_once", [2**21, 500])
+def test_against_one_segment_at_a_time(bands, count, at_once, monkeypatch):
+    monkeypatch.setattr("skimage_linseg._model.clusters._AT_ONCE", at_once)
+    rng = np.random.default_rng(0)
+    image = rng.integers(0, 256, (40, 50, bands)) * (rng.random((40, 50, 1)) < 0.8)
+    labels = rng.integers(-1, count + 1, (40, 50))
+    table = region_models(image, labels, tolerance=1e-3)
+    assert table["label"].tolist() == np.unique(labels[labels > 0]).tolist()
+    for row, label in enumerate(table["label"]):
+        colours = image[labels == label]
+        variances = np.linalg.eigvalsh(np.cov(colours.T, bias=True))[::-1].clip(0)
+        rank = min(np.count_nonzero(variances > 1e-6), 2)
+        lit = colours[colours.any(axis=1)]
+        body = np.zeros(bands)
+        if len(lit):
+            body = np.median(lit / np.linalg.norm(lit, axis=1, keepdims=True), axis=0)
+            body /= np.linalg.norm(body)
+        expected = [
+            label,
+            rank,
+            *colours.mean(axis=0),
+            *body,
+            variances[rank:].sum() ** 0.5,
+        ]
+        np.testing.assert_allclose(
+            [x[row] for x in table.values()], expected, atol=1e-4
+        )

@@ -182,3 +182,12 @@ def test_persistent_labels_follow_the_larger_part():
         assert fine[0, -1] == 0
         (gone,), (heir,) = (np.unique(x[fine != coarse]) for x in (fine, coarse))
         assert (fine == gone).sum() <= (fine == heir).sum()
+
+
+@pytest.mark.parametrize("method", ["adaptive", "paper"])
+def test_an_impossible_count_is_refused_before_any_splitting(method, monkeypatch):
+    monkeypatch.delattr("skimage_linseg._api.pipeline.split_to_count")
+    with pytest.raises(ValueError, match="leaves at most 69 segments"):
+        segment(picture(), method=method, n_segments=70, min_size=100)
+    specks = np.indices((72, 96)).sum(axis=0) % 2 > 0
+    assert segment(picture(), n_segments=3456, min_size=100, mask=specks).max() == 3456

@@ -90,6 +90,30 @@ def test_merge_regions_keeps_statistics_and_the_users_data():
     assert {note for *_, note in rag.edges(data="note")} == {"kept"}
 
 
+@pytest.mark.parametrize("name", [2, 3])
+def test_the_name_of_any_part_stands_for_its_region(name):
+    rag = graph.build_rag(np.ones((1, 7, 3)), [[0, 1, 2, 2, 2, 2, 3]])
+    graph.merge_regions(rag, [(2, 3)])
+    with pytest.raises(ValueError, match="not an edge"):
+        graph.merge_regions(rag, [(0, name)])
+    graph.merge_regions(rag, [(1, name), (2, 3)])
+    assert sorted(sorted(x) for _, x in rag.nodes(data="labels")) == [[0], [1, 2, 3]]
+
+
+@pytest.mark.parametrize(
+    "idle",
+    [graph.lock_isolated, graph.lock_non_l_shapes, lambda g: graph.merge_small(g, 1)],
+)
+def test_a_pass_that_merges_nothing_keeps_names_and_weights(idle):
+    rag, last = graph.build_rag(IMAGE, LABELS, rank=2, **RAW), LABELS.max()
+    other = next(iter(rag[last]))
+    graph.merge_moments(rag, last, other)
+    rag.merge_nodes(last, other, graph.ssd_weight(2))
+    before = list(rag), list(rag.edges(data="weight"))
+    idle(rag)
+    assert (list(rag), list(rag.edges(data="weight"))) == before
+
+
 def test_masked_pixels_belong_to_no_node():
     rag = graph.build_rag(IMAGE, LABELS, mask=LABELS != 5)
     assert 5 not in rag

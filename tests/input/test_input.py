@@ -214,7 +214,7 @@ def huge():
         ("photo.png", {}, "imread"),
         ([[1, 2], [3]], {}, "rectangular"),
         (np.zeros((3, 300, 400)), {}, "channel_axis=0"),
-        (np.broadcast_to(0, (300, 300, 257)), {}, "channel_axis"),
+        (np.broadcast_to(0, (300, 300, 2049)), {}, "channel_axis"),
         (np.zeros((8, 9, 5)), {"method": "paper"}, "no meaning for 5 bands"),
         (np.zeros((8, 9, 3)), {"alpha": True}, "RGBA"),
         (np.zeros((8, 9, 4)), {"alpha": "no"}, "True or False"),

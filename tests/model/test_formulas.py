@@ -4,8 +4,7 @@ from helpers import moments_of, ssd_of, stroke_gap
 
 from skimage_linseg._model.divergence import each_divergence
 from skimage_linseg._model.l_shape import each_l_shape_gap
-from skimage_linseg._model.moments import cluster_of
-from skimage_linseg._model.ssd import each_ssd, gloss_ssd, shading_ssd, ssd_increment
+from skimage_linseg._model.ssd import each_ssd, ssd_increment
 
 
 def cloud(seed, dimensions=3, count=40):
@@ -35,15 +34,6 @@ def test_a_huge_flat_region_does_not_lose_a_small_difference():
     assert ssd_increment(flat, moments_of([[250.0, 251.0, 253.0]]), 0) == pytest.approx(
         1
     )
-
-
-def test_shading_and_gloss_residuals_match_least_squares():
-    colours = cloud(3)
-    cluster = cluster_of(moments_of(colours))
-    through_black = np.linalg.svd(colours, compute_uv=False) ** 2
-    assert shading_ssd(cluster) == pytest.approx(through_black[1:].sum())
-    off_grey = colours - colours.mean(axis=1, keepdims=True)
-    assert gloss_ssd(cluster) == pytest.approx(np.linalg.svd(off_grey)[1][1] ** 2)
 
 
 @pytest.mark.parametrize("dimensions", [0, 1, 3])

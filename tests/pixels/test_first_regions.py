@@ -96,7 +96,7 @@ def test_basins_are_the_trees_of_cheapest_links(seed, bands):
     links = np.eye(len(pixels))
     for i, p in enumerate(pixels):
         costs = [
-            (slope(q) + 1.5 * np.square(planes[:, *p] - planes[:, *q]).sum(), j)
+            (slope(q) + 2.8 * np.square(planes[:, *p] - planes[:, *q]).sum(), j)
             for j, q in enumerate(pixels)
             if abs(p[0] - q[0]) + abs(p[1] - q[1]) == 1
         ]

@@ -3,10 +3,12 @@ import sys
 import tracemalloc
 from pathlib import Path
 
+import cloudpickle
 import dask
 import dask.array as da
 import numpy as np
 import pytest
+import xarray
 import zarr
 from distributed import Client, LocalCluster
 from skimage import data
@@ -197,3 +199,39 @@ def test_a_memory_map_is_not_copied(tmp_path):
     image = np.memmap(tmp_path / "a", np.float64, "w+", shape=(3072, 3072, 3))
     segment_tiled(image[:600, :600])
     assert peak_bytes(segment_tiled, image) < image.nbytes / 3
+
+
+def test_the_main_call_heeds_the_mask_of_a_dask_array():
+    mask = IMAGE[..., 0] > 90
+    masked = da.ma.masked_array(da.from_array(IMAGE, 200), np.dstack([~mask] * 3))
+    np.testing.assert_array_equal(
+        linear_colour_segmentation(masked), linear_colour_segmentation(IMAGE, mask=mask)
+    )
+
+
+def test_a_lazy_xarray_is_read_in_parts():
+    image, reads = np.tile(IMAGE, (3, 2, 1)), []
+
+    class Stored(xarray.backends.BackendArray):
+        shape, dtype = image.shape, image.dtype
+
+        def __getitem__(self, key):
+            reads.append(image[key.tuple].size)
+            return image[key.tuple]
+
+    lazy = xarray.core.indexing.LazilyIndexedArray(Stored())
+    labels = segment_tiled(xarray.DataArray(xarray.Variable(("y", "x", "band"), lazy)))
+    assert_as_in_memory(labels, image)
+    assert 0 < max(reads) < image.size * 0.6
+
+
+@pytest.mark.parametrize("mode", ["r", "c", None])
+def test_what_a_cluster_is_sent(tmp_path, mode):
+    np.save(tmp_path / "a.npy", np.tile(IMAGE, (3, 4, 1)))
+    image = np.load(tmp_path / "a.npy", mmap_mode=mode)[::-1, 5:, ::-1]
+    if mode == "c":
+        image[:100] = 7
+    labels = segment_tiled(image)
+    tasks = [cloudpickle.dumps(task) for task in dict(labels.dask).values()]
+    assert sum(map(len, tasks)) < image.nbytes * (0.1 if mode == "r" else 1.3)
+    assert_as_in_memory(cloudpickle.loads(cloudpickle.dumps(labels)), image)

@@ -54,7 +54,9 @@ def retaken(scene: Scene, rng: Random) -> Scene:
     return grey(scene) if rng.random() < 0.08 else scene
 
 
-def real_variant(scene: Scene, index: int, rng: Random) -> Scene:
+def real_variant(
+    scene: Scene, index: int, areas: tuple[float, float], rng: Random
+) -> Scene:
     """Return a real scene as it is, or at another size and in another crop."""
     if index == 0:
         return scene
@@ -64,7 +66,7 @@ def real_variant(scene: Scene, index: int, rng: Random) -> Scene:
     keep = (np.array(truth.shape) * rng.uniform(0.65, 1.3, 2).clip(0, 1)).astype(int)
     top, left = rng.integers(0, np.array(truth.shape) - keep + 1)
     crop = np.s_[top : top + keep[0], left : left + keep[1]]
-    factor = min(np.sqrt(log_uniform(rng, 5e4, 1.2e6) / truth.size), 2)
+    factor = min(np.sqrt(log_uniform(rng, *areas) / truth.size), 2)
     return retaken(resized(Scene(scene.image[crop], truth[crop]), factor), rng)
 
 

@@ -41,18 +41,26 @@ def photograph(render: Render, rng: Random) -> Scene:
 
 
 def develop(
-    light: Array, labels: Array, rng: Random, zoom: float = 1.0, encoded: float = 0.75
+    light: Array,
+    labels: Array,
+    rng: Random,
+    zoom: float = 1.0,
+    encoded: float = 0.75,
+    speck: float = _SPECK,
+    gain: float = 1.0,
 ) -> Scene:
     """Turn linear light into an 8-bit picture, and materials into segments.
 
     `encoded` is the chance of a camera's usual curve, and not a nearly linear one.
+    A `gain` above 1 overexposes.
     """
     light = light.astype(np.float32)
     size = round(zoom * labels.shape[1]), round(zoom * labels.shape[0])
-    truth = cv2.resize(segments_of(labels), size, interpolation=cv2.INTER_NEAREST_EXACT)
+    truth = segments_of(labels, speck)
+    truth = cv2.resize(truth, size, interpolation=cv2.INTER_NEAREST_EXACT)
     light *= _tint(rng, 0, 0.08)
     bright = np.quantile(light[::3, ::3].max(axis=-1), rng.uniform(0.93, 0.999))
-    light *= rng.uniform(0.5, 1.15) / max(bright, 1e-6)
+    light *= gain * rng.uniform(0.5, 1.15) / max(bright, 1e-6)
     if rng.random() < 0.6:
         light = blur(light, rng.uniform(0.3, 0.9))
     how = cv2.INTER_AREA if zoom < 1 else cv2.INTER_CUBIC
@@ -82,10 +90,10 @@ def develop(
     return Scene(image, truth)
 
 
-def segments_of(materials: Array) -> Array:
+def segments_of(materials: Array, speck: float = _SPECK) -> Array:
     """Return each connected piece of a material as a segment, less the specks."""
     pieces = label(materials + 1, connectivity=2)
-    specks = (np.bincount(pieces.ravel()) < _SPECK * pieces.size)[pieces]
+    specks = (np.bincount(pieces.ravel()) < speck * pieces.size)[pieces]
     if specks.any() and not specks.all():
         pieces = pieces[*ndimage.distance_transform_edt(specks, 1, False, True)]
     numbers = np.cumsum(np.bincount(pieces.ravel()) > 0)

@@ -45,7 +45,7 @@ def _balls(shape: Shape, _: Path, rng: Random) -> Scene:
     return scene if rng.random() < 0.6 else alter.retaken(scene, rng)
 
 
-def _stuff(shape: Shape, colour: Array, textures: Path, rng: Random) -> Array:
+def stuff(shape: Shape, colour: Array, textures: Path, rng: Random) -> Array:
     """Return one surface: smooth, a real texture, or mottled like growth or fur."""
     grain = log_uniform(rng, 4, 70)
     tinge = 1 + rng.normal(0, 0.2, 3).astype(np.float32)
@@ -92,7 +92,7 @@ def _collage(shape: Shape, textures: Path, rng: Random) -> Scene:
     count, bands = int(log_uniform(rng, 3, 18)), rng.integers(0, 3)
     for layer in range(count):
         colours.append(unlike(colours[-2:], rng, muted=True))
-        stuff = _stuff(shape, colours[-1] ** contrast * cast, textures, rng)
+        surface = stuff(shape, colours[-1] ** contrast * cast, textures, rng)
         wobble = field(shape, shape[0] * log_uniform(rng, 0.15, 2), rng)
         wobble = blur(wobble, log_uniform(rng, 2, 7))
         if layer <= bands:
@@ -104,7 +104,7 @@ def _collage(shape: Shape, textures: Path, rng: Random) -> Scene:
         inside |= layer == 0
         softness = log_uniform(rng, 0.8, 4) if rng.random() < 0.25 else 0.45
         share = blur(inside.astype(np.float32), softness)[..., None]
-        image += share * (blur(stuff, softness) - image)
+        image += share * (blur(surface, softness) - image)
         areas[inside] = layer
     if rng.random() < 0.4:
         shade = field(shape, shape[0] * log_uniform(rng, 0.3, 2), rng) > rng.uniform(

@@ -1,5 +1,6 @@
 """What stands where: tables, painted objects, streets and landscapes."""
 
+from collections.abc import Callable
 from pathlib import Path
 from typing import NamedTuple
 
@@ -24,10 +25,18 @@ class Set(NamedTuple):
 
 
 def build(index: int, textures: Path, rng: Random) -> Set:
-    builders = _table, _landscape, _street, _table, _landscape, _close_up
-    builder = builders[index % len(builders)]
+    builder = _builder(index)
     muted = rng.random() < (0.7 if builder in (_landscape, _street) else 0.3)
     return builder(Palette(textures, rng, muted), rng)
+
+
+def is_still_life(index: int) -> bool:
+    return _builder(index) in (_table, _close_up)
+
+
+def _builder(index: int) -> Callable[[Palette, Random], Set]:
+    builders = _table, _landscape, _street, _table, _landscape, _close_up
+    return builders[index % len(builders)]
 
 
 def _eye(distance: float, elevation: float, rng: Random) -> Array:

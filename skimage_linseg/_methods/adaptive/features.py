@@ -11,8 +11,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..._model import grain
-from ..._model.appearance import DARK, Colours, brightness, hue_step, tint
-from ..._model.boundary import CONTRAST, LENGTH
+from ..._model.appearance import DARK, Colours, brightness, hue_step, norm, tint
+from ..._model.boundary import CONTRAST, FAINT_ANGLE, LENGTH
 from ..._model.lines import Lines, fit_lines
 from ..._model.moments import COUNT
 from ..._model.scene import Scene
@@ -25,7 +25,9 @@ Floats = NDArray[np.float32]
 # In levels². Variances far below that of rounding to 8 bits are all alike.
 _FAINT_VARIANCE = 0.05
 _FAINT_ANGLE = 1e-5  # radians²
-_FAINT_GRAIN = 0.1  # levels
+_FAINT_SPREAD = 0.01  # of a whole scene's colours
+# A region with no edges inside counts as holding a faint one, of this many pixels.
+_FAINT_RIM = np.array([[1.0], [0.0], [math.log(FAINT_ANGLE)]]) * 4
 _SPECK = 2e-5  # of the frame: all smaller regions are alike
 _SOLID = 400  # pixels: in absolute terms, all larger regions are alike
 
@@ -60,18 +62,23 @@ def describe(regions: Regions, scene: Scene) -> View:
 
     lines = fit_lines(regions.moments)
     tints, levels = tint(lines.means), np.log(brightness(lines.means) + DARK)
-    textures = _textures(regions.grains, sizes)
+    textures = _textures(regions, sizes)
+    plain = scene.unproject(lines.means)
+    plain_level = brightness(plain)
+    scalars = np.vstack([levels, np.log(plain_level + DARK), textures])
     around = surroundings.describe(lines.means, tints, levels, sizes, ends, shares)
     of_regions = [
         *_shapes(sizes, perimeters, scene),
         *_colours(lines, tints, levels),
+        plain_level,
         *textures,
         *around.regions,
-        np.full_like(sizes, scene.colourfulness),
+        *(np.full_like(sizes, value) for value in _of_scene(scene, len(plain))),
     ]
     of_pairs = [
         *_residuals(lines, ends),
-        *_appearances(tints.take(ends, axis=1), np.vstack([levels, textures]), ends),
+        *_appearances(tints.take(ends, axis=1), scalars, ends),
+        *_plain_gaps(plain, ends),
         *np.sqrt(shares),
         np.log(lengths / math.sqrt(scene.frame) + 0.002),
         *(boundaries[CONTRAST:] / lengths),
@@ -124,13 +131,27 @@ def _colours(lines: Lines, tints: Colours, levels: Floats) -> list[Floats]:
     ]
 
 
-def _textures(grains: Any, sizes: Floats) -> Floats:
-    sums = np.ascontiguousarray(grains.T, np.float32)
-    fine, coarse = (
-        sums[grain.STEPS] / (sums[grain.PAIRS] + 1),
-        sums[grain.MOTTLE] / sizes,
-    )
-    return np.log(np.array([fine, coarse]) + _FAINT_GRAIN)
+def _textures(regions: Regions, sizes: Floats) -> Floats:
+    """The grain, and how dense and strong the edges are that have been merged."""
+    inner = regions.grains[:, grain.RIMS :].T + _FAINT_RIM
+    inner -= grain.rims(regions.ends, regions.boundaries, len(sizes))
+    inner[0] = np.maximum(inner[0], 1)  # a user may have lengthened an edge
+    rows = [*grain.textures(regions.grains, sizes), *(inner[1:] / inner[0])]
+    return np.array([*rows, np.sqrt(np.minimum(inner[0] / sizes, 1))], np.float32)
+
+
+def _of_scene(scene: Scene, bands: int) -> list[float]:
+    spreads = (math.log(x + _FAINT_SPREAD) for x in (scene.colour, scene.contrast))
+    return [scene.colourfulness, *spreads, bands > 3]
+
+
+def _plain_gaps(plain: Colours, ends: Indices) -> list[Floats]:
+    """How different two regions look, and how much of that shading cannot explain."""
+    small, large = plain.take(ends[0], axis=1), plain.take(ends[1], axis=1)
+    gap = norm(small - large)
+    lengths = norm(small) * norm(large)
+    turn = np.sqrt(2 * np.maximum(lengths - _dot(small, large), 0))
+    return [np.log(gap + 1), np.sqrt(gap), np.sqrt(turn)]
 
 
 def _residuals(lines: Lines, ends: Indices) -> list[Floats]:

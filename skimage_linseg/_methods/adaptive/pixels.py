@@ -24,7 +24,7 @@ from ..._regions.tables import EarlyRegions, Regions
 
 # Merging goes up to each of these costs in turn, in levels² for each pixel of the
 # frame, while the frame holds more than this many regions.
-_STAGES = ((0.005, 0), (0.2, 700), (math.inf, 3000))
+_STAGES = ((0.005, 0), (0.2, 1000), (math.inf, 3000))
 # A block on its own goes through these shares of the first cost...
 _BLOCK_SHARES = (1 / 8, 1 / 2)
 # ...and further, if at its density the frame would hold more regions than this.
@@ -32,7 +32,8 @@ _BLOCK_REGIONS = 32_000
 # Seams merge up to these multiples of the first cost. Boundaries then come out as
 # frequent on them as elsewhere.
 _SEAM_SHARES = (1, 3, 7)
-_GROWTH = 2.0  # of the ceiling, from round to round
+# Of the ceiling, from round to round: across the image, and within a block.
+_GROWTH, _BLOCK_GROWTH = 1.6, 4.0
 
 
 def merge_block(window: Window, plan: Plan) -> tuple[Indices, int, int]:
@@ -41,7 +42,7 @@ def merge_block(window: Window, plan: Plan) -> tuple[Indices, int, int]:
     for share in _BLOCK_SHARES:
         swarm.run(ceiling := share * _first_cost(plan))
     while swarm.movable > _BLOCK_REGIONS * labels.size / plan.frame:
-        swarm.run(ceiling := ceiling * _GROWTH**2)
+        swarm.run(ceiling := ceiling * _BLOCK_GROWTH)
     return relabel(labels, swarm.mapping), len(swarm), len(swarm.ends)
 
 

@@ -86,6 +86,13 @@ def absorb_small(graph: RegionGraph, judge: Judge, min_size: float) -> None:
         )
 
 
+def merge_at_once(graph: RegionGraph, judge: Judge) -> None:
+    """Merge along every free edge, the likeliest first, without scoring again."""
+    if len(graph.regions.ends):
+        scored = _score(graph, judge)
+        graph.merge(scored.ends.take(_in_order(scored.log_odds, scored.free), axis=1).T)
+
+
 def _score(graph: RegionGraph, judge: Judge) -> _Scored:
     regions = graph.regions
     linked = np.zeros(len(graph), bool)

@@ -14,10 +14,9 @@ from numpy.typing import NDArray
 
 from ..._compile import kernel
 from ..._regions.edges import Indices
+from ..._threads import product
 from .features import Floats, View
 
-# BLAS starts threads for a product of more multiplications than this.
-_ONE_THREAD = 2**18
 _ZERO = np.float32(0)
 
 
@@ -34,21 +33,21 @@ class Rule:
         """Return, for each edge, the log odds that its regions should stay apart."""
         w, ends = self.weights, view.ends
         width = len(w["output"])
-        regions = _product(view.regions.T, w["region"]) + w["region_bias"]
+        regions = product(view.regions.T, w["region"]) + w["region_bias"]
         np.maximum(regions, 0, out=regions)
         edges = np.zeros((ends.shape[1], width), np.float32)
-        own = _product(view.pairs.T, w["pair"])
+        own = product(view.pairs.T, w["pair"])
         gathered = np.empty((len(regions), 2 * width), np.float32)
         for step in range(len(w["ends"])):
             if step > 0:
                 scene = np.einsum("n,nw->w", view.weights, regions)
-                change = _product(gathered, w["gather"][step - 1])
-                change += _product(regions, w["keep"][step - 1])
+                change = product(gathered, w["gather"][step - 1])
+                change += product(regions, w["keep"][step - 1])
                 change += scene @ w["scene"][step - 1] + w["gather_bias"][step - 1]
                 regions += np.maximum(change, 0, out=change)
-                own = _product(edges, w["edge"][step - 1])
+                own = product(edges, w["edge"][step - 1])
             gathered.fill(0)
-            voices = _product(regions, w["ends"][step])
+            voices = product(regions, w["ends"][step])
             _update_edges(
                 own, voices, w["edge_bias"][step], ends, view.shares, edges, gathered
             )
@@ -61,17 +60,6 @@ def fitted_rule() -> Rule:
     """Return the package's own rule."""
     with (resources.files(__package__) / "rule.npz").open("rb") as file:
         return Rule(np.load(file))
-
-
-def _product(rows: Floats, matrix: Floats) -> Floats:
-    """Return ``rows @ matrix``, in pieces so small that it stays on this thread."""
-    result = np.empty((len(rows), matrix.shape[1]), np.float32)
-    piece = _ONE_THREAD // matrix.size
-    for start in range(0, len(rows), piece):
-        np.matmul(
-            rows[start : start + piece], matrix, out=result[start : start + piece]
-        )
-    return result
 
 
 @kernel

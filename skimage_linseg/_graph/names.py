@@ -1,0 +1,27 @@
+"""How a merged region is named."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .._regions.edges import NONE, Indices
+
+Names = NDArray[np.int64]
+
+
+def name_each(groups: Indices, labels: Names, claims: Any, highest: int) -> Names:
+    """Name each group by the label in it that has the best claim.
+
+    scikit-image's functions index a table, as long as a label image's highest value,
+    with each node's labels. So the highest label must stay in use, whatever its claim.
+    """
+    return labels[largest_of_each(groups, np.where(labels == highest, np.inf, claims))]
+
+
+def largest_of_each(groups: Indices, sizes: NDArray[np.float64]) -> NDArray[np.intp]:
+    """Return each group's largest member. Of equals, the last."""
+    order = np.argsort(sizes, kind="stable")
+    places = np.full(groups.max(initial=NONE) + 2, NONE)  # the last is for NONE
+    np.maximum.at(places, groups[order], np.arange(len(order)))
+    return order[places[:-1]]

@@ -1,0 +1,129 @@
+"""What it would cost to merge each pair of regions, and to leave it apart."""
+
+from typing import NamedTuple
+
+import numpy as np
+from scipy import sparse
+
+from skimage_linseg._graph.state import RegionGraph
+from skimage_linseg._methods.adaptive.features import View
+from skimage_linseg._model.appearance import hue_step, norm, tint
+from skimage_linseg._model.boundary import LENGTH, column
+from skimage_linseg._model.moments import COUNT, means_of
+
+from .cases import Case
+from .scenes.chance import Array
+
+
+class Stakes(NamedTuple):
+    """A verdict is worth the share of a true segment that hangs on it, and also:"""
+
+    scrap: float = 0.15  # for a scrap left over
+    plain: float = 0.6  # for swallowing something that is plainly different
+    outline: float = 0.0  # for a boundary as long as the frame is wide
+    #: How many times more an outline counts than its absence. Each person draws
+    #: only some of those that are there.
+    boundary: float = 1.0
+    #: How far a verdict to merge is doubted where the tints differ plainly. People
+    #: outline objects, not materials.
+    doubt: float = 0.0
+    #: What a verdict to merge is worth within the segment for everything else.
+    rest: float = 1.0
+    weight: float = 1.0  # of the whole case
+
+
+STAKES = {
+    "rendered": Stakes(scrap=0.5, plain=0.35, weight=1.2),
+    "drawn": Stakes(scrap=0.25),
+    "thin": Stakes(),
+    "laboratory": Stakes(scrap=0.25),
+    "berkeley": Stakes(plain=0.25, outline=2.5, boundary=3.6, doubt=0.8),
+    "clothes": Stakes(scrap=0.4, plain=0.3, doubt=0.8, rest=0.0),
+}
+
+_HUE_STAKE = 0.8  # for swallowing another hue, which neither shade nor gloss can give
+_HUE_DOUBT = 0.8  # of any verdict to do so
+_MISPLACED_STAKE = 0.015  # for a scrap given to the wrong side
+_AREA_STAKE = 5.0  # for each whole frame wrongly merged, or wrongly left apart
+_MOST_SEGMENTS = 25  # a scene with more counts for hardly more
+# Each pair is where something starts to hold, and where it holds in full.
+# In levels. A true boundary that cannot be seen would teach only superstition.
+_VISIBLE_STEPS = (1.5, 7)
+_PLAIN_GAPS, _PLAIN_TURNS = (35, 110), (12, 45)  # in all, and off the line of shading
+_PLAIN_SIZES = (3, 25)  # pixels
+_OTHER_HUES, _LIT_LEVELS = (0.08, 0.18), (20, 60)
+_OTHER_TINTS, _OBJECT_SHARES = (0.1, 0.25), (3e-4, 1.5e-3)
+
+
+def costs(case: Case, graph: RegionGraph, view: View) -> tuple[Array, Array]:
+    """Return, for each edge, the cost of merging and that of not merging."""
+    stakes, scene = STAKES[case.source], case.context.scene
+    (a, b), sizes = view.ends, graph.regions.moments[:, COUNT]
+    means = means_of(graph.regions.moments).T
+    colours, tints = scene.unproject(means), tint(means)
+    solid = _ramp(sizes[a], _PLAIN_SIZES)
+    plain = solid * _plainness(colours[:, a], colours[:, b])
+    hue = solid * _ramp(hue_step(tints[:, a], tints[:, b]), _OTHER_HUES)
+    hue *= _ramp(norm(colours)[view.ends].min(axis=0), _LIT_LEVELS)
+    doubt = _ramp(norm(tints[:, a] - tints[:, b]), _OTHER_TINTS)
+    doubt *= stakes.doubt * _ramp(sizes[a] / scene.frame, _OBJECT_SHARES)
+    belief = 1 - np.maximum(doubt, _HUE_DOUBT * hue)
+    area = _AREA_STAKE * sizes[a] / sizes.sum()
+    outline = (
+        stakes.outline * graph.regions.boundaries[:, LENGTH] / np.sqrt(scene.frame)
+    )
+    swallowing = area + _MISPLACED_STAKE + stakes.plain * plain + _HUE_STAKE * hue
+
+    if_merged, if_left = np.zeros((2, len(a)))
+    for overlaps in case.overlaps:
+        owners, lost, sure = _ownership(overlaps, graph, view)
+        apart = owners[a] != owners[b]
+        if_merged += sure * apart * (lost + swallowing + stakes.boundary * outline)
+        sure *= np.where(owners[a] == case.rest, stakes.rest * (1 - plain), belief)
+        if_left += sure * ~apart * (lost + area + stakes.scrap + outline)
+    if_merged *= _visibility(graph)
+    # A region need join only one neighbour.
+    weights = stakes.weight * np.sqrt(view.shares[0]) / max(len(case.overlaps), 1)
+    return if_merged * weights, if_left * weights
+
+
+def _ramp(values: Array, ends: tuple[float, float]) -> Array:
+    return np.interp(values, ends, (0, 1))
+
+
+def _plainness(small: Array, large: Array) -> Array:
+    excess = norm(small) * norm(large) - (small * large).sum(axis=0)
+    turn = _ramp(np.sqrt(2 * np.maximum(excess, 0)), _PLAIN_TURNS)
+    return np.maximum(_ramp(norm(small - large), _PLAIN_GAPS), turn)
+
+
+def _visibility(graph: RegionGraph) -> Array:
+    boundaries, scene = graph.regions.boundaries, graph.context.scene
+    steps = np.exp(
+        boundaries[:, [column("far step"), column("plain far step")]].T
+        / boundaries[:, LENGTH]
+    )
+    step = np.maximum(steps[0], steps[1] / 3 / scene.clarity)
+    return np.interp(step, _VISIBLE_STEPS, (0.05, 1))
+
+
+def _ownership(
+    pieces: sparse.coo_array, graph: RegionGraph, view: View
+) -> tuple[Array, Array, Array]:
+    """Return each region's true segment, and for each edge two shares.
+
+    They are that of a true segment that hangs on the verdict, and the verdict's weight.
+    """
+    count, segments = len(graph), pieces.shape[1]
+    cells = graph.mapping[pieces.row].astype(int) * segments + pieces.col
+    overlaps = np.bincount(cells, pieces.data, count * segments).reshape(count, -1)
+    owners = overlaps.argmax(axis=1)
+    owned, sizes = overlaps[np.arange(count), owners], graph.regions.moments[:, COUNT]
+    whole = np.maximum(np.bincount(pieces.col, pieces.data)[owners], 1)
+    a, b = view.ends
+    lost = np.maximum(owned[a] / whole[a], np.minimum(sizes[a] / whole[b], 1))
+    # A mixed region says less, but to let it grow unjudged would turn one mistake
+    # into many.
+    known = np.bincount(graph.mapping[pieces.row], pieces.data, count) / sizes
+    crowding = min(_MOST_SEGMENTS / segments, 1) ** 0.7
+    return owners, lost, crowding * owned[a] / sizes[a] * known[b]
