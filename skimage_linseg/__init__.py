@@ -2,13 +2,14 @@
 
 import lazy_loader as _lazy
 
-__version__ = "0.2.0"
+__version__ = "0.3.0"
 
 # These repeat __init__.pyi, which attach_stub could not read from a zip file.
 __getattr__, __dir__, __all__ = _lazy.attach(
     __name__,
     submodules=["colour", "evaluation", "graph"],
     submod_attrs={
+        "_api.materials": ["find_materials"],
         "_api.region_models": ["region_models"],
         "_api.segmentation": [
             "linear_color_segmentation",

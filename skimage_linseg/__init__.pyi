@@ -1,4 +1,5 @@
 from . import colour, evaluation, graph
+from ._api.materials import find_materials
 from ._api.region_models import region_models
 from ._api.segmentation import (
     linear_color_segmentation,
@@ -14,6 +15,7 @@ __all__ = [
     "Hierarchy",
     "colour",
     "evaluation",
+    "find_materials",
     "graph",
     "linear_color_segmentation",
     "linear_colour_segmentation",

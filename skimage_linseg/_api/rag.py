@@ -36,7 +36,7 @@ def build_rag(
     Parameters
     ----------
     image : (M, N[, C]) array_like
-        Grey, RGB, RGBA or up to 256 bands.
+        Grey, RGB, RGBA or up to 2,048 bands.
     labels : (M, N) array_like of int
         The regions, such as `skimage.segmentation.slic` gives. Each label, 0
         too, becomes the node of that name.

@@ -46,7 +46,7 @@ def linear_colour_segmentation(
     Parameters
     ----------
     image : (M, N[, C]) array_like
-        Grey, RGB, RGBA or up to 256 bands, of any real dtype. It is never changed.
+        Grey, RGB, RGBA or up to 2,048 bands, of any real dtype. It is never changed.
     scale : float, optional
         Larger gives fewer, larger segments. Try steps of a factor of 2,
         between 0.1 and 16.
@@ -175,7 +175,7 @@ def merge_hierarchy(
     Parameters
     ----------
     image : (M, N[, C]) array_like
-        Grey, RGB, RGBA or up to 256 bands.
+        Grey, RGB, RGBA or up to 2,048 bands.
     method : {"adaptive", "paper"}, optional
         The method, at its default settings.
     max_segments : int, optional

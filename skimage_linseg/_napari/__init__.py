@@ -1,1 +1,1 @@
-"""The napari plugin: a thin caller of the public API. Nothing else imports Qt."""
+"""The napari plugin: a thin caller of the package. Nothing else imports Qt."""

@@ -4,46 +4,93 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-#: The choices for where a layer that is not RGB has its bands.
-BAND_AXES = ("shorter end", "first axis", "last axis")
+from .._input.containers import in_memory, unwrap
+from .._input.forms import Picture, as_picture
+
+#: The choices for where a layer that is not RGB has its bands. The first is for a
+#: layer of three axes. With more, it means that there are none.
+BAND_AXES = ("shorter end", "first axis", "last axis", "before the rows", "no axis")
+
+#: A place along the axes of a stack. It is empty for a single picture.
+Index = tuple[int, ...]
 
 
-class Request(NamedTuple):
-    name: str
+class Slice(NamedTuple):
+    """One picture of a layer, in memory."""
+
     image: Any
-    options: dict[str, Any]  # for merge_hierarchy and region_models
-    placement: dict[str, Any]  # for a Labels layer that lies on the image
+    options: dict[str, Any]  # for any of our calls
+
+    def picture(self) -> Picture:
+        return as_picture(self.image, **self.options)
 
     def colours(self, rows: Any, columns: Any) -> Any:
         """Return (pixels, bands), without any alpha."""
-        image = np.asarray(self.image)
-        if image.ndim == 2:
-            return image[rows, columns, np.newaxis]
-        colours = np.moveaxis(image, self.options["channel_axis"], -1)[rows, columns]
+        if self.image.ndim == 2:
+            return self.image[rows, columns, np.newaxis]
+        colours = np.moveaxis(self.image, self.options["channel_axis"], -1)[
+            rows, columns
+        ]
         return colours if self.options["alpha"] is False else colours[:, :3]
 
 
-def read_layers(image: Any, mask: Any, band_axis: str) -> Request:
-    data = _finest(image)
-    options = {"mask": None if mask is None else _finest(mask), "channel_axis": -1}
-    options["alpha"] = None if image.rgb else False
-    spatial = slice(-2, None)
-    if image.ndim == 3 and not image.rgb:
-        shorter = "first axis" if data.shape[0] <= data.shape[-1] else "last axis"
-        if (shorter if band_axis == BAND_AXES[0] else band_axis) == "first axis":
-            options["channel_axis"] = 0
-        else:
-            options["channel_axis"], spatial = 2, slice(2)
-    placement = {"scale": image.scale[spatial], "translate": image.translate[spatial]}
-    if hasattr(image, "units"):
-        placement["units"] = image.units[spatial]
-    if image.ndim == 2:
-        placement |= {
-            "rotate": image.rotate,
-            "shear": image.shear,
-            "affine": image.affine,
+class Stack:
+    """An image layer as any number of pictures, with a mask for all or for each."""
+
+    def __init__(self, layer: Any, mask: Any, band_axis: str) -> None:
+        self.layer, self._data = layer, _finest(layer)
+        self._mask = None if mask is None else _finest(mask)
+        self._bands = _band_axis(layer, self._data.shape, band_axis)
+        self._axes = [axis for axis in range(layer.ndim) if axis != self._bands]
+        #: That of its labels: the stack's axes, then rows and columns.
+        self.shape = tuple(self._data.shape[axis] for axis in self._axes)
+
+    def in_view(self, viewer: Any) -> Index:
+        point = self.layer.world_to_data(viewer.dims.point)
+        steps = np.rint(np.take(point, self._axes[:-2])).astype(int)
+        return tuple(steps.clip(0, np.array(self.shape[:-2], int) - 1).tolist())
+
+    def read(self, index: Index) -> Slice:
+        """Read a picture, and nothing else of a lazy layer. This may take a while."""
+        where: list[Any] = [slice(None)] * self._data.ndim
+        for axis, step in zip(self._axes, index, strict=False):
+            where[axis] = step
+        image = in_memory(unwrap(self._data[tuple(where)] if index else self._data))
+        mask = self._mask
+        if mask is not None:
+            mask = mask[index] if index and mask.shape == self.shape else mask
+            mask = in_memory(unwrap(mask, "mask"), "mask")
+        first = self._bands is not None and self._bands < self._axes[-2]
+        options = {
+            "mask": mask,
+            "channel_axis": -1 if self._bands is None else 0 if first else 2,
+            "alpha": None if self.layer.rgb else False,
         }
-    return Request(image.name, data, options, placement)
+        return Slice(image, options)
+
+    def placement(self, index: Index = ()) -> dict[str, Any]:
+        """Return the arguments of a Labels layer that starts at this slice."""
+        layer, axes = self.layer, self._axes
+        scale, translate = layer.scale[axes], layer.translate[axes]
+        translate[: len(index)] += scale[: len(index)] * index
+        placement = {"scale": scale, "translate": translate}
+        if hasattr(layer, "units"):
+            placement["units"] = tuple(layer.units[axis] for axis in axes)
+        if len(axes) == layer.ndim:
+            placement |= {
+                key: getattr(layer, key) for key in ("rotate", "shear", "affine")
+            }
+        return placement
+
+
+def _band_axis(layer: Any, shape: tuple[int, ...], choice: str) -> int | None:
+    count = len(shape)
+    if layer.rgb:
+        return count - 1
+    if count == 2:
+        return None
+    shorter = None if count > 3 else 0 if shape[0] <= shape[-1] else 2
+    return (shorter, 0, count - 1, count - 3, None)[BAND_AXES.index(choice)]
 
 
 def _finest(layer: Any) -> Any:

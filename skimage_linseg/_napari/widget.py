@@ -1,6 +1,6 @@
 """Choose a layer, run once, and slide through the hierarchy."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from functools import partial
 from typing import Any
 
@@ -10,13 +10,15 @@ from magicgui import widgets
 from matplotlib.backends.backend_qtagg import FigureCanvasQTAgg
 from matplotlib.figure import Figure
 from napari.layers import Image, Labels
-from napari.qt.threading import create_worker
 from napari.utils.notifications import show_error
 from qtpy.QtCore import QTimer
 
 from .. import Hierarchy, merge_hierarchy, region_models
-from .layers import BAND_AXES, Request, read_layers
+from .edits import Edits
+from .layers import BAND_AXES, Index, Slice, Stack
 from .plot import draw_segment
+from .strokes import StrokeControls
+from .workers import in_background
 
 _REST = 200  # milliseconds that the slider must rest before the table is measured
 _PLOTTED_PIXELS = 1500
@@ -32,7 +34,8 @@ class SegmentWidget(widgets.Container):
         self.progress = widgets.ProgressBar(min=0, max=0, label=" ")
         self.slider = widgets.Slider(label="Segments", min=1, max=1, enabled=False)
         controls = self.image, self.mask, self.band_axis, self.run, self.progress
-        super().__init__(widgets=[*controls, self.slider])
+        self.strokes = StrokeControls(napari_viewer, self._chosen)
+        super().__init__(widgets=[*controls, self.slider, *self.strokes.widgets])
         self.progress.hide()
         self.figure = Figure(figsize=(3.2, 3.2), layout="constrained")
         self._canvas = FigureCanvasQTAgg(self.figure)
@@ -40,7 +43,8 @@ class SegmentWidget(widgets.Container):
         self.native.layout().addWidget(self._canvas, 1)
 
         self.layer: Labels | None = None
-        self._request: Request | None = None
+        self._slice: Slice | None = None
+        self._edits: Edits | None = None
         self._hierarchy: Hierarchy | None = None
         self._measuring = False
         self._rest = QTimer(self.native)
@@ -59,29 +63,40 @@ class SegmentWidget(widgets.Container):
             (x.name, x) for x in self._viewer.layers if isinstance(x, Image | Labels)
         ]
 
-    def _start(self) -> None:
+    def _chosen(self) -> Stack | None:
         if self.image.value is None:
             show_error("Open an image first.")
+            return None
+        return Stack(self.image.value, self.mask.value, self.band_axis.value)
+
+    def _start(self) -> None:
+        if (stack := self._chosen()) is None:
             return
-        request = read_layers(self.image.value, self.mask.value, self.band_axis.value)
+        index = stack.in_view(self._viewer)
+
+        def work() -> tuple[Slice, Hierarchy]:
+            picture = stack.read(index)
+            return picture, merge_hierarchy(
+                picture.image, workers=-1, **picture.options
+            )
+
         self._set_busy(True)
-        _in_background(
-            partial(merge_hierarchy, request.image, workers=-1, **request.options),
-            partial(self._show, request),
-            partial(self._set_busy, False),
-            "Segmenting",
-        )
+        show, finish = partial(self._show, stack, index), partial(self._set_busy, False)
+        in_background(work, show, finish, "Segmenting")
 
     def _set_busy(self, busy: bool) -> None:
         self.run.enabled, self.progress.visible = not busy, busy
 
-    def _show(self, request: Request, hierarchy: Hierarchy) -> None:
+    def _show(
+        self, stack: Stack, index: Index, result: tuple[Slice, Hierarchy]
+    ) -> None:
+        picture, hierarchy = result
         if hierarchy.max_segments == 0:
             show_error(
                 "The mask is empty. Paint the part to segment, or choose no mask."
             )
             return
-        self._request, self._hierarchy = request, hierarchy
+        self._slice, self._hierarchy = picture, hierarchy
         with self.slider.changed.blocked():
             self.slider.min = 0
             self.slider.max, self.slider.min = (
@@ -90,23 +105,28 @@ class SegmentWidget(widgets.Container):
             )
             self.slider.value, self.slider.enabled = hierarchy.default_segments, True
         labels = hierarchy.cut(hierarchy.default_segments, persistent=True)
-        self.layer = Labels(
-            labels, name=f"{request.name} segments", **request.placement
-        )
+        labels = labels.reshape((1,) * len(index) + labels.shape)
+        name = f"{stack.layer.name} segments"
+        self.layer = Labels(labels, name=name, **stack.placement(index))
+        self._edits = Edits(labels)
         self.layer.events.selected_label.connect(self._plot)
         self.layer.mouse_drag_callbacks.append(_pick_on_click)
+        point = self._viewer.dims.point
         self._viewer.add_layer(self.layer)
+        self._viewer.dims.point = point
         self._measure()
 
     def _cut(self, count: int) -> None:
-        if self.layer is not None and self._hierarchy is not None:
-            self.layer.data = self._hierarchy.cut(count, persistent=True)
+        if self.layer is not None and self._hierarchy and self._edits:
+            labels = self._hierarchy.cut(count, persistent=True)
+            labels = labels.reshape((1,) * (self.layer.ndim - 2) + labels.shape)
+            self.layer.data = self._edits.carried_over(self.layer.data, labels)
             self.layer.features = {}
             self._rest.start(_REST)
 
     def _measure(self) -> None:
         """Fill the features table, which takes too long for a moving slider."""
-        if self.layer is None or self._request is None or self._measuring:
+        if self.layer is None or self._slice is None or self._measuring:
             return
         layer, labels, self._measuring = self.layer, self.layer.data, True
 
@@ -120,15 +140,16 @@ class SegmentWidget(widgets.Container):
             if self.layer is not None and self.layer.data is not labels:
                 self._rest.start(_REST)
 
-        image, options = self._request.image, self._request.options
-        _in_background(
-            partial(region_models, image, labels, **options), keep, finish, "Measuring"
+        image, options = self._slice
+        flat = labels.reshape(labels.shape[-2:])
+        in_background(
+            partial(region_models, image, flat, **options), keep, finish, "Measuring"
         )
 
     def _plot(self, _: Any = None) -> None:
         if (
             self.layer is None
-            or self._request is None
+            or self._slice is None
             or "rank" not in self.layer.features
         ):
             return
@@ -138,29 +159,9 @@ class SegmentWidget(widgets.Container):
         self.figure.clear()
         if ranks and len(places):
             picks = np.linspace(0, len(places) - 1, min(len(places), _PLOTTED_PIXELS))
-            pixels = np.divmod(places[picks.astype(int)], self.layer.data.shape[1])
-            draw_segment(self.figure, self._request.colours(*pixels), label, ranks[0])
+            pixels = np.divmod(places[picks.astype(int)], self.layer.data.shape[-1])
+            draw_segment(self.figure, self._slice.colours(*pixels), label, ranks[0])
         self._canvas.draw_idle()
-
-
-def _in_background(
-    work: Callable[[], Any],
-    keep: Callable[[Any], None],
-    finish: Callable[[], None],
-    name: str,
-) -> None:
-    def run() -> Any:
-        return work()
-
-    create_worker(
-        run,
-        _connect={"returned": keep, "errored": _notify, "finished": finish},
-        _progress={"desc": name},
-    )
-
-
-def _notify(error: Exception) -> None:
-    show_error(str(error) or type(error).__name__)
 
 
 def _pick_on_click(layer: Labels, event: Any) -> Iterator[None]:

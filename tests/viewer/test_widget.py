@@ -7,10 +7,10 @@ from types import SimpleNamespace
 
 import numpy as np
 import pytest
-from helpers import same_partition
+from helpers import same_partition, tray
 
+from skimage_linseg import find_materials, merge_hierarchy, region_models
 from skimage_linseg import linear_colour_segmentation as segment
-from skimage_linseg import merge_hierarchy, region_models
 from skimage_linseg.evaluation import dichromatic_scene
 
 if sys.platform == "linux" and not os.environ.get("DISPLAY"):
@@ -139,7 +139,6 @@ def test_a_mask_layer(viewer, widget, run):
     ("data", "mask", "message"),
     [
         (np.where(RGB > 250, np.nan, RGB / 255), None, "NaN"),
-        (np.zeros((2, 3, 20, 20)), None, "volume"),
         (RGB, np.ones((5, 5), int), "mask has shape"),
         (RGB, 0 * SCENE.truth, "mask is empty"),
     ],
@@ -152,3 +151,94 @@ def test_bad_input_is_a_notification(viewer, widget, run, data, mask, message):
         widget.mask.value = viewer.add_labels(mask)
     assert run() is None
     assert message in notification_manager.records[-1].message
+
+
+def test_the_slider_and_a_rerun_keep_what_was_painted(viewer, widget, run):
+    viewer.add_image(RGB)
+    layer = run()
+    layer.paint((20, 20), 77)
+    painted = layer.data == 77
+    for count in (2, 30, 3):
+        widget.slider.value = count
+        assert (layer.data[painted] == 77).all()
+    assert same_partition(layer.data[~painted], merge_hierarchy(RGB).cut(3)[~painted])
+    assert run() is not layer
+    assert (layer.data[painted] == 77).all()
+
+
+def test_a_click_reads_nothing_of_a_lazy_layer(viewer, widget, run):
+    import dask.array as da
+
+    reads = []
+    lazy = da.from_array(RGB, 64).map_blocks(
+        lambda x: reads.append(1) or x, meta=RGB[:0]
+    )
+    viewer.add_image(lazy, rgb=True, cache=False)
+    layer = run()
+    reads.clear()
+    layer.selected_label = int(layer.data[-1, -1])
+    assert widget.figure.axes
+    assert not reads
+
+
+TRAYS = [tray(seed) for seed in range(3)]
+SERIES = np.array([image for image, *_ in TRAYS])
+
+
+@pytest.mark.parametrize("form", ["RGB", "before the rows", "no axis"])
+def test_the_slice_in_view_is_segmented(viewer, widget, run, form):
+    stack = SERIES[..., 1] if form == "no axis" else SERIES
+    shown = np.moveaxis(stack, -1, 1) if form == "before the rows" else stack
+    image = viewer.add_image(shown, rgb=form == "RGB")
+    image.scale = [5] + [1] * (image.ndim - 1)
+    viewer.dims.set_point(0, 10)
+    if form != "RGB":
+        widget.band_axis.value = form
+    layer = run()
+    assert same_partition(layer.data[0], segment(stack[2]))
+    assert layer.translate[0] == viewer.dims.point[0] == 10
+
+
+@pytest.fixture
+def paint(widget, qtbot):
+    def paint(markers=None, index=()):
+        if widget.strokes.painting is None:
+            widget.strokes.start.native.click()
+        painting = widget.strokes.painting
+        for label in [] if markers is None else np.unique(markers)[1:]:
+            rows, columns = np.nonzero(markers == label)
+            steps = (np.full_like(rows, step) for step in index)
+            painting.strokes.data_setitem((*steps, rows, columns), int(label))
+        qtbot.waitUntil(lambda: not painting.busy, timeout=120_000)
+        return painting
+
+    return paint
+
+
+def test_classes_follow_the_strokes_and_no_painting_is_lost(viewer, widget, run, paint):
+    image, _, markers = TRAYS[0]
+    viewer.add_image(image, scale=(2, 3))
+    painting = paint(markers)
+    assert painting.layer.scale.tolist() == painting.strokes.scale.tolist() == [2, 3]
+    np.testing.assert_array_equal(painting.layer.data, find_materials(image, markers))
+    painting.layer.data_setitem(([100], [100]), 9)
+    painting.strokes.undo()
+    expected = find_materials(image, markers * (markers < 3))
+    expected[100, 100] = 9
+    np.testing.assert_array_equal(paint().layer.data, expected)
+    run()
+    widget.slider.value = 2
+    widget.strokes.start.native.click()
+    assert paint().strokes is painting.strokes
+    np.testing.assert_array_equal(painting.strokes.data, markers * (markers < 3))
+    assert painting.layer.data[100, 100] == 9
+
+
+def test_strokes_on_one_slice_apply_to_all(viewer, widget, paint):
+    viewer.add_image(SERIES, rgb=True)
+    viewer.dims.set_point(0, 1)
+    painting = paint(TRAYS[1][2], (1,))
+    assert painting.layer.data.any(axis=(1, 2)).tolist() == [False, True, False]
+    widget.strokes.everywhere.native.click()
+    for labels, (_, truth, _) in zip(paint().layer.data, TRAYS, strict=True):
+        assert np.mean(labels == truth) > 0.98

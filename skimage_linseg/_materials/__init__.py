@@ -1,0 +1,6 @@
+"""One label for every piece of a material: from markers, from examples, or unaided."""
+
+from .lessons import Lesson
+from .study import Study
+
+__all__ = ["Lesson", "Study"]
