@@ -12,18 +12,20 @@ import tempfile
 import tracemalloc
 from collections.abc import Callable
 from functools import partial
+from importlib.metadata import entry_points
 from importlib.util import find_spec
 from pathlib import Path
 
 import cv2
 import numpy as np
 from matplotlib.figure import Figure
+from PIL import Image
 from scenes import Array, mosaic, photographs, read_bsds, read_labelled
 from skimage import data, segmentation
 from tables import Run, print_table, run_tables, seconds
 
 from skimage_linseg import linear_colour_segmentation as segment
-from skimage_linseg import merge_hierarchy
+from skimage_linseg import merge_hierarchy, region_models
 from skimage_linseg.evaluation import covering, score
 
 Method = Callable[[Array], Array]
@@ -61,7 +63,7 @@ def peers_by_name() -> dict[str, Method]:
 def peers(run: Run) -> None:
     methods = peers_by_name()
     images = [x for x in photographs().values() if 2e5 <= x[..., 0].size <= 3e5]
-    people = run.some(read_bsds(run.data / "bsds500-train"))
+    people = run.some(read_bsds(run.data / "bsds500-test"))
     rendered = run.some(read_labelled(run.data / "rendered"))
     times = dict.fromkeys(methods, 0.0)
     for image in run.some(images):
@@ -183,5 +185,45 @@ def start_up(run: Run) -> None:
     print_table("A whole process", ["Process", "Seconds", "Over slic's"], rows)
 
 
+def command(run: Run) -> None:
+    """In this process, so that the start is not counted."""
+    main = entry_points(group="console_scripts")["skimage-linseg"].load()
+    with tempfile.TemporaryDirectory() as folder:
+        paths = [Path(folder, f"{name}.jpg") for name in "abcd"]
+        for path in paths:
+            Image.fromarray(mosaic(0.1 if run.tiny else 12)).save(path, quality=90)
+
+        def bare() -> None:
+            for path in paths:
+                segment(np.asarray(Image.open(path)))
+
+        def whole(workers: int) -> None:
+            if main([folder, "-qfo", f"{folder}/out", "--workers", str(workers)]):
+                raise SystemExit("The command failed.")
+
+        whole(1)
+        times = [
+            [seconds(bare), seconds(whole, 1), seconds(whole, 2)] for _ in range(3)
+        ]
+    least, *others = np.median(times, axis=0)
+    rows = [[n + 1, f"{taken / least:.1f}"] for n, taken in enumerate(others)]
+    title = (
+        "The command on 12-megapixel JPEGs, over decoding and segmenting on one thread"
+    )
+    print_table(title, ["Workers", "Time"], rows)
+
+
+def models(run: Run) -> None:
+    image = mosaic(0.01 if run.tiny else 1)
+    labels = segment(image, n_segments=image[..., 0].size // 10)
+    ratio = seconds(region_models, image, labels, repeats=5) / seconds(
+        segment, image, repeats=5
+    )
+    rows = [[f"{labels.max():,}", f"{ratio:.1f}"]]
+    print_table(
+        "region_models on a megapixel, over the main call", ["Labels", "Time"], rows
+    )
+
+
 if __name__ == "__main__":
-    run_tables(__doc__, [peers, scaling, cliffs, start_up])
+    run_tables(__doc__, [peers, scaling, cliffs, start_up, command, models])

@@ -3,8 +3,10 @@
 import argparse
 from collections.abc import Sequence
 from pathlib import Path
+from typing import NoReturn
 
 from .. import __version__
+from .text import printable
 
 #: Flags that go to `linear_colour_segmentation` under the same name.
 OPTIONS = (
@@ -25,8 +27,13 @@ OPTIONS = (
 )
 
 
+class _Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        super().error(printable(message))  # it may quote a file's name
+
+
 def parse(arguments: Sequence[str] | None) -> argparse.Namespace:
-    parser = argparse.ArgumentParser(
+    parser = _Parser(
         prog="skimage-linseg",
         usage="%(prog)s [options] (IMAGE_OR_FOLDER ... | --demo)",
         description="Split photographs by the colour of their materials. For each "
@@ -58,15 +65,38 @@ def parse(arguments: Sequence[str] | None) -> argparse.Namespace:
     add(
         "--format",
         choices=("png", "tiff", "npy"),
-        help="of the labels (default: png). tiff keeps a GeoTIFF's georeferencing",
+        help="of the labels (default: png). tiff keeps any georeferencing",
     )
     add("--no-overlay", action="store_true", help="do not write NAME.overlay.png")
     add(
         "--mean-colour", "--mean-color", action="store_true", help="write NAME.mean.png"
     )
-    add("--table", action="store_true", help="write NAME.regions.csv")
+    add(
+        "--table",
+        action="store_true",
+        help="write NAME.regions.csv, and for materials also materials.csv",
+    )
+    add("--polygons", action="store_true", help="write NAME.geojson")
     add("-f", "--force", action="store_true", help="replace earlier outputs")
     add("-q", "--quiet", action="store_true", help="print errors only")
+
+    add = parser.add_argument_group(
+        "materials",
+        "One label for all pieces of a material. Markers are a label image, or strokes "
+        "in flat colours on a transparent or black PNG.",
+    ).add_argument
+    add("--materials", action="store_true", help="find them unaided")
+    add("--n-materials", type=int, metavar="N", help="find this many")
+    add("--markers", type=Path, metavar="FILE", help="find those marked on the image")
+    add(
+        "--example",
+        type=Path,
+        nargs=2,
+        action="append",
+        default=[],
+        metavar=("PHOTO", "MARKERS"),
+        help="find those marked on another picture. It may be repeated",
+    )
 
     add = parser.add_argument_group("segmentation").add_argument
     add("--scale", type=float, default=1.0, help="larger gives fewer segments")
@@ -110,6 +140,18 @@ def parse(arguments: Sequence[str] | None) -> argparse.Namespace:
     settings = parser.parse_intermixed_args(arguments)
     if settings.demo == bool(settings.inputs):
         parser.error("name an image or a folder, or else pass --demo")
+    marked = settings.markers is not None or bool(settings.example)
+    if settings.n_materials is not None and (marked or settings.n_materials < 1):
+        parser.error(
+            "--n-materials must be 1 or more, and markers set the count themselves"
+        )
+    settings.materials |= marked or settings.n_materials is not None
+    for name in OPTIONS if settings.materials else ():
+        changed = getattr(settings, name) != parser.get_default(name)
+        if changed and name not in ("white_level", "workers"):
+            parser.error(
+                f"--{name.replace('_', '-')} is for segments, not for materials"
+            )
     return settings
 
 

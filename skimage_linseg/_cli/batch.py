@@ -5,181 +5,193 @@ import sys
 import warnings
 from argparse import Namespace
 from collections.abc import Iterator
+from concurrent.futures import Future, ThreadPoolExecutor, wait
 from contextlib import contextmanager
+from functools import partial
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-from numpy.typing import NDArray
-from skimage import data
-from tqdm import tqdm
-
 from .._api.options import Options
 from .._compile import on_first_compilation
+from .._input.forms import Picture
+from .._io import limits, memory
+from .._io.formats import GEO
 from .._io.photo import Photo
 from .._io.reading import check_file, read_photo
-from .._io.writing import write_all
+from .._io.writing import write_table
 from .._threads import check_workers
 from .arguments import OPTIONS
 from .folders import scan
+from .materials import SUMMARY, Materials
 from .outputs import Outputs
+from .report import Report
+from .targets import Targets, identity
 
 _FAILED, _WRONG_USE = 1, 2
 _DEMO = Path("coffee")
+# A file that needs more of the memory than this is never held beside another.
+_SHARED_MEMORY = 0.15
 
 
 def run(settings: Namespace) -> int:
     """Segment everything that was named, and return the exit status."""
-    batch = _Batch(settings)
-    try:
-        batch.prepare()
-    except (OSError, TypeError, ValueError) as error:
-        _complain(getattr(error, "filename", None), error)
-        return _WRONG_USE
+    report = Report(settings.quiet)
     notice = "Compiling, for this first run only. It takes a few seconds."
-    with on_first_compilation(lambda: batch.say(notice, sys.stderr)):
-        quiet = settings.quiet or len(batch.paths) < 2
-        for path in tqdm(batch.paths, unit="image", disable=quiet):
-            if path not in batch.refused:
-                with batch.attempting(path):
-                    batch.process(path)
-    return _FAILED if batch.failed else 0
+    announce = on_first_compilation(lambda: report.say(notice, sys.stderr))
+    with report.gathering_warnings(), announce:
+        try:
+            batch = _Batch(settings, report)
+        except (OSError, TypeError, ValueError) as error:
+            report.complain(getattr(error, "filename", None), error)
+            return _WRONG_USE
+        batch.work()
+    return _FAILED if report.failed else 0
 
 
 class _Batch:
-    def __init__(self, settings: Namespace) -> None:
-        self.settings = settings
-        self.paths: list[Path] = [_DEMO] if settings.demo else []
-        self.refused: set[Path] = set()
-        self.failed = False
-        self._mask: NDArray[Any] | None = None
-        self._inputs: set[tuple[int, int] | None] = set()
-        self._written: set[tuple[int, int] | None] = set()
-
-    def say(self, text: str, stream: Any = None) -> None:
-        if not self.settings.quiet:
-            _print(text, stream or sys.stdout)
-
-    @contextmanager
-    def attempting(self, path: Path) -> Iterator[None]:
-        """Report what goes wrong with a file in one line, and go on."""
-        try:
-            with self._reporting_warnings(f"{path}: "):
-                yield
-        except (MemoryError, OSError, TypeError, ValueError) as error:
-            self.failed = True
-            self.refused.add(path)
-            _complain(path, error)
-
-    @contextmanager
-    def _reporting_warnings(self, prefix: str) -> Iterator[None]:
-        with warnings.catch_warnings(record=True) as caught:
-            warnings.simplefilter("always", UserWarning)
-            yield
-        for message in dict.fromkeys(str(warning.message) for warning in caught):
-            message = message.replace("alpha=False", "--no-alpha")
-            self.say(prefix + message.replace("alpha=True", "--alpha"), sys.stderr)
-
-    def prepare(self) -> None:
+    def __init__(self, settings: Namespace, report: Report) -> None:
         """Check the flags and the files, before anything is compiled."""
-        settings = self.settings
+        self._settings, self._report = settings, report
         options = {name: getattr(settings, name) for name in OPTIONS}
-        check_workers(options.pop("workers"))
+        self._overlap = check_workers(options.pop("workers")) > 1
         del options["exact"]
         with warnings.catch_warnings(action="ignore"):  # each file will give them
             Options.checked(**options)
+        if settings.polygons and GEO.lacking:
+            raise ValueError(f"--polygons needs an extra: {GEO.lacking}.")
+        self._mask = None
         if settings.mask is not None:
-            self._mask = _read_mask(settings.mask)
-        for path in settings.inputs:
-            with self.attempting(path):
-                images, notes = scan(path) if path.is_dir() else ([path], [])
-                self.paths += images
-                for note in notes:
-                    self.say(f"{path}: {note}", sys.stderr)
-        self.paths = list({os.path.abspath(path): path for path in self.paths}.values())
-        for path in [] if settings.demo else self.paths:
-            with self.attempting(path):
-                check_file(path)
-        named = [*self.paths, settings.mask]
-        self._inputs = {_identity(path) for path in named if path is not None}
+            with self._about(settings.mask):
+                self._mask = _as_mask(read_photo(settings.mask).picture())
+        markers = [own for _, own in settings.example]
+        markers += filter(None, [settings.markers])
+        self._paths = [_DEMO] if settings.demo else self._find_paths(markers)
+        named = [*self._paths, *markers, *(own for own, _ in settings.example)]
+        named += filter(None, [settings.mask])
+        self._targets = Targets(settings.output, named, settings.force)
+        self._materials = None
+        if settings.materials:
+            if settings.table:
+                self._targets.claim(SUMMARY)
+            self._materials = Materials(settings, self._read_example, self._about)
+            for label, colour in self._materials.colours.items():
+                report.say(f"Label {label} is the strokes in {colour}")
         settings.output.mkdir(parents=True, exist_ok=True)
 
-    def process(self, path: Path) -> None:
-        outputs = Outputs(self._read(path), self.settings)
-        targets = {ending: self._target(path, ending) for ending in outputs.endings}
-        writers = {
-            targets[ending]: write for ending, write in outputs.writers().items()
-        }
-        write_all(writers, replace=self.settings.force)
-        self._written.update(map(_identity, targets.values()))
-        names = ", ".join(map(str, targets.values()))
-        self.say(f"{path}: {outputs.segments} segments -> {names}")
+    def work(self) -> None:
+        """While this thread labels a file, another writes and reads its neighbours."""
+        paths, files = self._paths, ThreadPoolExecutor(1)
+        coming: Future[Outputs | None] | None = None
+        writes: list[Future[None]] = []
+        try:
+            with self._report.progress(len(paths)) as bar:
+                for index, path in enumerate(paths):
+                    outputs = (coming or files.submit(self._read, path)).result()
+                    # The first file is alone too: compiling meddles with warnings.
+                    shared = self._overlap and index > 0 and _is_small(outputs)
+                    coming = None
+                    if not shared:
+                        wait(writes[-1:])
+                    elif index + 1 < len(paths):
+                        coming = files.submit(self._read, paths[index + 1])
+                    self._label(path, outputs)
+                    writes.append(files.submit(self._write, path, outputs, bar))
+                    del outputs
+                for write in writes:
+                    write.result()
+        finally:
+            files.shutdown(cancel_futures=True)
+        if self._materials is not None and self._settings.table:
+            self._write_summary(self._materials.summary())
 
-    def _read(self, path: Path) -> Photo:
-        settings = self.settings
-        photo = (
-            Photo(data.coffee()) if settings.demo else read_photo(path, settings.tiled)
-        )
-        if settings.alpha is not None and photo.pixels.shape[2:] == (4,):
-            photo = photo._replace(alpha=settings.alpha)
-        if self._mask is None:
-            return photo
-        if self._mask.shape != photo.pixels.shape[:2]:
+    def _find_paths(self, markers: list[Path]) -> list[Path]:
+        report, paths, skipped = self._report, [], set(map(identity, markers))
+        for path in self._settings.inputs:
+            with report.attempting(path):
+                if not path.is_dir():
+                    paths.append(path)
+                    continue
+                images, notes = scan(path)
+                paths += [x for x in images if identity(x) not in skipped - {None}]
+                for note in notes:
+                    report.say(f"{path}: {note}", sys.stderr)
+        paths = list({os.path.abspath(path): path for path in paths}.values())
+        for path in paths:
+            with report.attempting(path):
+                check_file(path)
+        return paths
+
+    @contextmanager
+    def _about(self, path: Path) -> Iterator[None]:
+        """Name a file that the whole batch needs, in its warnings and errors."""
+        try:
+            with self._report.about(path):
+                yield
+        except (TypeError, ValueError) as error:
+            raise ValueError(f"{path}: {error}") from None
+
+    def _read(self, path: Path) -> Outputs | None:
+        if path not in self._report.failed:
+            with self._report.attempting(path):
+                outputs = Outputs(self._read_photo(path), self._settings)
+                for ending in outputs.endings:  # refuse before the work, if possible
+                    self._targets.claim(f"{path.stem}.{ending}")
+                return outputs
+        return None
+
+    def _read_photo(self, path: Path) -> Photo:
+        settings = self._settings
+        if settings.demo:
+            from skimage import data
+
+            photo = Photo(data.coffee())
+        else:
+            with self._report.terminal:
+                photo = read_photo(path, settings.tiled, settings.alpha)
+        if self._mask is not None and self._mask.shape != photo.pixels.shape[:2]:
             raise ValueError(
                 f"The mask has shape {self._mask.shape}, but must have the image's "
                 f"rows and columns, {photo.pixels.shape[:2]}."
             )
-        return photo._replace(
-            mask=self._mask if photo.mask is None else photo.mask & self._mask
-        )
+        return photo.masked(self._mask)
 
-    def _target(self, path: Path, ending: str) -> Path:
-        target = self.settings.output / f"{path.stem}.{ending}"
-        if os.path.lexists(target):
-            identity = _identity(target)
-            if identity is not None and identity in self._inputs:
-                raise ValueError(
-                    f"{target} is an input. Choose another --output folder."
+    def _read_example(self, path: Path) -> Picture:
+        return read_photo(path, alpha=self._settings.alpha).picture()
+
+    def _label(self, path: Path, outputs: Outputs | None) -> None:
+        if outputs is not None:
+            with self._report.attempting(path):
+                outputs.label(self._materials)
+
+    def _write(self, path: Path, outputs: Outputs | None, bar: Any) -> None:
+        if outputs is not None and path not in self._report.failed:
+            with self._report.attempting(path):
+                names = self._targets.write(
+                    {f"{path.stem}.{x}": outputs.writer(x) for x in outputs.endings}
                 )
-            if identity in self._written:
-                raise ValueError(
-                    f"{target} was just written for another image of that name. "
-                    "Rename one, or run them with different --output folders."
-                )
-            if not self.settings.force:
-                raise ValueError(f"{target} exists. Pass --force to replace it.")
-        return target
+                self._report.say(f"{path}: {outputs.outcome} -> {names}")
+                if self._materials is not None:
+                    self._materials.note(path, outputs.areas)
+        with self._report.terminal:
+            bar.update()
+
+    def _write_summary(self, table: dict[str, list[Any]]) -> None:
+        if table["image"]:
+            with self._report.attempting(self._settings.output / SUMMARY):
+                name = self._targets.write({SUMMARY: partial(write_table, table)})
+                self._report.say(f"Areas -> {name}")
 
 
-def _read_mask(path: Path) -> NDArray[np.bool_]:
-    try:
-        photo = read_photo(path)
-    except ValueError as error:
-        raise ValueError(f"{path}: {error}") from None
-    lit = np.atleast_3d(photo.pixels) != 0
-    if lit.shape[-1] == 4 and photo.alpha is not False:
-        lit = lit[..., :3] & lit[..., 3:]
-    return lit.any(axis=-1) & (True if photo.mask is None else photo.mask)
+def _is_small(outputs: Outputs | None) -> bool:
+    if outputs is None:
+        return True
+    pixels = outputs.photo.pixels
+    area = pixels.shape[0] * pixels.shape[1]
+    needed = limits.memory_needed(area, pixels.size // area, 8 * pixels.dtype.itemsize)
+    return not outputs.tiled and needed < _SHARED_MEMORY * memory.available()
 
 
-def _identity(path: Path) -> tuple[int, int] | None:
-    """Return what all names of one file have in common."""
-    try:
-        status = path.stat()
-    except OSError:
-        return None
-    return status.st_dev, status.st_ino
-
-
-def _complain(path: Path | None, error: Exception) -> None:
-    reason = getattr(error, "strerror", None) or str(error)
-    if isinstance(error, MemoryError):
-        reason = "Out of memory. Save the image as a TIFF, and pass --tiled."
-    where = "" if path is None else f"{path}: "
-    _print(f"skimage-linseg: {where}{' '.join(reason.split())}", sys.stderr)
-
-
-def _print(text: str, stream: Any) -> None:
-    """Print above the progress bar, whatever the terminal can encode."""
-    encoding = stream.encoding or "utf-8"
-    tqdm.write(text.encode(encoding, "backslashreplace").decode(encoding), stream)
+def _as_mask(picture: Picture) -> Any:
+    return picture.pixels.any(axis=-1) & (
+        True if picture.valid is None else picture.valid
+    )

@@ -3,7 +3,9 @@
 from collections import Counter
 from pathlib import Path
 
-from .._io.formats import by_suffix
+from .._io import envi, geo
+from .._io.formats import ENVI, FORMATS, by_suffix
+from .materials import SUMMARY
 
 _OWN_ENDINGS = (
     ".labels.png",
@@ -12,6 +14,12 @@ _OWN_ENDINGS = (
     ".overlay.png",
     ".mean.png",
     ".regions.csv",
+    ".geojson",
+)
+# Any other kind of file often lies beside a copy of its picture, and gives way to it.
+_COMMON = (
+    *(".bmp", ".gif", ".jpeg", ".jpg", ".pgm"),
+    *(".png", ".ppm", ".tif", ".tiff", ".webp"),
 )
 
 
@@ -21,24 +29,28 @@ def scan(folder: Path) -> tuple[list[Path], list[str]]:
         path: by_suffix(path)
         for path in sorted(folder.iterdir())
         if not (path.name.startswith(".") or path.name.endswith(_OWN_ENDINGS))
-        and not path.is_dir()
+        and not (path.is_dir() or geo.SIDECAR.search(path.name) or path.name == SUMMARY)
     }
-    common = {
-        path.stem
-        for path, found in formats.items()
-        if found and not found.often_twinned
-    }
+    cubes = {envi.data_of(path) for path, found in formats.items() if found is ENVI}
+    taken = {path.stem for path in formats if path.suffix.lower() in _COMMON}
     images: list[Path] = []
     skipped: Counter[tuple[str, str]] = Counter()
-    for path, found in formats.items():
+    # Of two rare twins, the one higher in the table of formats goes first.
+    ranks = {found: rank for rank, found in enumerate((*FORMATS, None))}
+    for path, found in sorted(formats.items(), key=lambda item: ranks[item[1]]):
+        if path in cubes:  # its header stands for it
+            continue
         if found is None:
             skipped[path.suffix.lower() or "other", "not a known kind of image"] += 1
-        elif found.often_twinned and path.stem in common:
+        elif path.suffix.lower() not in _COMMON and path.stem in taken:
             skipped[found.name, "another image has that name"] += 1
+        elif found is ENVI and envi.data_of(path) is None:
+            skipped[found.name, "no data lie beside the header"] += 1
         elif found.lacking:
             skipped[found.name, f"needs {found.lacking}"] += 1
         else:
             images.append(path)
+            taken.add(path.stem)
     notes = [
         f"skipped {count} {kind} file{'s' * (count > 1)}: {reason}"
         for (kind, reason), count in skipped.items()
@@ -46,4 +58,4 @@ def scan(folder: Path) -> tuple[list[Path], list[str]]:
     if not images:
         cure = "; ".join(["Name the folder that holds them directly", *notes])
         raise ValueError(f"No images here. {cure}.")
-    return images, notes
+    return sorted(images), notes

@@ -5,28 +5,35 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .._input.forms import as_picture
+from .._input.blocks import blocks_of
+from .._input.forms import Picture, as_labels
 from .._input.levels import WHITE, find_levels
 from .._input.survey import survey
-from .._io.photo import Photo
 
 _YELLOW = (255, 255, 0)
 _CLIPPED = 0.01  # the share of pixels at each end of a stretched band
 
 
 def as_rgb8(
-    photo: Photo, labels: NDArray[Any], white_level: float | None
+    picture: Picture, rgb: bool, white_level: float | None
 ) -> NDArray[np.uint8]:
-    """Return an image for display, black where it has no label."""
-    picture = as_picture(photo.pixels, labels > 0, alpha=photo.alpha)
-    if picture.pixels.shape[-1] not in (1, 3):
-        if not photo.rgb:
-            return _false_colour(picture.pixels, labels > 0)
-        picture = picture._replace(pixels=picture.pixels[..., :3])
-    levels = find_levels(survey(picture), picture.pixels.dtype, white_level, True)
-    rgb = np.empty((*picture.shape, 3), np.uint8)
-    rgb[:] = np.moveaxis(np.rint(levels.fractions(picture).clip(0, 1) * WHITE), 0, -1)
-    return rgb
+    """Return an image for display, black where it is masked."""
+    pixels, valid = picture.pixels, picture.valid
+    if pixels.shape[-1] not in (1, 3):
+        if not rgb:
+            everywhere = np.ones(picture.shape, bool)
+            return _false_colour(pixels, everywhere if valid is None else valid)
+        pixels = pixels[..., :3]
+    if pixels.dtype == np.uint8 and white_level is None and pixels.max() > 1:
+        pixels = np.broadcast_to(pixels, (*picture.shape, 3))
+        return pixels if valid is None else pixels * valid[..., np.newaxis]
+    picture = Picture(pixels, valid)
+    levels = find_levels(survey(picture), pixels.dtype, white_level, True)
+    shown = np.empty((*picture.shape, 3), np.uint8)
+    for box in blocks_of(picture.shape):
+        fractions = levels.fractions(picture.crop(box), planar=False)
+        shown[box.slices] = np.rint(fractions.clip(0, 1) * WHITE)
+    return shown
 
 
 def _false_colour(pixels: NDArray[Any], valid: NDArray[np.bool_]) -> NDArray[np.uint8]:
@@ -45,16 +52,19 @@ def _false_colour(pixels: NDArray[Any], valid: NDArray[np.bool_]) -> NDArray[np.
 
 def overlay(rgb: NDArray[np.uint8], labels: NDArray[Any]) -> NDArray[np.uint8]:
     """Return the image with the segments outlined."""
-    result = rgb.copy()
-    for colours, lines in ((result, labels), (result.swapaxes(0, 1), labels.T)):
+    outlined = np.zeros(labels.shape, bool)
+    for marks, lines in ((outlined, labels), (outlined.T, labels.T)):
         changes = lines[1:] != lines[:-1]
-        colours[1:][changes] = colours[:-1][changes] = _YELLOW
+        marks[1:] |= changes
+        marks[:-1] |= changes
+    result = rgb.copy()
+    result.reshape(-1, 3)[np.flatnonzero(outlined)] = _YELLOW
     return result
 
 
 def mean_colours(rgb: NDArray[np.uint8], labels: NDArray[Any]) -> NDArray[np.uint8]:
     """Return each segment filled with its mean colour."""
-    flat = labels.ravel()
+    flat = as_labels(labels, Picture(rgb, None))[1].ravel()
     sums = np.column_stack([np.bincount(flat, plane) for plane in rgb.reshape(-1, 3).T])
-    means = sums / np.bincount(flat).clip(1)[:, np.newaxis]
-    return np.rint(means).astype(np.uint8)[labels]
+    means = sums / np.bincount(flat)[:, np.newaxis]
+    return np.rint(means).astype(np.uint8).take(flat, axis=0).reshape(rgb.shape)

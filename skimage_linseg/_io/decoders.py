@@ -1,4 +1,4 @@
-"""A reader for each format but TIFF. Pillow would keep only 8 bits of most."""
+"""A reader for each of the simpler formats. Pillow would keep only 8 bits of most."""
 
 import re
 from contextlib import suppress
@@ -7,10 +7,14 @@ from typing import Any
 
 import imagecodecs
 import numpy as np
+import tifffile
 from PIL import ExifTags, Image, UnidentifiedImageError
 
 from .._input.containers import from_pil
-from .photo import Photo, UnsuitableError, check_extent, unmultiplied, with_alpha
+from . import alpha
+from .headers import Extent, avif_extent, jpeg_xl_extent
+from .limits import check_extent, check_frames
+from .photo import Opacity, Photo, UnsuitableError
 
 _PNG_BIT_DEPTH = 24  # its place in the file
 _NETPBM_NUMBER = rb"(?:\s|#[^\r\n]*[\r\n])+(\d+)"
@@ -19,10 +23,10 @@ _NETPBM_HEADER = re.compile(rb"P([2356])" + 3 * _NETPBM_NUMBER + rb"\s")
 
 def read_with_pillow(path: Path, frame: int = 0) -> Photo:
     with Image.open(path) as image:
-        _check_frames(image)
         image.seek(frame)
+        _check(image)
         image.load()  # Pillow turns a TIFF here, and then drops its tag
-        return with_alpha(from_pil(image)).upright(_orientation(image))
+        return alpha.declared(from_pil(image)).upright(_orientation(image))
 
 
 def read_png(path: Path) -> Photo:
@@ -30,9 +34,9 @@ def read_png(path: Path) -> Photo:
     if contents[_PNG_BIT_DEPTH : _PNG_BIT_DEPTH + 1] != b"\x10":
         return read_with_pillow(path)
     with Image.open(path) as image:
-        _check_frames(image)
+        _check(image, 16)
         orientation = _orientation(image)
-    return with_alpha(imagecodecs.png_decode(contents)).upright(orientation)
+    return alpha.declared(imagecodecs.png_decode(contents)).upright(orientation)
 
 
 def read_netpbm(path: Path) -> Photo:
@@ -40,75 +44,70 @@ def read_netpbm(path: Path) -> Photo:
     header = _NETPBM_HEADER.match(contents)
     if header is None or int(header[4]) <= 255:
         return read_with_pillow(path)
-    kind, width, height, _ = map(int, header.groups())
-    check_extent((height, width))
+    kind, width, height, top = map(int, header.groups())
     shape = (height, width, 3) if kind in (3, 6) else (height, width)
+    check_extent(height * width, 3 if kind in (3, 6) else 1, 16)
     body, count = contents[header.end() :], int(np.prod(shape))
     if kind in (5, 6):
         values = np.frombuffer(body, ">u2", count)
     else:
         values = np.array(re.sub(rb"#[^\r\n]*", b"", body).split()[:count], np.uint16)
-    return Photo(values.astype(np.uint16).reshape(shape))
-
-
-def read_jpeg_2000(path: Path) -> Photo:
-    contents = path.read_bytes()
-    pixels = imagecodecs.jpeg2k_decode(contents)
-    check_extent(pixels.shape[:2])
-    # Only the box that defines the channels can say that one is opacity.
-    box = contents.find(b"cdef", 0, max(contents.find(b"jp2c"), 0))
-    if box >= 0:
-        count = int.from_bytes(contents[box + 4 : box + 6])
-        kinds = np.frombuffer(contents, ">u2", 3 * count, box + 6)[1::3]
-        if kinds[-1] in (1, 2) and pixels.shape[2:] in ((2,), (4,)):
-            return with_alpha(pixels)
-    elif pixels.shape[2:] == (4,):
-        return Photo(pixels)
-    return Photo(pixels, alpha=False, rgb=pixels.shape[2:] == (3,))
+    return Photo(values.astype(np.uint16).reshape(shape), full_scale=top)
 
 
 def read_jpeg_xl(path: Path) -> Photo:
-    return _one_frame(imagecodecs.jpegxl_decode(path.read_bytes()))
+    contents = path.read_bytes()
+    check_extent(*(extent := jpeg_xl_extent(contents)))
+    return _one_frame(imagecodecs.jpegxl_decode(contents), extent)
 
 
 def read_avif(path: Path) -> Photo:
-    photo = _one_frame(imagecodecs.avif_decode(path.read_bytes()))
+    contents, orientation = path.read_bytes(), None
+    check_extent(*(extent := avif_extent(contents)))
     with suppress(UnidentifiedImageError), Image.open(path) as image:
-        return photo.upright(_orientation(image))
-    return photo
+        _check(image)
+        orientation = _orientation(image)
+    return _one_frame(imagecodecs.avif_decode(contents), extent).upright(orientation)
 
 
 def read_heic(path: Path) -> Photo:
     import pillow_heif
 
+    check_extent(*avif_extent(path.read_bytes()))  # the container is the same
     file = pillow_heif.open_heif(path, convert_hdr_to_8bit=False)
-    check_extent(file.size)
     pixels = np.array(file)  # libheif has turned it
-    if file.premultiplied_alpha:
-        opaque = np.iinfo(pixels.dtype).max
-        pixels[..., :-1] = unmultiplied(pixels[..., :-1], pixels[..., -1], opaque)
-    return with_alpha(pixels)
+    opaque = np.iinfo(pixels.dtype).max
+    return alpha.declared(pixels, opaque if file.premultiplied_alpha else None)
 
 
 def read_exr(path: Path) -> Photo:
     import OpenEXR
 
+    with OpenEXR.File(str(path), header_only=True) as file:
+        check_frames(len(file.parts))
+        first, last = file.header()["dataWindow"]
+        width, height = (int(b) - int(a) + 1 for a, b in zip(first, last, strict=True))
+        check_extent(width * height, len(file.header()["channels"]), 32)
     with OpenEXR.File(str(path), separate_channels=True) as file:
-        check_extent((0, 0), len(file.parts))
         planes = {name: channel.pixels for name, channel in file.channels().items()}
-    alpha = planes.pop("A", None)
     rgb = planes.keys() >= set("RGB")
     if planes.keys() & {"RY", "BY"}:
         raise UnsuitableError("This EXR holds luminance and chroma. Save it as RGB.")
-    pixels = np.dstack([planes[name] for name in ("RGB" if rgb else sorted(planes))])
-    if alpha is None:
+    names = list("RGB") if rgb else sorted(planes.keys() - {"A"})
+    if not (names and "A" in planes):
+        pixels = np.dstack([planes[name] for name in names or "A"])
         return Photo(pixels, alpha=False, rgb=rgb)
-    return Photo(unmultiplied(pixels.astype("f4"), alpha, 1.0), alpha > 0, False, rgb)
+    pixels = np.dstack([planes[name].astype("f4") for name in (*names, "A")])
+    return Photo(pixels, alpha=False, rgb=rgb, opacity=Opacity(1.0))
 
 
 def read_raw(path: Path) -> Photo:
     import rawpy
 
+    # Most raw files are TIFFs inside. LibRaw has a limit of its own for the others.
+    with suppress(tifffile.TiffFileError), tifffile.TiffFile(path) as tiff:
+        pages: list[Any] = [tiff.pages.first, *(tiff.pages.first.pages or ())]
+        check_extent(max(page.imagelength * page.imagewidth for page in pages), 3, 16)
     linear: dict[str, Any] = {"gamma": (1, 1), "no_auto_bright": True, "output_bps": 16}
     try:
         with path.open("rb") as file, rawpy.imread(file) as raw:
@@ -120,16 +119,21 @@ def read_raw(path: Path) -> Photo:
         ) from None
 
 
-def _one_frame(pixels: Any) -> Photo:
-    animated = pixels.ndim == 4 or (pixels.ndim == 3 and pixels.shape[-1] > 4)
-    check_extent(pixels.shape[animated:][:2], len(pixels) if animated else 1)
-    return with_alpha(pixels[0] if animated else pixels)
+def _one_frame(pixels: Any, extent: Extent) -> Photo:
+    if pixels.ndim == 4 or (pixels.ndim == 3 and pixels.shape[-1] > 4):
+        check_frames(len(pixels))
+        pixels = pixels[0]
+    top = 2**extent.bits - 1
+    # Some decoders stretch the values to fill their type, and some do not.
+    narrow = pixels.dtype.kind == "u" and pixels.max() <= top
+    return alpha.declared(pixels)._replace(full_scale=top if narrow else None)
 
 
-def _check_frames(image: Image.Image) -> None:
+def _check(image: Image.Image, bits: int = 8) -> None:
+    check_extent(image.width * image.height, len(image.getbands()), bits)
     # A camera's JPEG may carry previews as further frames.
-    animated = image.format not in ("MPO", "TIFF")
-    check_extent(image.size, getattr(image, "n_frames", 1) if animated else 1)
+    if image.format not in ("MPO", "TIFF"):
+        check_frames(getattr(image, "n_frames", 1))
 
 
 def _orientation(image: Image.Image) -> int | None:

@@ -6,7 +6,7 @@ from importlib.util import find_spec
 from pathlib import Path
 from typing import NamedTuple
 
-from . import decoders, tiff
+from . import decoders, envi, jpeg2000, tiff
 from .photo import Photo, UnsuitableError
 
 _HEADER_SIZE = 64
@@ -16,6 +16,16 @@ class Extra(NamedTuple):
     name: str
     module: str
 
+    @property
+    def lacking(self) -> str | None:
+        """The command that installs it, if that is needed."""
+        if find_spec(self.module):
+            return None
+        return f'pip install "skimage-linseg[{self.name}]"'
+
+
+GEO = Extra("geo", "rasterio")
+
 
 class Format(NamedTuple):
     name: str
@@ -24,15 +34,11 @@ class Format(NamedTuple):
     read: Callable[[Path], Photo]
     notes: str
     extra: Extra | None = None
-    #: Such a file often lies beside a copy of the same picture in a commoner format.
-    often_twinned: bool = False
 
     @property
     def lacking(self) -> str | None:
         """What must be installed to read it, if anything."""
-        if self.extra is None or find_spec(self.extra.module):
-            return None
-        return f'pip install "skimage-linseg[{self.extra.name}]"'
+        return self.extra and self.extra.lacking
 
 
 TIFF = Format(
@@ -49,7 +55,14 @@ RAW = Format(
     decoders.read_raw,
     "Developed linearly to 16 bits, with the camera's white balance",
     Extra("raw", "rawpy"),
-    True,
+)
+ENVI = Format(
+    "ENVI",
+    (".hdr",),
+    envi.SIGNATURE,
+    envi.read,
+    "BIL, BIP or BSQ. Name the header, or the data beside it",
+    GEO,
 )
 FORMATS = (
     Format(
@@ -76,9 +89,8 @@ FORMATS = (
         "JPEG 2000",
         (".jp2", ".j2k", ".j2c", ".jpf", ".jpx"),
         rb"\0\0\0\x0cjP  |\xff\x4f\xff\x51",
-        decoders.read_jpeg_2000,
-        "Any depth and bands",
-        often_twinned=True,
+        jpeg2000.read,
+        "Any depth and bands; CMYK and GeoJP2",
     ),
     Format(
         "JPEG XL",
@@ -86,7 +98,6 @@ FORMATS = (
         rb"\0\0\0\x0cJXL |\xff\x0a",
         decoders.read_jpeg_xl,
         "Any depth",
-        often_twinned=True,
     ),
     Format(
         "AVIF",
@@ -94,7 +105,6 @@ FORMATS = (
         rb"....ftyp(....){0,8}avi[fs]",
         decoders.read_avif,
         "Up to 12 bits",
-        often_twinned=True,
     ),
     Format(
         "HEIC",
@@ -103,7 +113,6 @@ FORMATS = (
         decoders.read_heic,
         "The primary image, at its full depth",
         Extra("heic", "pillow_heif"),
-        True,
     ),
     Format(
         "OpenEXR",
@@ -112,14 +121,15 @@ FORMATS = (
         decoders.read_exr,
         "RGB, or else all channels as bands",
         Extra("exr", "OpenEXR"),
-        True,
     ),
+    ENVI,
 )
 _OTHER = Format("Other", (), b"", decoders.read_with_pillow, "Whatever Pillow knows")
 
 
 def by_suffix(path: Path) -> Format | None:
-    return next((f for f in FORMATS if path.suffix.lower() in f.suffixes), None)
+    found = next((f for f in FORMATS if path.suffix.lower() in f.suffixes), None)
+    return None if found is ENVI and not envi.is_header(path) else found
 
 
 def identify(path: Path) -> Format:
@@ -130,6 +140,9 @@ def identify(path: Path) -> Format:
         raise UnsuitableError("The file is empty. Copy or export it again.")
     matches = (f for f in FORMATS if re.match(f.signature, header, re.DOTALL))
     found = next(matches, _OTHER)
+    # Raw data can start with anything, so here the names decide.
+    if (found is _OTHER or envi.is_data_name(path)) and envi.header_of(path):
+        found = ENVI if by_suffix(path) is None else found
     if found is TIFF and tiff.is_raw(path, named_so=by_suffix(path) is RAW):
         found = RAW
     if found.lacking:

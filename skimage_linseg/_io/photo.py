@@ -1,15 +1,29 @@
-"""What reading a file gives, and the steps that all readers share."""
+"""What reading a file gives."""
 
 from typing import Any, NamedTuple
 
-import numpy as np
+from .._input.forms import Picture, as_picture
 
-from .._input.blocks import Shape
-from .._input.forms import MAX_PIXELS
+#: TIFF tags, as tifffile writes them.
+Tags = tuple[tuple[Any, ...], ...]
 
 
 class UnsuitableError(ValueError):
     """The file is sound, but cannot be segmented as it is."""
+
+
+def damaged(reason: object) -> ValueError:
+    return ValueError(
+        f"The file is truncated or damaged ({reason}). Copy or export it again."
+    )
+
+
+class Opacity(NamedTuple):
+    """A file's word that its last channel is opacity. `alpha.settle` acts on it."""
+
+    premultiplied_to: float | None = None  # the value that is opaque
+    #: Many programs call any fourth band of a TIFF alpha.
+    doubtful: bool = False
 
 
 class Photo(NamedTuple):
@@ -21,8 +35,25 @@ class Photo(NamedTuple):
     alpha: bool | None = None
     #: Whether the first three bands are red, green and blue.
     rgb: bool = True
-    #: TIFF tags that place the image on the earth, as tifffile writes them.
-    georeferencing: tuple[tuple[Any, ...], ...] = ()
+    georeferencing: Tags = ()
+    #: The highest value of the file's encoding, which may not be that of the dtype.
+    full_scale: float | None = None
+    opacity: Opacity | None = None
+
+    @property
+    def form(self) -> dict[str, Any]:
+        """The arguments that go with the pixels, in any of our calls."""
+        axis = 2 if self.pixels.ndim == 3 else -1  # a file leaves no doubt of it
+        return {"mask": self.mask, "channel_axis": axis, "alpha": self.alpha}
+
+    def picture(self) -> Picture:
+        return as_picture(self.pixels, **self.form)
+
+    def masked(self, mask: Any) -> "Photo":
+        """Also leave out the pixels where this is false."""
+        if mask is None:
+            return self
+        return self._replace(mask=mask if self.mask is None else self.mask & mask)
 
     def upright(self, orientation: int | None) -> "Photo":
         """Apply an EXIF orientation."""
@@ -38,30 +69,3 @@ def _turned(array: Any, orientation: int | None) -> Any:
     if orientation in (3, 4, 7, 8):
         array = array[::-1]
     return array
-
-
-def check_extent(shape: Shape, frames: int = 1) -> None:
-    """Refuse a file before its pixels are decoded."""
-    if frames > 1:
-        raise UnsuitableError(f"The file holds {frames} images. Save each on its own.")
-    if shape[0] * shape[1] > MAX_PIXELS:
-        raise UnsuitableError(
-            f"The image has more than {MAX_PIXELS:,} pixels. Save it as a tiled TIFF, "
-            "or use skimage_linseg.segment_tiled."
-        )
-
-
-def with_alpha(pixels: Any) -> Photo:
-    """Return grey or RGB whose second or fourth channel, if it has one, is alpha."""
-    if pixels.shape[2:] == (2,):
-        pixels = pixels[..., [0, 0, 0, 1]]
-    return Photo(pixels, alpha=True if pixels.shape[2:] == (4,) else None)
-
-
-def unmultiplied(colours: Any, alpha: Any, opaque: float) -> Any:
-    """Return the colours from before they were multiplied by their alpha."""
-    gains = opaque / np.where(alpha > 0, alpha, opaque).astype(np.float64)
-    straight = colours * gains[..., np.newaxis]
-    if colours.dtype.kind != "f":
-        straight = np.rint(straight).clip(None, opaque)
-    return straight.astype(colours.dtype)

@@ -3,16 +3,16 @@
 import logging
 import os
 import sys
-import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
 from PIL import Image, UnidentifiedImageError
 
-from . import tiff
+from . import alpha as alphas
+from . import geo, tiff
 from .formats import FORMATS, TIFF, Format, identify
-from .photo import Photo, UnsuitableError
+from .photo import Photo, UnsuitableError, damaged
 
 
 def check_file(path: Path) -> Format:
@@ -21,14 +21,20 @@ def check_file(path: Path) -> Format:
         return identify(path)
 
 
-def read_photo(path: Path, tiled: bool | None = False) -> Photo:
+def read_photo(
+    path: Path, tiled: bool | None = False, alpha: bool | None = None
+) -> Photo:
     """Read a file. A TIFF comes as Dask arrays if `tiled`; for None, if it must."""
     found = check_file(path)
     if tiled and found is not TIFF:
         raise ValueError("Only a TIFF can be read in tiles. Convert the file to one.")
     try:
         with _plain_decoders():
-            return tiff.read(path, tiled) if found is TIFF else found.read(path)
+            photo = tiff.read(path, tiled) if found is TIFF else found.read(path)
+            if found is not TIFF:
+                tags = geo.with_sidecars(path, photo.georeferencing)
+                photo = photo._replace(georeferencing=tags)
+            return alphas.settle(photo, alpha)
     except UnidentifiedImageError:
         if found not in FORMATS:
             names = ", ".join(known.name for known in FORMATS)
@@ -38,9 +44,7 @@ def read_photo(path: Path, tiled: bool | None = False) -> Photo:
         raise
     except Exception as error:  # each decoder has errors of its own
         reason = str(error)
-    raise ValueError(
-        f"The file is truncated or damaged ({reason}). Copy or export it again."
-    )
+    raise damaged(reason)
 
 
 @contextmanager
@@ -52,8 +56,7 @@ def _plain_decoders() -> Iterator[None]:
     sys.stderr.flush()
     terminal = os.dup(2)  # libtiff and others write to it directly
     try:
-        with open(os.devnull, "wb") as void, warnings.catch_warnings():
-            warnings.filterwarnings("ignore", module="PIL|tifffile|imagecodecs|zarr")
+        with open(os.devnull, "wb") as void:
             for logger in loggers:
                 logger.disabled = True
             os.dup2(void.fileno(), 2)

@@ -2,6 +2,7 @@
 
 import math
 import warnings
+from collections.abc import Iterator
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
@@ -10,9 +11,9 @@ import numpy as np
 import tifffile
 from tifffile import COMPRESSION, PHOTOMETRIC
 
-from .._input.forms import MAX_PIXELS
-from . import decoders, memory
-from .photo import Photo, UnsuitableError, check_extent
+from . import decoders, geo, limits
+from .no_data import LercMask
+from .photo import Photo, UnsuitableError, damaged
 from .tiff_samples import interpret
 
 _SENSOR_DATA = (PHOTOMETRIC.CFA, PHOTOMETRIC.LINEAR_RAW)
@@ -23,12 +24,8 @@ _PLAIN = (
     PHOTOMETRIC.PALETTE,
 )
 _JPEG = (COMPRESSION.JPEG, COMPRESSION.OJPEG)  # their decoder turns YCbCr into RGB
-# Scale, tie points, matrix, the three tables of keys, and rational polynomials.
-_GEO_TAGS = (33550, 33922, 34264, 34735, 34736, 34737, 50844)
 _PREVIEW_SHARE = 0.3  # of the picture's area
 _CHUNK = 1024
-# Beside the pixels: labels, working memory, and the pictures that are drawn.
-_BYTES_PER_PIXEL = 30
 
 
 def is_raw(path: Path, named_so: bool) -> bool:
@@ -47,18 +44,13 @@ def read(path: Path, tiled: bool | None = False) -> Photo:
         page = max((p for p in pages if not p.is_mask), key=_area)
         source = _find_bands(tiff, page)
         _warn_of_others(pages, page, source)
-        if tiled is None:
-            needed = 3 * source.size * page.dtype.itemsize + _BYTES_PER_PIXEL * _area(
-                page
-            )
-            tiled = _area(page) > MAX_PIXELS or needed > memory.available()
+        extent = _area(page), source.size // _area(page), page.bitspersample
+        limits.check_bands(extent[1])
+        tiled = not limits.fits(*extent) if tiled is None else tiled
         if not tiled:
-            check_extent((page.imagelength, page.imagewidth))
-        georeferencing = tuple(
-            (tag.code, tag.dtype, tag.count, tag.value, True)
-            for tag in map(page.tags.get, _GEO_TAGS)
-            if tag is not None
-        )
+            limits.check_extent(*extent)
+        _check_layout(page, tiff.filehandle.size)
+        georeferencing = geo.with_sidecars(path, geo.tags_of(page))
         as_rgb = page.photometric == PHOTOMETRIC.YCBCR and page.compression in _JPEG
         decodable = page.compression in tifffile.TIFF.DECOMPRESSORS
         if not (decodable and (page.photometric in _PLAIN or as_rgb)):
@@ -66,9 +58,9 @@ def read(path: Path, tiled: bool | None = False) -> Photo:
                 raise UnsuitableError(_obstacle(page, decodable))
             photo = decoders.read_with_pillow(path, page.index)
             return photo._replace(georeferencing=georeferencing)
-        masks = (p for p in pages if p.is_mask and _area(p) == _area(page))
-        mask = next((_load(path, own, tiled)[..., 0] != 0 for own in masks), None)
-        photo = interpret(_load(path, source, tiled), mask, page)
+        photo = interpret(_load(path, source, tiled), page)
+        for mask in _masks(path, pages, page, tiled):
+            photo = photo.masked(mask)
         # Programs that read the georeferencing take no notice of the orientation.
         orientation = None if georeferencing else page.tags.valueof("Orientation")
         return photo._replace(georeferencing=georeferencing).upright(orientation)
@@ -86,11 +78,40 @@ def _area(page: Any) -> int:
     return int(page.imagelength * page.imagewidth)
 
 
+def _check_layout(page: Any, file_size: int) -> None:
+    """Raise if the strips or tiles that the header lists cannot hold the picture."""
+    if len(page.dataoffsets) < math.prod(page.chunked):
+        raise ValueError("it lists too few strips or tiles for its size")
+    if max(page.dataoffsets, default=0) >= file_size:
+        raise ValueError("some of its strips or tiles lie past its end")
+    if page.compression != COMPRESSION.NONE:
+        samples = page.samplesperpixel
+        limits.check_extent(
+            math.prod(page.chunks) // samples, samples, page.bitspersample
+        )
+    elif all(page.databytecounts) and page.size * page.bitspersample > 16 * file_size:
+        raise ValueError("it is far too short for its size")
+
+
+def _masks(path: Path, pages: list[Any], page: Any, tiled: bool) -> Iterator[Any]:
+    """Yield the masks that GDAL keeps: in the file, beside it, and within LERC."""
+    masks = [p for p in pages if p.is_mask and _area(p) == _area(page)]
+    if masks:
+        yield _load(path, masks[0], tiled)[..., 0] != 0
+    elif (beside := path.with_name(f"{path.name}.msk")).is_file():
+        with tifffile.TiffFile(beside) as tiff:
+            if _area(tiff.pages.first) == _area(page):
+                yield _load(beside, tiff.pages.first, tiled).any(axis=-1)
+    if page.compression == COMPRESSION.LERC and page.dtype.kind == "f":
+        mask = LercMask(path, page)
+        yield _in_chunks(mask, _CHUNK) if tiled else mask[:, :]
+
+
 def _find_bands(tiff: Any, page: Any) -> Any:
     """Return the series whose channels are the picture's bands, or else the page."""
     series = next((s for s in tiff.series if s.keyframe.offset == page.offset), page)
     sizes = zip(series.axes, series.shape, strict=True)
-    check_extent((0, 0), math.prod(size for axis, size in sizes if axis not in "YXSC"))
+    limits.check_frames(math.prod(size for axis, size in sizes if axis not in "YXSC"))
     return series
 
 
@@ -128,14 +149,13 @@ def _load(path: Path, source: Any, tiled: bool) -> Any:
 
 def _lazily(path: Path, source: Any) -> Any:
     try:
-        import dask.array as da
+        import dask.array  # noqa: F401
         import zarr
     except ImportError:
         raise UnsuitableError(
             "The image is too large for this machine's memory, so it must be read in "
             'tiles. That needs an extra: pip install "skimage-linseg[dask]".'
         ) from None
-    from .._tiled.tiles import Slices
 
     page = source.keyframe
     array: Any
@@ -153,4 +173,19 @@ def _lazily(path: Path, source: Any) -> Any:
         size * max(_CHUNK // size, 1) if axis in "YX" else -1
         for axis, size in zip(source.axes, stored, strict=True)
     ]
-    return da.from_array(Slices(array), chunks, name=False, asarray=False, fancy=False)
+    return _in_chunks(array, chunks)
+
+
+def _in_chunks(array: Any, chunks: Any) -> Any:
+    from .._tiled.stored import Slices, in_chunks
+
+    class Decoded(Slices):
+        def __getitem__(self, index: Any) -> Any:
+            try:
+                return super().__getitem__(index)
+            except MemoryError:
+                raise
+            except Exception as error:  # each decoder has errors of its own
+                raise damaged(error) from None
+
+    return in_chunks(Decoded(array), chunks)

@@ -11,12 +11,12 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any, BinaryIO
 
+import imagecodecs
 import numpy as np
 import tifffile
 from numpy.typing import NDArray
-from PIL import Image
 
-from .tiff_samples import NO_DATA_TAG
+from .no_data import NO_DATA_TAG
 
 Array = NDArray[Any]
 Writer = Callable[[BinaryIO], object]
@@ -27,7 +27,7 @@ _TILE = 256  # pixels along each side
 def write_png_labels(labels: Array, file: BinaryIO) -> None:
     if labels.max() > np.iinfo(np.uint16).max:
         raise ValueError(
-            f"{labels.max():,} segments do not fit in a 16-bit PNG. "
+            f"Labels up to {labels.max():,} do not fit in a 16-bit PNG. "
             "Use --format tiff or --format npy."
         )
     write_png(labels.astype(np.uint16), file)
@@ -64,15 +64,19 @@ def write_tiff_labels(
 
 
 def write_png(pixels: Array, file: BinaryIO) -> None:
-    Image.fromarray(pixels).save(file, "PNG", compress_level=3)
+    # This takes a third of Pillow's time, for a file a tenth larger.
+    options = {"level": 1, "filter": imagecodecs.PNG.FILTER.UP}
+    file.write(imagecodecs.png_encode(np.ascontiguousarray(pixels), **options))
 
 
-def write_table(table: dict[str, Array], file: BinaryIO) -> None:
-    text = io.StringIO()
-    writer = csv.writer(text)
+def write_table(table: dict[str, list[Any]], file: BinaryIO) -> None:
+    stream = io.StringIO()
+    writer = csv.writer(stream)
     writer.writerow(table)
-    writer.writerows(zip(*(column.tolist() for column in table.values()), strict=True))
-    file.write(text.getvalue().encode("ascii"))
+    writer.writerows(zip(*table.values(), strict=True))
+    text = stream.getvalue()
+    # Without the mark at its start, Excel takes UTF-8 for a code page.
+    file.write(text.encode("ascii" if text.isascii() else "utf-8-sig"))
 
 
 def write_all(writers: dict[Path, Writer], replace: bool) -> None:

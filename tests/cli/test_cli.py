@@ -12,9 +12,11 @@ import rasterio
 import tifffile
 from helpers import picture
 from PIL import Image
+from skimage.segmentation import find_boundaries
 
 from skimage_linseg import linear_colour_segmentation as segment
-from skimage_linseg._cli import main
+from skimage_linseg._cli import batch, main
+from skimage_linseg._cli.outputs import Outputs
 from skimage_linseg._io import memory, writing
 
 RGB = picture()
@@ -22,10 +24,7 @@ PIL = Image.fromarray(RGB)
 DEEP = RGB.astype(np.uint16) * 256 + RGB[::-1]
 ALPHA = np.tri(72, 96, 40, np.uint8) * 255
 
-
-@pytest.fixture(autouse=True)
-def _in_an_empty_folder(tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
+pytestmark = pytest.mark.usefixtures("in_an_empty_folder")
 
 
 def files():
@@ -71,7 +70,7 @@ def test_a_batch_goes_on_after_a_bad_file_and_skips_its_own_outputs(capsys):
         Path("notes.txt").touch(),
     )
     assert main(["."]) == 1
-    assert "3/3" in capsys.readouterr().err
+    assert len(capsys.readouterr().err.splitlines()) == 2  # and no bar in a log
     done = files()
     assert {"a.labels.png", "c.overlay.png"} <= set(done)
     assert main([".", "--force"]) == 1
@@ -194,8 +193,9 @@ def test_geotiff_labels_lie_where_the_image_does(layout, route, monkeypatch, cap
     with rasterio.open("a.tif", "w", "GTiff", **form, **place, **layout) as file:
         file.write(np.moveaxis(image, -1, 0))
     if route == "short of memory":
-        monkeypatch.setattr(memory, "available", lambda: 1e6)
+        monkeypatch.setattr(memory, "available", lambda: 1e7)
     flags = {"whole": ["--format", "tiff"], "flag": ["--tiled"]}.get(route, [])
+    monkeypatch.setattr(sys.stderr, "isatty", lambda: True)
     assert main(["a.tif", *flags]) == 0
     assert ("Labelling" in capsys.readouterr().err) == (route != "whole")
     with rasterio.open("a.labels.tiff") as file:
@@ -252,3 +252,70 @@ def test_two_runs_leave_the_files_of_one(replace, monkeypatch):
     assert {path.read_bytes() for path in paths} == {b"second" if replace else b"first"}
     assert len(refusals) == (not replace)
     assert files() == ["labels", "overlay"]
+
+
+def test_the_overlay_outlines_each_boundary_and_nothing_else():
+    PIL.save("a.png")
+    assert main(["a.png"]) == 0
+    outlines = find_boundaries(np.asarray(Image.open("a.labels.png")))
+    assert 0.02 < outlines.mean() < 0.5
+    expected = np.where(outlines[..., None], [255, 255, 0], RGB)
+    np.testing.assert_array_equal(Image.open("a.overlay.png"), expected)
+
+
+@pytest.mark.parametrize("twin", ["a.pbm", "a.pnm", "a.jfif", "a.jp2"])
+def test_a_rarer_twin_gives_way(twin):
+    PIL.save("a.jpg"), PIL.save(twin), PIL.save("b.jp2"), PIL.save("b.jfif")
+    assert main([".", "-o", "out", "--no-overlay"]) == 0
+    for name in ("a.jpg", "b.jfif"):
+        labels = Image.open(f"out/{name[0]}.labels.png")
+        np.testing.assert_array_equal(labels, segment(Image.open(name)))
+
+
+@pytest.mark.parametrize("compression", ["zlib", "lzw", "zstd"])
+def test_a_damaged_tile_costs_only_its_file(compression, capsys):
+    for name in ("a.tif", "b.tif"):
+        tifffile.imwrite(name, RGB, tile=(32, 32), compression=compression)
+    with tifffile.TiffFile("a.tif") as file:
+        start = file.pages[0].dataoffsets[4]
+    with open("a.tif", "r+b") as file:
+        file.seek(start), file.write(b"\xff" * 200)
+    assert main(["a.tif", "b.tif", "--tiled", "-o", "out"]) == 1
+    assert "a.tif: The file is truncated or damaged" in capsys.readouterr().err
+    assert os.listdir("out") == ["b.labels.tiff"]
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="has no such names")
+def test_control_characters_never_reach_the_terminal(capsys):
+    PIL.save("a\x1b[2J\n.png"), Path("b\x9b\r.png").touch(), Path("c.\x07").touch()
+    assert main(["."]) == 1
+    with pytest.raises(SystemExit):
+        main(["--\x1b[2J"])
+    said = "".join(capsys.readouterr())
+    assert said.replace("\n", "").isprintable()
+    assert r"a\x1b[2J\n.png: " in said
+
+
+@pytest.mark.parametrize(("room", "overlaps"), [(1e12, True), (1e6, False)])
+def test_files_are_read_while_another_is_labelled(room, overlaps, monkeypatch):
+    for index in range(4):
+        Image.fromarray(picture(index)).save(f"{index}.png")
+    third, read, label, seen = threading.Event(), batch.read_photo, Outputs.label, []
+
+    def note_reading(path, *arguments):
+        if path.stem == "2":
+            third.set()
+        return read(path, *arguments)
+
+    def wait_in_the_second(*arguments):
+        seen.append(third.wait(len(seen) == 1 and (60 if overlaps else 0.2)))
+        label(*arguments)
+
+    monkeypatch.setattr(memory, "available", lambda: room)
+    monkeypatch.setattr(batch, "read_photo", note_reading)
+    monkeypatch.setattr(Outputs, "label", wait_in_the_second)
+    assert main([".", "--workers", "2"]) == 0
+    assert seen[1] == overlaps
+    for index in range(4):
+        labels = Image.open(f"{index}.labels.png")
+        np.testing.assert_array_equal(labels, segment(picture(index)))

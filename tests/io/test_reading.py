@@ -25,14 +25,10 @@ MASK = np.tri(72, 96, 40, bool)
 RGBA = np.dstack([RGB, MASK * np.uint8(255)])
 PALETTE = PIL.quantize()
 
-pytestmark = pytest.mark.filterwarnings(
-    "ignore::rasterio.errors.NotGeoreferencedWarning"
-)
-
-
-@pytest.fixture(autouse=True)
-def _in_an_empty_folder(tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
+pytestmark = [
+    pytest.mark.usefixtures("in_an_empty_folder"),
+    pytest.mark.filterwarnings("ignore::rasterio.errors.NotGeoreferencedWarning"),
+]
 
 
 def read(name, **options):

@@ -1,0 +1,18 @@
+"""File names as text that neither a terminal nor a spreadsheet will act on."""
+
+import re
+
+# Controls, line breaks, changes of direction, and bytes that were not text.
+_UNSAFE = re.compile("[\0-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff]")
+# The start of a formula, or a whole name that passes for a number or a date.
+_NOT_TEXT = re.compile(r"""\s*[=+\-@'"]|[\d\s.,:/eE+\-%]+$|(?i:true|false)$""")
+
+
+def printable(text: str) -> str:
+    return _UNSAFE.sub(lambda found: ascii(found[0])[1:-1], text)
+
+
+def as_cell(name: str) -> str:
+    # Where lists are separated by semicolons, one would start a new cell.
+    name = re.sub(r";(?=\s*[=+\-@\"])", ";'", printable(name))
+    return f"'{name}" if _NOT_TEXT.match(name) else name

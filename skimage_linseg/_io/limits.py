@@ -1,0 +1,46 @@
+"""Refuse a file from its header, before its pixels are decoded."""
+
+from .._input.forms import MAX_BANDS, MAX_PIXELS
+from . import memory
+from .photo import UnsuitableError
+
+# Beside the pixels: labels, working memory, and the pictures that are drawn.
+_BYTES_PER_PIXEL = 30
+_COPIES = 3  # of the pixels, while they are decoded and masked
+
+
+def check_frames(frames: int) -> None:
+    if frames > 1:
+        raise UnsuitableError(f"The file holds {frames} images. Save each on its own.")
+
+
+def check_bands(bands: int) -> None:
+    if bands > MAX_BANDS:
+        raise UnsuitableError(
+            f"The file has {bands:,} bands, but the most is {MAX_BANDS:,}. "
+            "Average neighbouring bands, or save a stack's images on their own."
+        )
+
+
+def memory_needed(area: int, bands: int, bits: int) -> int:
+    return area * (_COPIES * bands * -(-bits // 8) + _BYTES_PER_PIXEL)
+
+
+def fits(area: int, bands: int, bits: int) -> bool:
+    """Whether an image of so many pixels can be segmented whole."""
+    return area <= MAX_PIXELS and memory_needed(area, bands, bits) <= memory.available()
+
+
+def check_extent(area: int, bands: int, bits: int = 8) -> None:
+    check_bands(bands)
+    if not fits(area, bands, bits):
+        gigabytes = memory_needed(area, bands, bits) / 1e9
+        cause = (
+            f"has more than {MAX_PIXELS:,} pixels"
+            if area > MAX_PIXELS
+            else f"needs about {gigabytes:.2g} GB of memory, more than there is"
+        )
+        raise UnsuitableError(
+            f"The image {cause}. Save it as a tiled TIFF, or use "
+            "skimage_linseg.segment_tiled."
+        )
