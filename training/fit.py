@@ -28,13 +28,13 @@ _WORKERS = 2
 _WATCHED_STOP = 0.5  # log odds up to which the rule merges while it is watched
 _RATE, _LATE_RATE = 4e-3, 1e-3
 _REPLAYED = 4  # sets of examples that one epoch goes through
-#: Each source's share of the cases that are watched.
+#: Each source's share of the cases that are watched, in the first stage and the second.
 SHARES = {
-    "rendered": 0.36,
-    "drawn": 0.15,
-    "thin": 0.19,
-    "berkeley": 0.22,
-    "clothes": 0.08,
+    "rendered": (0.36, 0.36),
+    "drawn": (0.15, 0.1),
+    "thin": (0.19, 0.14),
+    "berkeley": (0.22, 0.32),
+    "clothes": (0.08, 0.08),
 }
 
 Sources = dict[str, list[Case]]
@@ -51,7 +51,7 @@ class Sizes(NamedTuple):
     copies: tuple[int, int, int] = (7, 3, 16)  # Berkeley, clothes, the paper's
     watched: int = 2200  # cases in one set of examples
     epochs: int = 12
-    late_epochs: int = 2
+    late_epochs: int = 4
 
 
 TINY = Sizes(2, 48, (2, 2), 14, 12, 1, (2, 2, 2), 24, 2, 1)
@@ -112,23 +112,28 @@ def fit_first(sources: Sources, sizes: Sizes) -> Network:
             loss = fitter.epoch(examples, (rates[epoch], rates[epoch + 1]), rng)
             sets = [*sets, coming.get()][-_REPLAYED:]
             print(f"Epoch {epoch + 1} of {sizes.epochs}: loss {loss:.4f}", flush=True)
-    _shared["sets"] = sets
     return fitter.mean
 
 
 def fit_on(start: Network, choices: list[list[Case]], sizes: Sizes) -> list[Network]:
     """Go on from the first stage with each choice of the paper's scenes."""
     _shared["choices"] = choices
+    rule = start.as_rule(_WATCHED_STOP)
+    with multiprocessing.get_context("fork").Pool(_WORKERS) as pool:
+        watch_some = partial(_watch_some, rule, sizes.watched, stage=1)
+        _shared["sets"] = pool.map(watch_some, range(100, 100 + sizes.late_epochs))
     with multiprocessing.get_context("fork").Pool(_WORKERS) as pool:
         return pool.map(partial(_go_on, start, sizes), range(len(choices)), 1)
 
 
-def _watch_some(rule: Rule | None, count: int, seed: int) -> list[Example]:
+def _watch_some(
+    rule: Rule | None, count: int, seed: int, stage: int = 0
+) -> list[Example]:
     rng = np.random.default_rng([1, seed])
     return [
         example
         for name, own in _shared["sources"].items()
-        for i in rng.permutation(len(own))[: math.ceil(SHARES[name] * count)]
+        for i in rng.permutation(len(own))[: math.ceil(SHARES[name][stage] * count)]
         for example in watch(own[i], rule, rng)
     ]
 
@@ -143,6 +148,6 @@ def _go_on(start: Network, sizes: Sizes, choice: int) -> Network:
             e for case in _shared["choices"][choice] for e in watch(case, rule, rng)
         ]
         # With a larger share of real scenes, the rule learns them by heart.
-        examples = real + _shared["sets"][-1 - epoch]
+        examples = real + _shared["sets"][epoch]
         fitter.epoch(examples, (rates[epoch], rates[epoch + 1]), rng)
     return fitter.mean

@@ -30,7 +30,7 @@ def unwrap(image: Any, name: str = "image") -> Any:
     pillow = sys.modules.get("PIL.Image")
     if pillow is not None and isinstance(image, pillow.Image):
         return from_pil(image)
-    if hasattr(image, "dims") and hasattr(image, "data"):  # xarray
+    if hasattr(image, "dims") and hasattr(type(image), "data"):  # xarray
         # Unless it is in chunks, `data` would load all of a file.
         chunked = getattr(image, "chunks", None) is not None
         image = image.data if chunked else getattr(image, "variable", image)

@@ -68,6 +68,7 @@ class Palette(NamedTuple):
     shares: Floats  # of its class
     starts: NDArray[np.intp]
     classes: NDArray[np.intp]
+    areas: NDArray[np.float64]  # of each class
 
     @classmethod
     def of(
@@ -76,9 +77,10 @@ class Palette(NamedTuple):
         looks, weights, pools = pooled(looks, weights, 1.0, classes)
         owners = np.empty(len(looks), np.intp)
         owners[pools] = classes
-        shares = weights / np.bincount(owners, weights)[owners]
+        areas: NDArray[Any] = np.bincount(owners, weights)
+        shares = (weights / areas[owners]).astype(np.float32)
         present, starts = np.unique(owners, return_index=True)
-        return cls(looks, shares.astype(np.float32), starts, present)
+        return cls(looks, shares, starts, present, areas[present])
 
     @property
     def rows_at_once(self) -> int:

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import ndimage
 
-from .._graph.state import RegionGraph
+from .._graph.state import Flags, RegionGraph
 from .._input.blocks import Box
 from .._input.forms import Picture
 from .._input.markers import Marks
@@ -26,7 +26,7 @@ from .groups import group_looks
 from .lessons import Lesson, exposed_like
 from .looks import Floats, Palette, looks_of
 from .seeded import SeededGraph
-from .votes import vote
+from .votes import Voters, vote
 
 Codes = NDArray[np.intp]
 
@@ -52,6 +52,7 @@ class _Growth(NamedTuple):
     segments: Indices  # of each first region
     merged: Codes  # the code that each one's segment holds
     nearby: Codes  # and that it would get, if merging went on
+    willing: Flags  # whether the rule itself would go that far
     known: _Known
 
 
@@ -95,13 +96,16 @@ class Study:
         codes = np.where(growth.merged >= count, growth.merged, growth.marked)
         free = np.flatnonzero(codes == NONE)
         if len(free):
-            codes[free] = vote(
-                self._palette(growth, lessons),
-                self._looks[free],
-                self._sizes[free],
-                growth.segments[free],
-                growth.nearby[free],
+            shares = self._sizes / self._sizes.sum()
+            columns = (
+                self._looks,
+                shares,
+                growth.segments,
+                growth.nearby,
+                growth.willing,
             )
+            voters = Voters(*(column[free] for column in columns))
+            codes[free] = vote(self._palette(growth, lessons), voters)
         names = growth.names.astype(dtype)
         labels = relabel(self._positions, names.take(codes, mode="clip"), 0)
         if codes.max() >= count:
@@ -147,6 +151,8 @@ class Study:
         graph = SeededGraph(self._regions, self._context, marked)
         merge_materials(graph, _SCALE)
         segments, merged = graph.mapping, graph.seeds[graph.mapping]
+        merge_materials(graph)
+        willing = graph.seeds[graph.mapping] != NONE
         merge_at_once(graph, fitted_rule().log_odds)
         grown = np.flatnonzero((merged != NONE) & (merged < len(names)))
         lone = ~np.isin(claims.classes, merged[grown])  # these have only their marks
@@ -158,7 +164,7 @@ class Study:
             np.append(merged[grown], claims.classes[lone]),
         )
         nearby = graph.seeds[graph.mapping]
-        return _Growth(names, marked, segments, merged, nearby, known)
+        return _Growth(names, marked, segments, merged, nearby, willing, known)
 
     def _palette(self, growth: _Growth, lessons: Sequence[Lesson]) -> Palette:
         colours, shares, codes = growth.known

@@ -1,45 +1,55 @@
 """Weigh what a region's colour says against what its neighbours say."""
 
+from typing import NamedTuple
+
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 from scipy import sparse
 
 from .._regions.edges import NONE, Indices
 from .looks import Floats, Palette
 
-# In log likeness. A segment leaves the class that it would merge into for one that it
-# is so much more like, and a first region leaves its segment's for so much more again.
-_SEGMENT_LEAD, _REGION_LEAD = 3.0, 7.0
+# In log likeness. A segment leaves the class that the rule would give it for one that
+# it is so much more like: if the rule is willing, and if it only has to choose.
+_WILLING_LEAD, _FORCED_LEAD = 6.0, 3.0
+# A first region leaves its segment's class for so much more.
+_REGION_LEAD = 7.0
+# A segment seldom belongs to a class far smaller than itself. For each e-fold:
+_OUTGROWING = 1.0
 
 
-def vote(
-    palette: Palette,
-    looks: Floats,
-    sizes: NDArray[np.float64],
-    segments: Indices,
-    nearby: NDArray[np.intp],
-) -> NDArray[np.intp]:
-    """Return a class for each of some first regions, given each one's segment.
+class Voters(NamedTuple):
+    """First regions that hold no marks."""
 
-    `nearby` is the class that its segment would merge into, or `NONE`.
-    """
-    result = np.empty(len(looks), np.intp)
-    order = np.argsort(segments, kind="stable")
-    starts = np.flatnonzero(np.diff(segments[order], prepend=NONE))
+    looks: Floats
+    shares: NDArray[np.float64]  # of the image
+    segments: Indices
+    nearby: NDArray[np.intp]  # the class that it would merge into, or NONE
+    willing: NDArray[np.bool_]
+
+
+def vote(palette: Palette, voters: Voters) -> NDArray[np.intp]:
+    """Return each one's class."""
+    result = np.empty(len(voters.looks), np.intp)
+    order = np.argsort(voters.segments, kind="stable")
+    starts = np.flatnonzero(np.diff(voters.segments[order], prepend=NONE))
     # Whole segments, but few at a time, since there may be thousands of classes.
     _, firsts = np.unique(starts // palette.rows_at_once, return_index=True)
     for rows in np.split(order, starts[firsts[1:]]):
-        likeness = palette.log_likeness(looks[rows])
-        _, own = np.unique(segments[rows], return_inverse=True)
-        shares = sizes[rows] / np.bincount(own, sizes[rows])[own]
-        means = sparse.csr_array((shares, (own, np.arange(len(rows))))) @ likeness
-        result[rows] = _best(means[own], palette, nearby[rows], _SEGMENT_LEAD)
-        result[rows] = _best(likeness, palette, result[rows], _REGION_LEAD)
+        looks, shares, segments, nearby, willing = (column[rows] for column in voters)
+        likeness = palette.log_likeness(looks)
+        _, own = np.unique(segments, return_inverse=True)
+        areas = np.bincount(own, shares)
+        weights = sparse.csr_array((shares / areas[own], (own, np.arange(len(rows)))))
+        excess = _OUTGROWING * np.log1p(areas[:, np.newaxis] / palette.areas)
+        leads = np.where(willing, _WILLING_LEAD, _FORCED_LEAD)[:, np.newaxis]
+        found = _best((weights @ likeness - excess)[own], palette, nearby, leads)
+        result[rows] = _best(likeness, palette, found, _REGION_LEAD)
     return result
 
 
 def _best(
-    likeness: Floats, palette: Palette, held: NDArray[np.intp], lead: float
+    likeness: Floats, palette: Palette, held: NDArray[np.intp], lead: ArrayLike
 ) -> NDArray[np.intp]:
-    scores = likeness + lead * (palette.classes == held[:, np.newaxis])
+    scores = likeness + np.multiply(lead, palette.classes == held[:, np.newaxis])
     return palette.classes[scores.argmax(axis=1)]

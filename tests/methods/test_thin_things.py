@@ -97,4 +97,6 @@ def test_a_chart_keeps_its_frame_and_its_greys(data_folder):
 def test_rust_leaves_the_leaf(data_folder):
     image = np.asarray(Image.open(data_folder / "looks" / "rust.jpg"))
     hue, saturation, _ = np.moveaxis(rgb2hsv(image), -1, 0)
-    assert kept(segment(image), (hue < 0.135) & (saturation > 0.6)) > 0.5
+    labels, orange = segment(image), (hue < 0.135) & (saturation > 0.6)
+    in_a_spot = np.bincount(labels.ravel())[labels] < 0.01 * labels.size
+    assert in_a_spot[orange].mean() > 0.7

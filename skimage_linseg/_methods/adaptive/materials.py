@@ -14,7 +14,7 @@ from .rule import fitted_rule
 
 # A wrong merge of large regions loses two segments. So from this share of the frame
 # up, the rule must be surer: by this many log odds for each e-fold, to a limit.
-_LARGE, _CAUTION, _MOST_CAUTION = 0.005, 0.2, 0.4
+_LARGE, _CAUTION, _MOST_CAUTION = 0.0005, 0.2, 1.0
 # Other people's regions straddle edges, which then look softer than they are.
 _FOREIGN_CAUTION = 0.6
 _GROUP_SHARE = 0.02  # of the frame: at scale 2, even odds group a pair of this size
