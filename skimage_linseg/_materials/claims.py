@@ -17,9 +17,12 @@ from ..colour._smoothing import Filter
 
 _COVERED = 0.4  # of a region: marks on this much of it mean it
 # Otherwise this share of them must lie so far inside it, over the frame's side...
-_DEEP_SHARE, _DEPTH = 0.25, 0.005
+_DEEP_SHARE, _DEPTH = 0.35, 0.005
 # ...and have its colour: within so many of its standard deviations, and working levels.
 _DEVIATIONS, _SLACK = 2.0, 4.0
+# Of the frame. The rule may take a smaller region for a speck in its neighbour, so its
+# class does not spread from it, unless the class has no other.
+_SCRAP = 5e-4
 _SAMPLE = 20_000  # marks, beyond the first of each claim
 _UNFILTERED = Filter(0, 1.0, math.inf)
 
@@ -30,6 +33,7 @@ class Claims(NamedTuple):
     regions: NDArray[np.intp]
     classes: NDArray[np.intp]
     meant: NDArray[np.bool_]
+    spreads: NDArray[np.bool_]
     colours: Colours  # (bands, claims): the marks' own mean, in working colours
     counts: NDArray[np.intp]
 
@@ -52,7 +56,9 @@ def find_claims(
     regions, classes = np.divmod(keys, kinds)
     moments = graph.regions.moments[regions]
     if not len(keys):
-        return Claims(regions, classes, counts > 0, means_of(moments).T, counts)
+        return Claims(
+            regions, classes, counts > 0, counts > 0, means_of(moments).T, counts
+        )
     sample = np.union1d(firsts, np.arange(0, len(codes), len(codes) // _SAMPLE | 1))
     rows, columns = np.divmod(marks.places[sample], picture.shape[1])
     sampled = np.bincount(claims[sample])
@@ -78,4 +84,6 @@ def find_claims(
     meant = covered | (alike & (mean(deep) >= _DEEP_SHARE))
     # A class that means no region, as on a thin stem, takes any that has its colour.
     meant |= alike & ~np.isin(classes, classes[meant])
-    return Claims(regions, classes, meant, colours, counts)
+    spreads = meant & (moments[:, COUNT] >= _SCRAP * graph.context.scene.frame)
+    spreads |= meant & ~np.isin(classes, classes[spreads])
+    return Claims(regions, classes, meant, spreads, colours, counts)

@@ -148,9 +148,12 @@ class Study:
         contested = np.flatnonzero(np.bincount(holders) > 1)
         marked[contested] = len(names) + np.arange(len(contested))
 
-        graph = SeededGraph(self._regions, self._context, marked)
+        seeds, sources = np.full_like(marked, NONE), claims.regions[claims.spreads]
+        seeds[sources], seeds[contested] = marked[sources], marked[contested]
+        graph = SeededGraph(self._regions, self._context, seeds)
         merge_materials(graph, _SCALE)
-        segments, merged = graph.mapping, graph.seeds[graph.mapping]
+        segments = graph.mapping
+        merged = np.where(marked == NONE, graph.seeds[segments], marked)
         merge_materials(graph)
         willing = graph.seeds[graph.mapping] != NONE
         merge_at_once(graph, fitted_rule().log_odds)

@@ -15,7 +15,7 @@ _WILLING_LEAD, _FORCED_LEAD = 6.0, 3.0
 # A first region leaves its segment's class for so much more.
 _REGION_LEAD = 7.0
 # A segment seldom belongs to a class far smaller than itself. For each e-fold:
-_OUTGROWING = 1.0
+_OUTGROWING = 2.0
 
 
 class Voters(NamedTuple):

@@ -89,7 +89,7 @@ def test_fields_in_haze(bands):
 
 def test_a_chart_keeps_its_frame_and_its_greys(data_folder):
     labels = segment(Image.open(data_folder / "looks" / "chart.png"))
-    wall, frame = labels[[60, 157], [200, 152]]
+    wall, frame = labels[[60, 200], [200, 155]]
     greys = labels[np.arange(166, 276, 20), 164]
     assert len({wall, frame, *greys[:4]}) == 6
 

@@ -221,7 +221,7 @@ def test_classes_follow_the_strokes_and_no_painting_is_lost(viewer, widget, run,
     painting = paint(markers)
     assert painting.layer.scale.tolist() == painting.strokes.scale.tolist() == [2, 3]
     np.testing.assert_array_equal(painting.layer.data, find_materials(image, markers))
-    painting.layer.data_setitem(([100], [100]), 9)
+    painting.layer.data_setitem(tuple(np.full((2, 1), 100)), 9)
     painting.strokes.undo()
     expected = find_materials(image, markers * (markers < 3))
     expected[100, 100] = 9
