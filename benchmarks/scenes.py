@@ -94,10 +94,12 @@ def repeated_paints(seed: int) -> Scene:
     """Return balls in a few paints, some glossy or in shade. The truth is the paint."""
     rng = np.random.default_rng(seed)
     count, (y, x) = int(rng.integers(2, 6)), np.indices((300, 400)) / 100
-    hues = (rng.random() + np.arange(count + 1) / (count + 1)) % 1
-    tones = rng.uniform(0.45, 0.95, (2, count + 1))
+    hues = rng.random() + rng.choice(10, count + 1, replace=False) / 10
+    tones = rng.uniform(0.35, 0.95, (2, count + 1))
     tones[0, 0] = rng.uniform(0, 0.3)  # the ground is pale
-    paints = color.hsv2rgb(np.column_stack([hues, *tones]))
+    if rng.random() < 0.4:  # and one paint may be white or black
+        tones[:, :2] = [[0.2, 0], [0.5, rng.choice([0.1, 1])]]
+    paints = color.hsv2rgb(np.column_stack([hues % 1, *tones]))
     lamp = np.append(rng.uniform(-0.6, 0.6, 2), 0.75)
     lamp /= np.linalg.norm(lamp)
     truth, (shading, gloss) = np.zeros(y.shape, int), np.zeros((2, *y.shape))

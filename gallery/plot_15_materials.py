@@ -15,7 +15,7 @@ from skimage_linseg import find_materials
 
 image = data.coins()
 markers = np.zeros(image.shape, int)
-markers[157:161, 20:360] = 1  # the table
+markers[157:161, 20:320] = 1  # the table
 markers[192:196, 195:228] = 2  # a coin
 
 coins = find_materials(image, markers) == 2

@@ -21,8 +21,7 @@ from .._io.reading import check_file, read_photo
 from .._io.writing import write_table
 from .._threads import check_workers
 from .arguments import OPTIONS
-from .folders import scan
-from .materials import SUMMARY, Materials
+from .folders import SUMMARY, scan
 from .outputs import Outputs
 from .report import Report
 from .targets import Targets, identity
@@ -71,6 +70,8 @@ class _Batch:
         self._targets = Targets(settings.output, named, settings.force)
         self._materials = None
         if settings.materials:
+            from .materials import Materials  # SciPy is slow to import
+
             if settings.table:
                 self._targets.claim(SUMMARY)
             self._materials = Materials(settings, self._read_example, self._about)

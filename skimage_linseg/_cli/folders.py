@@ -5,8 +5,9 @@ from pathlib import Path
 
 from .._io import envi, geo
 from .._io.formats import ENVI, FORMATS, by_suffix
-from .materials import SUMMARY
 
+#: The one table for a whole batch.
+SUMMARY = "materials.csv"
 _OWN_ENDINGS = (
     ".labels.png",
     ".labels.tiff",

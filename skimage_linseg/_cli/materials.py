@@ -17,8 +17,6 @@ from .._threads import check_workers
 from .strokes import as_markers, read_strokes
 from .text import as_cell
 
-SUMMARY = "materials.csv"
-
 
 class Materials:
     def __init__(
@@ -40,6 +38,10 @@ class Materials:
         for path, array in zip(paths, arrays, strict=True):
             with about(path):
                 marks.append(as_marks(array))
+                if marks[-1].values.max() >= 2**31:
+                    raise ValueError(
+                        "Files hold labels of 31 bits. Number them from 1."
+                    )
         self._classes = sorted(
             {n for own in marks for n in np.unique(own.values).tolist()}
         )

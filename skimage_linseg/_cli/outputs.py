@@ -4,7 +4,7 @@ import warnings
 from argparse import Namespace
 from collections.abc import Callable, Iterator
 from functools import cached_property, partial
-from typing import Any, BinaryIO
+from typing import TYPE_CHECKING, Any, BinaryIO
 
 import numpy as np
 from numpy.typing import NDArray
@@ -18,8 +18,10 @@ from .._io.polygons import write_polygons
 from .._io.writing import Writer
 from . import pictures
 from .arguments import OPTIONS
-from .materials import Materials
 from .tiled import label_in_strips
+
+if TYPE_CHECKING:
+    from .materials import Materials
 
 
 class Outputs:
@@ -50,7 +52,7 @@ class Outputs:
         }
         self.endings = [ending for ending in wanted if wanted[ending]]
 
-    def label(self, materials: Materials | None) -> None:
+    def label(self, materials: "Materials | None") -> None:
         photo = self.photo
         if geo.is_placed(photo.georeferencing) and self._format != "tiff":
             message = "These labels lose its georeferencing. --format tiff keeps it."

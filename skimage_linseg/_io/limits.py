@@ -44,3 +44,12 @@ def check_extent(area: int, bands: int, bits: int = 8) -> None:
             f"The image {cause}. Save it as a tiled TIFF, or use "
             "skimage_linseg.segment_tiled."
         )
+
+
+def check_part(samples: int, bits: int) -> None:
+    """A compressed strip or tile is decoded whole, even when the image is not."""
+    if samples * bits / 8 > memory.available():
+        raise UnsuitableError(
+            "One strip of this file needs more memory than there is. Save it as a "
+            "tiled TIFF."
+        )

@@ -85,10 +85,7 @@ def _check_layout(page: Any, file_size: int) -> None:
     if max(page.dataoffsets, default=0) >= file_size:
         raise ValueError("some of its strips or tiles lie past its end")
     if page.compression != COMPRESSION.NONE:
-        samples = page.samplesperpixel
-        limits.check_extent(
-            math.prod(page.chunks) // samples, samples, page.bitspersample
-        )
+        limits.check_part(math.prod(page.chunks), page.bitspersample)
     elif all(page.databytecounts) and page.size * page.bitspersample > 16 * file_size:
         raise ValueError("it is far too short for its size")
 

@@ -9,7 +9,7 @@ _FINEST_CELL = 0.1  # closer looks are one material, whatever count is asked for
 _MOST_POOLS = 256
 # Of the frame. A smaller group has less claim to be a material of its own.
 _AMPLE = 0.004
-_LIMIT = 5.0  # on the cost of joining, where no count is given
+_LIMIT = 3.5  # on the cost of joining, where no count is given
 
 
 def group_looks(

@@ -28,6 +28,7 @@ def looks_of(plain: Colours, scene: Scene) -> Floats:
     tints = (plain - plain.mean(axis=0)) / (norm(plain) + _DARK)
     tints = tints / np.sqrt(norm(tints) + _PALE) / _TINT_SPREAD
     light = np.log(np.maximum(brightness(plain), 0) + _DARK) / _LIGHT_SPREAD
+    light *= 2 - scene.colourfulness  # in a grey picture it is all that there is
     return np.vstack([tints, light]).T.astype(np.float32, order="C") / scene.clarity
 
 

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import ndimage
 
-from .._graph.state import Flags, RegionGraph
+from .._graph.state import RegionGraph
 from .._input.blocks import Box
 from .._input.forms import Picture
 from .._input.markers import Marks
@@ -52,7 +52,7 @@ class _Growth(NamedTuple):
     segments: Indices  # of each first region
     merged: Codes  # the code that each one's segment holds
     nearby: Codes  # and that it would get, if merging went on
-    willing: Flags  # whether the rule itself would go that far
+    odds: NDArray[np.float64]  # the rule's log odds against that
     known: _Known
 
 
@@ -102,7 +102,7 @@ class Study:
                 shares,
                 growth.segments,
                 growth.nearby,
-                growth.willing,
+                growth.odds,
             )
             voters = Voters(*(column[free] for column in columns))
             codes[free] = vote(self._palette(growth, lessons), voters)
@@ -156,7 +156,9 @@ class Study:
         merged = np.where(marked == NONE, graph.seeds[segments], marked)
         merge_materials(graph)
         willing = graph.seeds[graph.mapping] != NONE
-        merge_at_once(graph, fitted_rule().log_odds)
+        regions = graph.mapping
+        odds = merge_at_once(graph, fitted_rule().log_odds)[regions]
+        odds[willing] = -np.inf
         grown = np.flatnonzero((merged != NONE) & (merged < len(names)))
         lone = ~np.isin(claims.classes, merged[grown])  # these have only their marks
         known = _Known(
@@ -167,7 +169,7 @@ class Study:
             np.append(merged[grown], claims.classes[lone]),
         )
         nearby = graph.seeds[graph.mapping]
-        return _Growth(names, marked, segments, merged, nearby, willing, known)
+        return _Growth(names, marked, segments, merged, nearby, odds, known)
 
     def _palette(self, growth: _Growth, lessons: Sequence[Lesson]) -> Palette:
         colours, shares, codes = growth.known

@@ -9,13 +9,15 @@ from scipy import sparse
 from .._regions.edges import NONE, Indices
 from .looks import Floats, Palette
 
-# In log likeness. A segment leaves the class that the rule would give it for one that
-# it is so much more like: if the rule is willing, and if it only has to choose.
-_WILLING_LEAD, _FORCED_LEAD = 6.0, 3.0
+# In log likeness. A segment leaves the class that it would merge into for one that it
+# is so much more like. That falls as the rule's log odds against the merge rise.
+_LEAD, _SLOPE = 4.0, 1.0
+_LEADS = (0.0, 6.0)  # the least and the most
 # A first region leaves its segment's class for so much more.
 _REGION_LEAD = 7.0
-# A segment seldom belongs to a class far smaller than itself. For each e-fold:
-_OUTGROWING = 2.0
+# A segment seldom belongs to a class far smaller than itself. It costs so much for each
+# e-fold beyond this ratio.
+_OUTGROWING, _ALIKE = 2.5, 1.5
 
 
 class Voters(NamedTuple):
@@ -25,7 +27,7 @@ class Voters(NamedTuple):
     shares: NDArray[np.float64]  # of the image
     segments: Indices
     nearby: NDArray[np.intp]  # the class that it would merge into, or NONE
-    willing: NDArray[np.bool_]
+    odds: NDArray[np.float64]
 
 
 def vote(palette: Palette, voters: Voters) -> NDArray[np.intp]:
@@ -36,13 +38,15 @@ def vote(palette: Palette, voters: Voters) -> NDArray[np.intp]:
     # Whole segments, but few at a time, since there may be thousands of classes.
     _, firsts = np.unique(starts // palette.rows_at_once, return_index=True)
     for rows in np.split(order, starts[firsts[1:]]):
-        looks, shares, segments, nearby, willing = (column[rows] for column in voters)
+        looks, shares, segments, nearby, odds = (column[rows] for column in voters)
         likeness = palette.log_likeness(looks)
         _, own = np.unique(segments, return_inverse=True)
         areas = np.bincount(own, shares)
         weights = sparse.csr_array((shares / areas[own], (own, np.arange(len(rows)))))
-        excess = _OUTGROWING * np.log1p(areas[:, np.newaxis] / palette.areas)
-        leads = np.where(willing, _WILLING_LEAD, _FORCED_LEAD)[:, np.newaxis]
+        excess = _OUTGROWING * np.log(
+            areas[:, np.newaxis] / palette.areas / _ALIKE
+        ).clip(0)
+        leads = np.clip(_LEAD - _SLOPE * odds, *_LEADS)[:, np.newaxis]
         found = _best((weights @ likeness - excess)[own], palette, nearby, leads)
         result[rows] = _best(likeness, palette, found, _REGION_LEAD)
     return result

@@ -193,7 +193,7 @@ def test_geotiff_labels_lie_where_the_image_does(layout, route, monkeypatch, cap
     with rasterio.open("a.tif", "w", "GTiff", **form, **place, **layout) as file:
         file.write(np.moveaxis(image, -1, 0))
     if route == "short of memory":
-        monkeypatch.setattr(memory, "available", lambda: 1e7)
+        monkeypatch.setattr(memory, "available", lambda: 1e6)
     flags = {"whole": ["--format", "tiff"], "flag": ["--tiled"]}.get(route, [])
     monkeypatch.setattr(sys.stderr, "isatty", lambda: True)
     assert main(["a.tif", *flags]) == 0

@@ -141,7 +141,7 @@ def test_a_small_tiff_that_claims_to_be_vast(compression, tile):
     with tifffile.TiffFile("a.tif", mode="r+") as file:
         for tag in ("ImageWidth", "ImageLength", *([] if tile else ["RowsPerStrip"])):
             file.pages[0].tags[tag].overwrite(900_000, dtype="I")
-    with pytest.raises(ValueError, match=r"for its size|more than 500"):
+    with pytest.raises(ValueError, match=r"for its size|One strip"):
         read_photo(Path("a.tif"), tiled=None)
 
 

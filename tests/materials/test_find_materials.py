@@ -141,6 +141,14 @@ def test_bands_on_any_axis(bands):
     )
 
 
+@pytest.mark.parametrize("marked", [False, True])
+def test_coins_are_not_their_table(marked):
+    markers = np.zeros(data.coins().shape, int)
+    markers[157:161, 20:320], markers[192:196, 195:228] = 1, 2
+    labels = find_materials(data.coins(), markers if marked else None)
+    assert labels[195, 210] == labels[55, 45] != labels[160, 100] == labels[5, 5]
+
+
 def test_grey_alpha_and_other_types_of_markers():
     squares = np.kron(
         np.arange(12).reshape(3, 4) % 3 == 1, np.pad(np.ones((20, 20), int), 6)

@@ -86,11 +86,18 @@ def absorb_small(graph: RegionGraph, judge: Judge, min_size: float) -> None:
         )
 
 
-def merge_at_once(graph: RegionGraph, judge: Judge) -> None:
-    """Merge along every free edge, the likeliest first, without scoring again."""
+def merge_at_once(graph: RegionGraph, judge: Judge) -> NDArray[np.float64]:
+    """Merge along every free edge, the likeliest first, without scoring again.
+
+    Returns the log odds of each earlier region's likeliest edge.
+    """
+    lowest = np.full(len(graph), np.inf)
     if len(graph.regions.ends):
         scored = _score(graph, judge)
-        graph.merge(scored.ends.take(_in_order(scored.log_odds, scored.free), axis=1).T)
+        np.minimum.at(lowest, scored.ends.ravel(), np.tile(scored.log_odds, 2))
+        order = _in_order(scored.log_odds, scored.free)
+        graph.merge(scored.ends.take(order, axis=1).T)
+    return lowest
 
 
 def _score(graph: RegionGraph, judge: Judge) -> _Scored:
