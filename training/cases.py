@@ -21,6 +21,7 @@ from .scenes import alter
 from .scenes.camera import photograph
 from .scenes.chance import Array, Random, log_uniform
 from .scenes.drawings import drawing
+from .scenes.glints import glinting
 from .scenes.render import cached_render
 from .scenes.sets import is_still_life
 from .scenes.thin import thin_scene
@@ -58,6 +59,11 @@ def drawn(index: int, textures: Path) -> list[Case]:
 def thin(index: int, textures: Path) -> list[Case]:
     # Superpixels would lose these things, so all start from our own regions.
     return [reduce(thin_scene(index, textures))._replace(source="thin")]
+
+
+def glints(index: int) -> list[Case]:
+    scene, regions = glinting(index)
+    return [reduce(scene, None if index % 3 else regions)._replace(source="glints")]
 
 
 def laboratory(numbered: tuple[int, Scene], count: int) -> list[Case]:

@@ -28,13 +28,14 @@ _WORKERS = 2
 _WATCHED_STOP = 0.5  # log odds up to which the rule merges while it is watched
 _RATE, _LATE_RATE = 4e-3, 1e-3
 _REPLAYED = 4  # sets of examples that one epoch goes through
-#: Each source's share of the cases that are watched, in the first stage and the second.
+#: The cases watched from each source, over `Sizes.watched`, in each of the two stages.
 SHARES = {
     "rendered": (0.36, 0.36),
     "drawn": (0.15, 0.1),
     "thin": (0.19, 0.14),
     "berkeley": (0.22, 0.32),
     "clothes": (0.08, 0.08),
+    "glints": (0.0, 0.06),
 }
 
 Sources = dict[str, list[Case]]
@@ -47,6 +48,7 @@ class Sizes(NamedTuple):
     photographs: tuple[int, int] = (8, 2)
     drawings: int = 1540
     thin: int = 1920
+    glints: int = 500
     everyday: int | None = None  # photographs read from each folder
     copies: tuple[int, int, int] = (7, 3, 16)  # Berkeley, clothes, the paper's
     watched: int = 2200  # cases in one set of examples
@@ -54,7 +56,7 @@ class Sizes(NamedTuple):
     late_epochs: int = 4
 
 
-TINY = Sizes(2, 48, (2, 2), 14, 12, 1, (2, 2, 2), 24, 2, 1)
+TINY = Sizes(2, 48, (2, 2), 14, 12, 3, 1, (2, 2, 2), 24, 2, 1)
 
 #: What forked workers read. Pickling it for each task would take longer than the task.
 _shared: dict[str, Any] = {}
@@ -85,6 +87,7 @@ def make_cases(
             partial(cases.clothes, count=sizes.copies[1]),
             enumerate(read_labelled(data / "clothes-fit")[: sizes.everyday]),
         ),
+        "glints": (cases.glints, range(sizes.glints)),
     }
     # Mitsuba keeps every kernel that it compiles, so workers are renewed.
     with multiprocessing.get_context("fork").Pool(

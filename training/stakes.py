@@ -36,6 +36,7 @@ STAKES = {
     "rendered": Stakes(scrap=0.5, plain=0.35, weight=1.2),
     "drawn": Stakes(scrap=0.25),
     "thin": Stakes(),
+    "glints": Stakes(scrap=0.6),
     "laboratory": Stakes(scrap=0.6, plain=0.3, weight=0.7),
     "berkeley": Stakes(plain=0.25, outline=2.5, boundary=3.6, doubt=0.8),
     "clothes": Stakes(scrap=0.4, plain=0.3, doubt=0.8, rest=0.0),
