@@ -12,7 +12,7 @@ from PIL import ExifTags, Image, UnidentifiedImageError
 
 from .._input.containers import from_pil
 from . import alpha
-from .headers import Extent, avif_extent, jpeg_xl_extent
+from .headers import Extent, avif_extent, exr_extent, jpeg_xl_extent
 from .limits import check_extent, check_frames
 from .photo import Opacity, Photo, UnsuitableError
 
@@ -83,12 +83,10 @@ def read_heic(path: Path) -> Photo:
 def read_exr(path: Path) -> Photo:
     import OpenEXR
 
-    with OpenEXR.File(str(path), header_only=True) as file:
-        check_frames(len(file.parts))
-        first, last = file.header()["dataWindow"]
-        width, height = (int(b) - int(a) + 1 for a, b in zip(first, last, strict=True))
-        check_extent(width * height, len(file.header()["channels"]), 32)
+    with path.open("rb") as file:
+        check_extent(*exr_extent(file))
     with OpenEXR.File(str(path), separate_channels=True) as file:
+        check_frames(len(file.parts))
         planes = {name: channel.pixels for name, channel in file.channels().items()}
     rgb = planes.keys() >= set("RGB")
     if planes.keys() & {"RY", "BY"}:

@@ -1,11 +1,13 @@
-"""The sizes that AVIF and JPEG XL declare. imagecodecs can only decode them whole."""
+"""The sizes that files declare, where their libraries can only decode them whole."""
 
+import re
 import struct
 from collections.abc import Iterator
-from typing import NamedTuple
+from typing import BinaryIO, NamedTuple
 
 from .photo import UnsuitableError
 
+_EXR_PARTS = 0x1000
 # Each of JPEG XL's numbers has four codings: a base, and so many more bits.
 _SIDE = ((1, 9), (1, 13), (1, 18), (1, 30))
 _PREVIEW_EIGHTHS = ((16, 0), (32, 0), (1, 5), (33, 9))
@@ -47,6 +49,28 @@ def avif_extent(contents: bytes) -> Extent:
         elif name == b"pixi":
             bits = max(bits, body[5])
     return Extent(area, 4, bits)
+
+
+def exr_extent(file: BinaryIO) -> Extent:
+    """All parts together. OpenEXR 3.3 finds none when asked for the header alone."""
+
+    def word() -> bytes:
+        return b"".join(iter(lambda: file.read(1).strip(b"\0"), b""))
+
+    (flags,), area, bands = struct.unpack("<4xI", file.read(8)), 0, 0
+    while name := word():
+        while name:
+            word()  # its type
+            value = file.read(struct.unpack("<I", file.read(4))[0])
+            if name == b"dataWindow":
+                left, top, right, bottom = struct.unpack("<4i", value)
+                area += (right - left + 1) * (bottom - top + 1)
+            elif name == b"channels":
+                bands = max(bands, len(re.findall(rb"(?s)[^\0]+\0.{16}", value)))
+            name = word()
+        if not flags & _EXR_PARTS:
+            break
+    return Extent(area, bands, 32)
 
 
 def jpeg_xl_extent(contents: bytes) -> Extent:

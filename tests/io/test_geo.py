@@ -79,6 +79,12 @@ NO_DATA = {
 @pytest.mark.parametrize("kind", NO_DATA)
 def test_no_data_is_gdals_mask(kind, tiled):
     pixels, options = NO_DATA[kind]
+    if (
+        "lerc" in kind
+        and "band" not in kind
+        and not rasterio.env.GDALVersion.runtime().at_least("3.10")
+    ):
+        pixels = pixels[..., :1]  # it cannot read back NaN among interleaved bands
     save("a.tif", pixels, **options)
     with rasterio.open("a.tif") as file:
         np.testing.assert_array_equal(file.dataset_mask() > 0, MASK)

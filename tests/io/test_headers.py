@@ -77,12 +77,7 @@ def forbid_decoding(monkeypatch):
         monkeypatch.setattr(owner, name, decode)
     monkeypatch.setattr("rawpy.imread", decode)
     monkeypatch.setattr("rasterio.open", decode)
-    opened = OpenEXR.File
-    monkeypatch.setattr(
-        OpenEXR,
-        "File",
-        lambda x, **o: (opened if "header_only" in o else decode)(x, **o),
-    )
+    monkeypatch.setattr(OpenEXR, "File", decode)
 
 
 @pytest.mark.parametrize("name", EVERY_FORMAT)
@@ -196,6 +191,8 @@ TEN_BITS = RGB.astype(np.uint16) * 4
 )
 def test_the_papers_method_takes_white_from_the_file(name, save, white):
     save(name)
+    if name == "a.jxl" and jpeg_xl_extent(Path(name).read_bytes()).bits != 10:
+        pytest.skip("this imagecodecs writes all 16 bits")
     assert main([name, "--method", "paper"]) == 0
     pixels = read_photo(Path(name)).pixels
     expected = segment(pixels, method="paper", white_level=white)

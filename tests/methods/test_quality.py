@@ -7,6 +7,7 @@ import pytest
 from PIL import Image
 from scipy.io import loadmat
 from skimage import data
+from skimage.filters import gaussian
 from skimage.segmentation import slic
 
 from skimage_linseg import graph
@@ -50,6 +51,18 @@ def test_spheres_from_another_renderer(size):
     assert covering(labels, [truth]) > 0.98
 
 
+@pytest.mark.parametrize("paint", [(0.7, 0.1, 0.1), (0.1, 0.5, 0.15)])
+@pytest.mark.parametrize(("blur", "count"), [(3, 1), (0, 2)])
+def test_on_flat_paint_a_soft_white_is_a_glint_and_a_sharp_one_a_thing(
+    paint, blur, count
+):
+    dot = np.hypot(*(np.indices((40, 40)) - 20)) < 7
+    image = (paint + gaussian(dot * 1.0, blur)[..., None]).clip(0, 1)
+    rag = graph.build_rag(image, dot)
+    graph.merge_materials(rag)
+    assert len(rag) == segment(image).max() == count
+
+
 @pytest.mark.parametrize("size", [20, 80, 400])
 def test_flat_graphics_keep_their_shapes(size):
     inks = [(0, 0, 0), (255, 255, 255), (128, 128, 128), (255, 0, 0), (0, 0, 255)]
@@ -87,9 +100,33 @@ def test_the_paper_method_on_the_dataset(dataset):
 
 
 def test_everyday_photographs(data_folder):
-    folder, values = data_folder / "bsds500-train", []
-    for path in sorted(folder.rglob("*.jpg")):
-        people = loadmat(next(folder.rglob(f"{path.stem}.mat")))["groundTruth"][0]
+    scores = pytest.importorskip("benchmarks.scores", reason="not run from a checkout")
+    results = []
+    for path in sorted((data_folder / "bsds500-test").glob("*.jpg")):
+        people = loadmat(path.with_suffix(".mat"))["groundTruth"][0]
+        truths = [person["Segmentation"][0, 0] for person in people]
+        results.append((segment(Image.open(path)), truths))
+    assert np.mean([covering(*result) for result in results]) >= 0.61
+    assert np.mean([scores.swallowed(*result) for result in results]) <= 0.145
+    assert scores.boundary_f(results) >= 0.735
+
+
+def test_plants_are_kept(data_folder):
+    scores = pytest.importorskip("benchmarks.scores", reason="not run from a checkout")
+    kept, counts = [], []
+    for path in (data_folder / "plants").glob("*.labels.png"):
+        labels = segment(Image.open(str(path).replace(".labels", "")).convert("RGB"))
+        kept.append(scores.kept(labels, np.asarray(Image.open(path))))
+        counts.append(labels.max())
+    assert np.mean(kept) >= 0.85
+    assert min(kept) >= 0.65
+    assert np.median(counts) <= 42
+
+
+def test_thirty_more_photographs(data_folder):
+    values = []
+    for path in sorted((data_folder / "bsds500-train").glob("*.jpg")):
+        people = loadmat(path.with_suffix(".mat"))["groundTruth"][0]
         truths = [person["Segmentation"][0, 0] for person in people]
         values.append(covering(segment(Image.open(path)), truths))
     assert np.mean(values) >= 0.62
