@@ -97,15 +97,10 @@ class Study:
         free = np.flatnonzero(codes == NONE)
         if len(free):
             shares = self._sizes / self._sizes.sum()
-            columns = (
-                self._looks,
-                shares,
-                growth.segments,
-                growth.nearby,
-                growth.odds,
+            every = Voters(
+                self._looks, shares, growth.segments, growth.nearby, growth.odds
             )
-            voters = Voters(*(column[free] for column in columns))
-            codes[free] = vote(self._palette(growth, lessons), voters)
+            codes[free] = vote(self._palette(growth, lessons), every.some(free))
         names = growth.names.astype(dtype)
         labels = relabel(self._positions, names.take(codes, mode="clip"), 0)
         if codes.max() >= count:

@@ -27,7 +27,10 @@ class Voters(NamedTuple):
     shares: NDArray[np.float64]  # of the image
     segments: Indices
     nearby: NDArray[np.intp]  # the class that it would merge into, or NONE
-    odds: NDArray[np.float64]
+    odds: NDArray[np.float64]  # the rule's log odds against that
+
+    def some(self, rows: NDArray[np.intp]) -> "Voters":
+        return Voters._make(np.asarray(column)[rows] for column in self)
 
 
 def vote(palette: Palette, voters: Voters) -> NDArray[np.intp]:
@@ -38,7 +41,7 @@ def vote(palette: Palette, voters: Voters) -> NDArray[np.intp]:
     # Whole segments, but few at a time, since there may be thousands of classes.
     _, firsts = np.unique(starts // palette.rows_at_once, return_index=True)
     for rows in np.split(order, starts[firsts[1:]]):
-        looks, shares, segments, nearby, odds = (column[rows] for column in voters)
+        looks, shares, segments, nearby, odds = voters.some(rows)
         likeness = palette.log_likeness(looks)
         _, own = np.unique(segments, return_inverse=True)
         areas = np.bincount(own, shares)
