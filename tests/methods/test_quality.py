@@ -106,9 +106,9 @@ def test_everyday_photographs(data_folder):
         people = loadmat(path.with_suffix(".mat"))["groundTruth"][0]
         truths = [person["Segmentation"][0, 0] for person in people]
         results.append((segment(Image.open(path)), truths))
-    assert np.mean([covering(*result) for result in results]) >= 0.61
-    assert np.mean([scores.swallowed(*result) for result in results]) <= 0.145
-    assert scores.boundary_f(results) >= 0.735
+    assert np.mean([covering(*result) for result in results]) >= 0.63
+    assert np.mean([scores.swallowed(*result) for result in results]) <= 0.135
+    assert scores.boundary_f(results) >= 0.745
 
 
 def test_plants_are_kept(data_folder):
@@ -120,7 +120,7 @@ def test_plants_are_kept(data_folder):
         counts.append(labels.max())
     assert np.mean(kept) >= 0.85
     assert min(kept) >= 0.65
-    assert np.median(counts) <= 42
+    assert np.median(counts) <= 40
 
 
 def test_thirty_more_photographs(data_folder):
@@ -134,7 +134,7 @@ def test_thirty_more_photographs(data_folder):
 
 @pytest.mark.parametrize(
     ("folder", "miou", "pq"),
-    [("rendered", 0.89, 0.84), ("painted", 0.62, 0.43), ("clothes", 0.45, 0.33)],
+    [("rendered", 0.89, 0.86), ("painted", 0.63, 0.47), ("clothes", 0.47, 0.335)],
 )
 def test_scenes_that_were_never_fitted_on(data_folder, folder, miou, pq):
     scenes = []

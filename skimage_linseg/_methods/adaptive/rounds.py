@@ -41,7 +41,9 @@ class _Scored(NamedTuple):
     linked: int  # the number of regions that have a neighbour
 
 
-def merge_likely(graph: RegionGraph, judge: Judge, limit: float = 0.0) -> None:
+def merge_likely(
+    graph: RegionGraph, judge: Judge, limit: float = 0.0, certain: float = _CERTAIN
+) -> None:
     """Merge pairs at less than even odds, until one would pass `limit`."""
     thresholds = iter(_THRESHOLDS)
     for _ in range(_MOST_ROUNDS):
@@ -54,7 +56,7 @@ def merge_likely(graph: RegionGraph, judge: Judge, limit: float = 0.0) -> None:
         best = scored.log_odds[order].min(initial=0)
         threshold = next((t for t in thresholds if t > best), 0)
         order = order[scored.log_odds[order] < threshold]
-        if not _join(graph, scored, order, scored.log_odds, limit):
+        if not _join(graph, scored, order, scored.log_odds, limit, certain):
             return
 
 
@@ -82,7 +84,11 @@ def absorb_small(graph: RegionGraph, judge: Judge, min_size: float) -> None:
         scored = _score(graph, judge)
         order = _in_order(scored.log_odds, scored.sizes[0] < min_size)
         _join(
-            graph, scored, order[: (len(order) + 1) // 2], scored.log_odds, chains=False
+            graph,
+            scored,
+            order[: (len(order) + 1) // 2],
+            scored.log_odds,
+            certain=-math.inf,
         )
 
 
@@ -132,12 +138,12 @@ def _join(
     order: NDArray[np.intp],
     costs: NDArray[np.floating],
     limit: float = math.inf,
-    chains: bool = True,
+    certain: float = _CERTAIN,
 ) -> bool:
     """Merge those of these edges that do not clash. Return whether to go on."""
     pairs = np.ascontiguousarray(scored.ends.take(order, axis=1).T)
     small, large = scored.sizes.take(order, axis=1)
-    taken = (scored.log_odds[order] < _CERTAIN) & chains
+    taken = scored.log_odds[order] < certain
     _choose_pairs(pairs, small < _SCRAP * large, np.zeros(len(graph), np.int8), taken)
     within = costs[order] <= limit
     graph.merge(pairs[taken & within])
