@@ -10,7 +10,7 @@ from .._input.blocks import Box
 from .._input.forms import Picture
 from .._input.levels import WHITE, Levels
 from .._threads import product
-from ._components import COMPONENTS, find_components
+from ._components import MOST_UNPROJECTED, find_components
 from ._homography import Homography, project_bands, project_planes
 from ._smoothing import Filter, smooth
 from ._transfer import Transfer, decode
@@ -29,7 +29,7 @@ class WorkingSpace(NamedTuple):
 
     def suited_to(self, sample: NDArray[np.float64]) -> "WorkingSpace":
         """Return the space for an image of which these rows are stored pixels."""
-        if sample.shape[1] <= COMPONENTS:
+        if sample.shape[1] <= MOST_UNPROJECTED:
             return self
         fractions = self.levels.fractions(Picture(sample[np.newaxis], None), False)[0]
         colours = decode(fractions, self.transfer) * self._gains()
@@ -72,7 +72,8 @@ class WorkingSpace(NamedTuple):
         """Take rows of working colours back to levels in the image's own bands."""
         rows = self.unproject(colours.T).T * math.sqrt(colours.shape[1] / 3)
         if self.components is not None:
-            rows = rows @ self.components.T * (len(self.components) / COMPONENTS)
+            bands, count = self.components.shape
+            rows = rows @ self.components.T * (bands / count)
         gains = self._gains()
         return rows * (gains.min() / gains)
 
@@ -91,12 +92,12 @@ class WorkingSpace(NamedTuple):
         self, part: Picture, matrix: NDArray[np.float32]
     ) -> NDArray[np.float32]:
         """A few rows at a time, so that the bands never leave the cache."""
-        (rows, columns), bands = part.shape, len(matrix)
-        result = np.empty((COMPONENTS, rows, columns), np.float32)
+        (rows, columns), (bands, count) = part.shape, matrix.shape
+        result = np.empty((count, rows, columns), np.float32)
         step = max(_CACHED_VALUES // (columns * bands), 1)
         for top in range(0, rows, step):
             strip = part.crop(Box(top, 0, top + step, columns))
             values = decode(self.levels.fractions(strip, False), self.transfer)
             reduced = product(values.reshape(-1, bands), matrix)
-            result[:, top : top + step] = reduced.T.reshape(COMPONENTS, -1, columns)
+            result[:, top : top + step] = reduced.T.reshape(count, -1, columns)
         return result
