@@ -2,9 +2,9 @@
 Materials, not light
 ====================
 
-A path-traced table in hard sunlight. Shaded sides, highlights and cast shadows stay
-with their surfaces, but for the straight-edged shadow between two objects, which passes
-for a card. The rule learnt from the same renderer, but never saw this scene.
+A path-traced table in hard sunlight. Shaded sides, highlights and most cast shadows
+stay with their surfaces. A shadow with a sharp outline all round can pass for paint.
+The rule learnt from the same renderer, but never saw this scene.
 """
 
 import matplotlib.pyplot as plt

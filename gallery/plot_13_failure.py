@@ -2,9 +2,9 @@
 Where it does badly
 ===================
 
-The struts of these towers are a pixel or two wide, like the strips of mixed pixels
-that the method is built to absorb. It merges them with the sky, and loses the
-masts. felzenszwalb, tuned for detail, keeps more of them.
+The struts of these towers are faint, and a pixel or two wide. The method finds the
+towers, but takes each lattice, with the sky behind it, for one texture. felzenszwalb,
+tuned for detail, keeps more of the struts.
 """
 
 import matplotlib.pyplot as plt
