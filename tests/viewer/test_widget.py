@@ -229,7 +229,7 @@ def test_classes_follow_the_strokes_and_no_painting_is_lost(viewer, widget, run,
     run()
     widget.slider.value = 2
     widget.strokes.start.native.click()
-    assert paint().strokes is painting.strokes
+    assert paint().strokes == painting.strokes  # napari hands out proxies
     np.testing.assert_array_equal(painting.strokes.data, markers * (markers < 3))
     assert painting.layer.data[100, 100] == 9
 
