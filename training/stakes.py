@@ -93,8 +93,7 @@ def _ramp(values: Array, ends: tuple[float, float]) -> Array:
 
 
 def _plainness(small: Array, large: Array) -> Array:
-    excess = norm(small) * norm(large) - (small * large).sum(axis=0)
-    turn = _ramp(np.sqrt(2 * np.maximum(excess, 0)), _PLAIN_TURNS)
+    turn = _ramp(hue_step(small, large), _PLAIN_TURNS)
     return np.maximum(_ramp(norm(small - large), _PLAIN_GAPS), turn)
 
 

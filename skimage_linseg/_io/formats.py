@@ -141,8 +141,9 @@ def identify(path: Path) -> Format:
     matches = (f for f in FORMATS if re.match(f.signature, header, re.DOTALL))
     found = next(matches, _OTHER)
     # Raw data can start with anything, so here the names decide.
-    if (found is _OTHER or envi.is_data_name(path)) and envi.header_of(path):
-        found = ENVI if by_suffix(path) is None else found
+    may_be_data = found is _OTHER or envi.is_data_name(path)
+    if may_be_data and by_suffix(path) is None and envi.header_of(path):
+        found = ENVI
     if found is TIFF and tiff.is_raw(path, named_so=by_suffix(path) is RAW):
         found = RAW
     if found.lacking:

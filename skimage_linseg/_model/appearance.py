@@ -34,6 +34,9 @@ def tint(colours: Colours) -> Colours:
 
 
 def hue_step(tint_a: Colours, tint_b: Colours) -> Colours:
-    """Return the part of a change in tint that adding white cannot explain."""
+    """Return the part of a change in tint that adding white cannot explain.
+
+    Given colours and not tints, it is the part that shading cannot explain.
+    """
     excess = norm(tint_a) * norm(tint_b) - (tint_a * tint_b).sum(axis=0)
     return np.sqrt(2 * np.maximum(excess, 0))

@@ -148,9 +148,7 @@ def _of_scene(scene: Scene, bands: int) -> list[float]:
 def _plain_gaps(plain: Colours, ends: Indices) -> list[Floats]:
     """How different two regions look, and how much of that shading cannot explain."""
     small, large = plain.take(ends[0], axis=1), plain.take(ends[1], axis=1)
-    gap = norm(small - large)
-    lengths = norm(small) * norm(large)
-    turn = np.sqrt(2 * np.maximum(lengths - _dot(small, large), 0))
+    gap, turn = norm(small - large), hue_step(small, large)
     return [np.log(gap + 1), np.sqrt(gap), np.sqrt(turn)]
 
 
