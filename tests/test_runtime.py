@@ -131,7 +131,7 @@ def test_an_interrupt_drops_the_blocks_that_are_left(workers, monkeypatch):
 FILTER = (
     "import numpy; from skimage_linseg.colour import _smoothing as s; "
     "print(s.bilateral_filter(numpy.eye(3), 3, 1e9).sum(), "
-    "sum(s._filter_rows.stats.cache_hits.values()))"
+    "sum(s.filter_cross.stats.cache_hits.values()))"
 )
 
 

@@ -15,16 +15,14 @@ _LEAST_GAP = 12.0
 _LEAST_RATIO = 3.5
 #: No merge of distinct regions raises the SSD by less than this.
 LEAST_COST = _LEAST_SIZE / 2 * _LEAST_GAP**2
+_SIZE, _GAP, _RATIO = np.array([_LEAST_SIZE, _LEAST_GAP**2, _LEAST_RATIO**2], "f4")
 
 
 @formula
 def is_distinct(size_a: Any, size_b: Any, gap: Any, spread: Any) -> Any:
     """`gap` is the means' squared distance, and `spread` the variances' sum."""
     return (
-        (size_a >= np.float32(_LEAST_SIZE))
-        & (size_b >= np.float32(_LEAST_SIZE))
-        & (gap > np.float32(_LEAST_GAP**2))
-        & (gap > np.float32(_LEAST_RATIO**2) * spread)
+        (size_a >= _SIZE) & (size_b >= _SIZE) & (gap > _GAP) & (gap > _RATIO * spread)
     )
 
 

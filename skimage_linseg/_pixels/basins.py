@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 
 from .._compile import kernel
 from .._regions.edges import NONE, Indices
-from .._regions.forest import number_trees
+from .._regions.forest import number_trees, relabel
 from .measure import Window
 
 Plane = NDArray[np.float32]
@@ -22,7 +22,7 @@ Plane = NDArray[np.float32]
 # squared step. Above 1, a thin line keeps to itself. Below 3, a mixed pixel on an
 # edge joins a side.
 _STEP_WEIGHT = np.float32(2.8)
-_BARRED, _ZERO = np.float32(np.inf), np.float32(0)
+_BARRED = np.float32(np.inf)
 
 
 def find_basins(window: Window) -> tuple[Indices, int]:
@@ -38,11 +38,16 @@ def find_basins(window: Window) -> tuple[Indices, int]:
         slopes[1:-1, 1:-1][~window.valid] = _BARRED
     top, left, bottom, right = window.block
     slopes[[top, bottom + 1]] = slopes[:, [left, right + 1]] = _BARRED
-    labels = np.empty(window.block.shape, np.int32)
-    _link(slopes, across, down, top, left, labels)
-    if not whole:
-        labels[~window.valid[window.block.slices]] = NONE
-    return labels, number_trees(labels.ravel())
+    links = np.empty(window.block.shape, np.int32)
+    _link(slopes, across, down, top, np.uint32(left), links)
+    labels, count = number_trees(links.ravel())
+    labels = labels.reshape(links.shape)
+    if not whole:  # each masked pixel is a tree of its own
+        kept = np.ones(count, bool)
+        kept[labels[~window.valid[window.block.slices]]] = False
+        numbers = np.where(kept, kept.cumsum() - 1, NONE).astype(np.int32)
+        labels, count = relabel(labels, numbers), int(kept.sum())
+    return labels, count
 
 
 @kernel
@@ -57,47 +62,43 @@ def _measure_steps(
     """Sum over bands each pixel's squared slope, and steps to the right and down."""
     bands, height, width = planes.shape
     for y in range(height):
-        up, below = y - (y > 0), y + (y < height - 1)
-        own, has_up, has_below = valid[y], valid[up], valid[below]
-        slope, right, under = slopes[y + 1, 1:], across[y + 1, 1:], down[y + 1, 1:]
+        up, below, row = y - (y > 0), y + (y < height - 1), y + 1
         for band in range(bands):
-            here, over, beneath = planes[band, y], planes[band, up], planes[band, below]
             for x in range(width - 1):
-                step = here[x + 1] - here[x]
-                steps[x + 1] = step if own[x] & own[x + 1] else _ZERO
+                step = planes[band, y, x + 1] - planes[band, y, x]
+                steps[x + 1] = step * (valid[y, x] & valid[y, x + 1])
             for x in range(width):
-                rise, fall = here[x] - over[x], beneath[x] - here[x]
-                rise = rise if has_up[x] else _ZERO
-                fall = fall if has_below[x] else _ZERO
-                dx, dy = steps[x] + steps[x + 1], rise + fall
-                slope[x] += dx * dx + dy * dy
-                right[x] += steps[x + 1] * steps[x + 1]
-                under[x] += fall * fall
+                here, right, column = planes[band, y, x], steps[x + 1], x + 1
+                rise = (here - planes[band, up, x]) * valid[up, x]
+                fall = (planes[band, below, x] - here) * valid[below, x]
+                dx, dy = steps[x] + right, rise + fall
+                slopes[row, column] += dx * dx + dy * dy
+                across[row, column] += right * right
+                down[row, column] += fall * fall
 
 
 @kernel
 def _link(
-    slopes: Plane, across: Plane, down: Plane, top: int, left: int, links: Indices
+    slopes: Plane, across: Plane, down: Plane, top: int, left: np.uint32, links: Indices
 ) -> None:
     """Point each pixel along its cheapest link. Ties go to the first in the raster."""
     height, width = links.shape
     for y in range(height):
-        above, own = slopes[top + y, left:], slopes[top + y + 1, left:]
-        below, sideways = slopes[top + y + 2, left:], across[top + y + 1, left:]
-        upward, downward = down[top + y, left:], down[top + y + 1, left:]
-        row = links[y]
+        above = top + y
+        row = above + 1
         for x in range(width):
-            here = own[x + 1]
-            to_up = here + above[x + 1] + _STEP_WEIGHT * upward[x + 1]
-            to_left = here + own[x] + _STEP_WEIGHT * sideways[x]
-            to_right = here + own[x + 2] + _STEP_WEIGHT * sideways[x + 1]
-            to_down = here + below[x + 1] + _STEP_WEIGHT * downward[x + 1]
-            back, forth = (
-                to_up if to_up <= to_left else to_left,
-                to_right if to_right <= to_down else to_down,
+            before = left + x
+            column = before + 1
+            here = slopes[row, column]
+            to_up = here + slopes[above, column] + _STEP_WEIGHT * down[above, column]
+            to_left = here + slopes[row, before] + _STEP_WEIGHT * across[row, before]
+            to_right = (
+                here + slopes[row, column + 1] + _STEP_WEIGHT * across[row, column]
             )
-            step_back = -width if to_up <= to_left else -1
-            step_forth = 1 if to_right <= to_down else width
-            step = step_back if back <= forth else step_forth
-            free = (back < _BARRED) | (forth < _BARRED)
-            row[x] = y * width + x + step * free
+            to_down = here + slopes[row + 1, column] + _STEP_WEIGHT * down[row, column]
+            back, step_back = (to_up, -width) if to_up <= to_left else (to_left, -1)
+            forth, step_forth = (
+                (to_right, 1) if to_right <= to_down else (to_down, width)
+            )
+            cost, step = (back, step_back) if back <= forth else (forth, step_forth)
+            links[y, x] = y * width + x + step * (cost < _BARRED)

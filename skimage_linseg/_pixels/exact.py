@@ -17,8 +17,9 @@ def merge_exactly(window: Window, plan: Plan) -> Indices:
     """Return the labels of a whole image, in raster order."""
     labels = np.full(plan.shape, NONE, np.int32)
     labels[window.valid] = np.arange(plan.pixel_count)
-    # Equal neighbours merge first, at no cost, so their order does not matter.
     ends = pixel_edges(labels)
+    ends = ends[np.argsort(ends[:, 1], kind="stable")]  # ties go in raster order
+    # Equal neighbours merge first, at no cost, so their order does not matter.
     equal = np.ones(len(ends), bool)
     for plane in window.planes:
         values = plane[window.valid]

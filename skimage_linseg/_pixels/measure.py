@@ -10,7 +10,7 @@ from .._input.blocks import Box
 from .._model import grain
 from .._model.boundary import LENGTH, SAMPLES, side_columns
 from .._model.moments import Table, add_bands, add_pixel, moment_count
-from .._regions.edges import NONE, Indices, edge_table, find_or_add
+from .._regions.edges import NONE, Indices, Unsigned, renumber_edges, unsigned
 from .._regions.tables import EarlyRegions
 
 
@@ -56,36 +56,63 @@ def measure(
     The pixels just right of the block, and then those just below it, appear in
     the edges as regions `count`, `count + 1` and so on, for joining blocks later.
     """
-    height, width = labels.shape
-    block, bands = window.block, len(window.planes)
-    extended = np.full((height + 1, width + 1), NONE, np.int32)
-    extended[:height, :width] = labels
-    if block.right < window.valid.shape[1]:
-        extended[:height, width] = count + np.arange(height)
-    if block.bottom < window.valid.shape[0]:
-        extended[height, :width] = count + height + np.arange(width)
+    (height, width), block = labels.shape, window.block
+    spread = np.full(window.valid.shape, NONE, np.int32)
+    spread[block.slices] = labels
+    beyond = count + np.arange(height + width)
+    rows, columns = block.slices
+    spread[rows, block.right : block.right + 1] = beyond[:height, np.newaxis]
+    spread[block.bottom : block.bottom + 1, columns] = beyond[height:]
 
-    max_edges += height + width
-    ends = np.empty((max_edges + 1, 2), np.int32)
-    sides = np.zeros((max_edges, side_columns(bands * contrasts)))
-    n_edges = _sum_sides(
-        window.planes.reshape(bands, -1),
-        unrolled(bands * contrasts),
+    cracks, places = _find_cracks(spread, block)
+    ends, owners = renumber_edges(cracks, spread.ravel(), max_edges + height + width)
+    bands = len(window.planes) * contrasts
+    sides = np.zeros((len(ends), side_columns(bands)))
+    _sum_sides(
+        window.planes.reshape(len(window.planes), -1),
+        unrolled(bands),
         window.valid.ravel(),
-        bool(window.valid.all()),
-        window.valid.shape,
-        (block.top, block.left),
-        extended,
-        (reach.near, reach.far),
-        np.empty(width + 1, np.uint64),
-        edge_table(max_edges),
-        ends,
+        spread.ravel(),
+        unsigned(cracks),
+        places,
+        _samples(spread.shape, reach),
+        owners,
         sides,
     )
     moments, grains, first_pixels = sum_moments(window, labels, count, reach.span)
-    return EarlyRegions(
-        moments, grains, first_pixels, ends[:n_edges].copy(), sides[:n_edges].copy()
-    )
+    return EarlyRegions(moments, grains, first_pixels, ends.copy(), sides)
+
+
+def _find_cracks(labels: Indices, block: Box) -> tuple[Indices, Unsigned]:
+    """Return the pairs of pixels that differ, of which the first is in the block.
+
+    Also return the column of each, or for one between rows, the width plus its row.
+    """
+    height, width = labels.shape
+    differs = np.zeros((height, 2, width), bool)  # row by row: across, and then down
+    np.not_equal(labels[:, :-1], labels[:, 1:], out=differs[:, 0, :-1])
+    np.not_equal(labels[:-1], labels[1:], out=differs[:-1, 1])
+    differs[block.bottom :] = differs[:, :, block.right :] = False
+    found = np.flatnonzero(differs).astype(np.uint32)
+    lines = found // width
+    columns, rows, down = found - lines * width, lines >> 1, lines & 1
+    cracks = np.empty((len(found), 2), np.int32)
+    cracks[:, 0] = first = rows * width + columns
+    cracks[:, 1] = first + (down * (width - 1) + 1)
+    return cracks, columns + down * (width + rows - columns)
+
+
+def _samples(shape: tuple[int, ...], reach: Reach) -> NDArray[np.int64]:
+    """Return the raster steps from each side of a crack to its near and far samples.
+
+    They go as far back as there are pixels. The first axis is the crack's place.
+    """
+    steps = np.outer([-1, 1], reach)
+    tables = []
+    for length, stride in (shape[1], 1), (shape[0], shape[1]):
+        sides = np.add.outer(np.arange(length), [[0], [1]])
+        tables.append(((sides + steps).clip(0, length - 1) - sides) * stride)
+    return np.concatenate(tables)
 
 
 def sum_moments(
@@ -96,13 +123,14 @@ def sum_moments(
     moments = np.zeros((count, moment_count(bands)))
     grains = np.zeros((count, grain.N_COLUMNS))
     first = np.empty(count, np.int64)
-    totals = window.planes.sum(axis=0)
+    totals = window.planes[:, *window.block.slices].sum(axis=0)
     _sum_moments(
         window.planes,
         unrolled(bands),
         totals,
-        (top, left),
-        labels,
+        top,
+        left,
+        unsigned(labels),
         span,
         moments,
         grains,
@@ -131,32 +159,29 @@ def _sum_moments(
     planes: NDArray[np.float32],
     bands: Any,
     totals: NDArray[np.float32],
-    corner: tuple[int, int],
-    labels: Indices,
+    top: int,
+    left: int,
+    labels: Unsigned,
     span: int,
     moments: Table,
     grains: Table,
     first: NDArray[np.int64],
 ) -> None:
-    (height, width), (top, left) = labels.shape, corner
+    height, width = labels.shape
     for y in range(height - 1, -1, -1):  # backwards, so the first pixel is met last
         up = y - span * (y >= span)
-        row, row_above = labels[y], labels[up]
-        level, level_above = totals[top + y, left:], totals[top + up, left:]
         for place in range(width - 1, -1, -1):
             x, back = np.uint64(place), np.uint64(place - span * (place >= span))
-            if row[x] == NONE:
+            label = labels[y, x]
+            if label >= len(first):  # masked
                 continue
-            label = np.uint32(row[x])
-            v, u = np.uint64(top + y), np.uint64(left + place)
-            _add_pixel(bands, moments[label], planes, v, u)
+            _add_pixel(bands, moments[label], planes, top + y, np.uint64(left + place))
             first[label] = y * width + place
-            beside = (row[back] == row[x]) & (place >= span)
-            above = (row_above[x] == row[x]) & (y >= span)
-            across = np.float32(beside) * abs(level[x] - level[back])
-            down = np.float32(above) * abs(level[x] - level_above[x])
-            grains[label, grain.PAIRS] += np.float32(beside) + np.float32(above)
-            grains[label, grain.STEPS] += across + down
+            beside = np.float32((labels[y, back] == label) & (place >= span))
+            above = np.float32((labels[up, x] == label) & (y >= span))
+            across, down = totals[y, x] - totals[y, back], totals[y, x] - totals[up, x]
+            grains[label, grain.PAIRS] += beside + above
+            grains[label, grain.STEPS] += beside * abs(across) + above * abs(down)
 
 
 @kernel
@@ -164,46 +189,25 @@ def _sum_sides(
     planes: NDArray[np.float32],
     bands: Any,
     valid: NDArray[np.bool_],
-    whole: bool,
-    size: tuple[int, int],
-    corner: tuple[int, int],
-    extended: Indices,
-    reach: tuple[int, int],
-    changes: NDArray[np.uint64],
-    table: Indices,
-    ends: Indices,
+    labels: Indices,
+    cracks: Unsigned,
+    places: Unsigned,
+    samples: NDArray[np.int64],
+    owners: Indices,
     sides: Table,
-) -> int:
-    """Add the colours behind each boundary pixel, as far back as there are any."""
-    (height, width), (top, left), count = size, corner, 0
-    for y in range(extended.shape[0] - 1):
-        for down in range(2):
-            stride, last = (width, height - 1) if down else (1, width - 1)
-            found = np.uint64(0)
-            for x in range(extended.shape[1] - 1):  # listed first, to spare a branch
-                a, b = extended[y, x], extended[y + down, np.uint64(x + 1 - down)]
-                changes[found] = x
-                found += np.uint64((a != b) & (a != NONE) & (b != NONE))
-            for change in range(found):
-                x = changes[change]
-                a, b = extended[y, x], extended[y + down, x + np.uint64(1 - down)]
-                edge = np.uint64(find_or_add(table, ends, count, a, b))
-                count += edge == count
-                sums = sides[edge]
-                sums[LENGTH] += 1
-                first = (top + y) * width + left + np.int64(x)
-                place = top + y if down else left + np.int64(x)
-                for side in range(2 if len(bands) else 0):
-                    own, room = (
-                        first + side * stride,
-                        last - 1 - place if side else place,
-                    )
-                    pixel = np.uint64(own)
-                    for step in range(2):
-                        back = reach[step] if reach[step] < room else room
-                        sample = np.uint64(own + (2 * side - 1) * stride * back)
-                        pixel = sample if whole or valid[sample] else pixel
-                        start = SAMPLES + len(bands) * (2 * ((a > b) != side) + step)
-                        for band in range(len(bands)):
-                            sums[np.uint64(start + band)] += planes[band, pixel]
-    return count
+) -> None:
+    """Add the colours behind each crack. A masked sample gives way to a nearer one."""
+    for crack in range(len(cracks)):
+        if owners[crack] < 0:
+            continue
+        edge, place = owners[crack], places[crack]
+        sides[edge, LENGTH] += 1
+        turned = labels[cracks[crack, 0]] > labels[cracks[crack, 1]]
+        for side in range(2):
+            pixel = own = cracks[crack, side]
+            for step in range(2):
+                sample = np.uint32(own + samples[place, side, step])
+                pixel = sample if valid[sample] else pixel
+                start = SAMPLES + len(bands) * (2 * (turned != side) + step)
+                for band in range(len(bands)):
+                    sides[edge, start + band] += planes[band, pixel]

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._regions.edges import NONE, Indices
-from .._regions.tables import EarlyRegions, Regions, renumber_sides
+from .._regions.tables import EarlyRegions, Regions
 from .measure import Window, measure
 from .plan import Plan
 
@@ -43,10 +43,13 @@ def merge_patches(
 
 
 def _join(patches: Sequence[Patch], plan: Plan) -> EarlyRegions:
-    """Join an image's patches, given in raster order, and keep that order."""
+    """Join an image's patches, given in raster order, and keep that order.
+
+    Each pixel along a seam has an edge of its own.
+    """
     across = -(-plan.shape[1] // plan.block_shape[1])
     starts = _starts(patches)
-    ends, sides = [], []
+    parts = []
     for index, patch in enumerate(patches):
         mapping: list[NDArray[Any]] = [np.arange(starts[index], starts[index + 1])]
         if (index + 1) % across:
@@ -55,20 +58,13 @@ def _join(patches: Sequence[Patch], plan: Plan) -> EarlyRegions:
             mapping.append(np.full(len(patch.left_column), NONE))
         if (below := index + across) < len(patches):
             mapping.append(_shifted(patches[below].top_row, starts[below]))
-        joined = renumber_sides(
-            patch.regions.ends,
-            patch.regions.sides,
-            np.concatenate(mapping, dtype=np.int32),
-        )
-        ends.append(joined[0])
-        sides.append(joined[1])
-    return EarlyRegions(
-        np.concatenate([patch.regions.moments for patch in patches]),
-        np.concatenate([patch.regions.grains for patch in patches]),
-        np.concatenate([patch.regions.first_pixels for patch in patches]),
-        np.concatenate(ends),
-        np.concatenate(sides),
-    )
+        ends = np.concatenate(mapping, dtype=np.int32).take(patch.regions.ends)
+        parts.append(patch.regions._replace(ends=ends))
+    joined = EarlyRegions(*map(np.concatenate, zip(*parts, strict=True)))
+    if joined.ends.min(initial=0) != NONE:
+        return joined
+    kept = joined.ends[:, 1] != NONE  # the pixel beyond a seam may be masked
+    return joined._replace(ends=joined.ends[kept], sides=joined.sides[kept])
 
 
 def _starts(patches: Sequence[Patch]) -> list[int]:

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from .._compile import kernel
 from .._model.distinct import LEAST_COST, is_distinct
 from .._model.moments import COUNT, Table, band_count, sum_of_squares
-from .._regions.edges import NONE, Indices, pixel_edges, thin_edges
+from .._regions.edges import NONE, Indices, Unsigned, pixel_edges, thin_edges, unsigned
 from .._regions.forest import compose, number_trees
 from .._regions.tables import sum_rows
 from .measure import Window, unrolled
@@ -44,7 +44,7 @@ class Swarm:
         _sum_pixels(
             window.planes, unrolled(len(window.planes)), top, left, labels, sums
         )
-        return cls(sums, thin_edges(pixel_edges(labels), np.arange(count, dtype="i4")))
+        return cls(sums, pixel_edges(labels))
 
     @classmethod
     def of_regions(cls, moments: Table, ends: Indices) -> "Swarm":
@@ -65,7 +65,7 @@ class Swarm:
         spare_distinct &= ceiling >= LEAST_COST
         choices = np.full(count, _NO_CHOICE, np.int64)
         means = np.empty(self._sums.shape, np.float32)
-        _choose(self._sums, bands, self.ends, spare_distinct, means, choices)
+        _choose(self._sums, bands, unsigned(self.ends), spare_distinct, means, choices)
         costs = (choices >> _INDEX_BITS).astype(np.int32)
         self.movable = int(np.count_nonzero(costs < _bits(_NEVER)))
         moving = costs <= _bits(min(ceiling, 1e38))
@@ -74,9 +74,10 @@ class Swarm:
         if moving.any():
             links = np.arange(count, dtype=np.int32)
             links += moving * (choices.astype(np.int32) - links)
-            self._sums = sum_rows(self._sums, links, number_trees(links))
-            self.ends = thin_edges(self.ends, links)
-            self._steps.append(links)
+            step, left = number_trees(links)
+            self._sums = sum_rows(self._sums, step, left)
+            self.ends = thin_edges(self.ends, step)
+            self._steps.append(step)
             self.movable -= count - len(self)
 
 
@@ -111,7 +112,7 @@ def _sum_pixels(
 def _choose(
     sums: Table,
     bands: Any,
-    ends: Indices,
+    ends: Unsigned,
     spare_distinct: bool,
     means: NDArray[np.float32],
     choices: NDArray[np.int64],
@@ -125,8 +126,7 @@ def _choose(
             variance -= mean * mean
         means[region, _SIZE], means[region, _SQUARES] = sums[region, _SIZE], variance
     for edge in range(len(ends)):
-        # Unsigned indices spare each lookup the test for a negative one.
-        a, b = np.uint32(ends[edge, 0]), np.uint32(ends[edge, 1])
+        a, b = ends[edge, 0], ends[edge, 1]
         gap = np.float32(0)
         for band in range(len(bands)):
             step = means[a, _BANDS + band] - means[b, _BANDS + band]

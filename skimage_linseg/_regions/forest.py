@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._compile import formula, kernel
-from .edges import NONE, Indices
+from .edges import NONE, Indices, Unsigned, unsigned
 
 _CACHED_PIXELS = 2**15
 
@@ -74,40 +74,39 @@ def relabel(
     # NumPy widens the indices first. A few rows at a time, they stay in the cache.
     rows = max(_CACHED_PIXELS * len(labels) // max(labels.size, 1), 1)
     for top in range(0, len(labels), rows):
-        result[top : top + rows] = table.take(labels[top : top + rows])
+        table.take(labels[top : top + rows], out=result[top : top + rows], mode="wrap")
     return result
 
 
-def number_trees(links: Indices) -> int:
-    """Replace each node's link with its tree's number, and return how many there are.
+def number_trees(links: Indices) -> tuple[Indices, int]:
+    """Return the number of each node's tree, and how many there are.
 
-    A tree's root links to itself, or is a pair that link to each other. A node
-    whose link is `NONE` keeps it.
+    A tree's root links to itself, or is a pair that link to each other. `links` is
+    used up.
     """
-    return _number_trees(links, np.empty_like(links))
+    numbers = np.empty_like(links)
+    return numbers, _number_trees(unsigned(links), numbers)
 
 
 @kernel
-def _number_trees(links: Indices, numbers: Indices) -> int:
-    # No branch follows the picture, and unsigned indices spare each lookup a test.
+def _number_trees(links: Unsigned, numbers: Indices) -> int:
+    # Each sweep shortens all paths that run against it to one link, with no branch
+    # that follows the picture. Few paths turn so often that the last has to walk.
     count, last = 0, len(links) - 1
     for node in range(len(links)):
-        absent = links[node] == NONE
-        link = node if absent else links[node]
-        root = absent | ((link >= node) & (links[np.uint32(link)] == node))
-        links[node] = node if root else links[np.uint32(link)] if link < node else link
-        numbers[node] = NONE if absent else count
-        count += root & ~absent
-    moved = True
-    while moved:  # each sweep shortens all paths that run against it to one link
-        moved = False
-        for step in range(len(links)):
-            place = np.uint32(last - step)
-            links[place] = links[np.uint32(links[place])]
-        for node in range(len(links)):
-            above = links[np.uint32(links[node])]
-            links[node] = links[np.uint32(above)]
-            moved |= links[node] != above
+        link = links[node]
+        above = links[link]
+        root = (link >= node) & (above == node)
+        links[node] = above if root | (link < node) else link
+        numbers[node] = count
+        count += root
+    for step in range(len(links)):
+        place = np.uint32(last - step)
+        links[place] = links[links[links[place]]]
     for node in range(len(links)):
-        links[node] = numbers[np.uint32(links[node])]
+        link = links[links[node]]
+        while links[link] != link:
+            links[link] = links[links[link]]
+            link = links[link]
+        links[node], numbers[node] = link, numbers[link]
     return count

@@ -53,7 +53,7 @@ class EarlyRegions(NamedTuple):
         moments = sum_rows(self.moments, mapping)
         first_pixels = self._first_pixels(mapping)
         grains = sum_rows(self.grains, mapping, len(moments))
-        ends, sides = renumber_sides(self.ends, self.sides, mapping)
+        ends, sides = _renumber_sides(self.ends, self.sides, mapping)
         return EarlyRegions(moments, grains, first_pixels, ends, sides)
 
     def in_raster_order(self, mapping: Indices) -> Indices:
@@ -76,20 +76,18 @@ class EarlyRegions(NamedTuple):
         return first_pixels
 
 
-def renumber_sides(
+def _renumber_sides(
     ends: Indices, sides: Table, mapping: Indices
 ) -> tuple[Indices, Table]:
     """Map the ends of edges, and add up the sides of those that coincide."""
     new_ends, rows = renumber_edges(ends, mapping)
-    turned = mapping.take(ends[:, 0]) > mapping.take(ends[:, 1])
+    places = mapping.take(ends)
     # Edges whose ends have changed places are summed apart, and then turned round.
     count, half = len(new_ends), (sides.shape[1] - SAMPLES) // 2
-    both = sum_rows(
-        sides, rows + np.int32(count) * (turned & (rows != NONE)), 2 * count
-    )
-    sums, reversed_sums = both[:count], both[count:]
-    reversed_sums[:, SAMPLES:] = np.roll(reversed_sums[:, SAMPLES:], half, axis=1)
-    return new_ends, sums + reversed_sums
+    rows += np.int32(count) * ((places[:, 0] > places[:, 1]) & (rows != NONE))
+    sums, turned = sum_rows(sides, rows, 2 * count).reshape(2, count, sides.shape[1])
+    columns = np.r_[:SAMPLES, SAMPLES + half : sides.shape[1], SAMPLES : SAMPLES + half]
+    return new_ends, sums + turned.take(columns, axis=1)
 
 
 def sum_rows(table: Table, groups: Indices, count: int | None = None) -> Table:

@@ -2,22 +2,17 @@
 
 import math
 from functools import cache
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from .. import _checks
-from .._compile import formula, kernel
 from .._input.blocks import Box, blocks_of
 from .._input.forms import as_picture
 from .._input.levels import WHITE, find_levels
 from .._input.survey import survey
-
-_ZERO, _ONE = np.float32(0), np.float32(1)
-_HALF, _SIXTH, _SIXTEENTH = np.float32(1 / 2), np.float32(1 / 6), np.float32(1 / 16)
-# A weight below exp(-40) counts for nothing, and far below it floats get slow.
-_LARGEST_EXPONENT = np.float32(40)
+from ._bilateral import filter_bands, filter_cross, filter_rows
 
 
 class Filter(NamedTuple):
@@ -120,10 +115,14 @@ def smooth(
     _mirror(padded.swapaxes(1, 2), inner.left, inner.right)
 
     result = np.empty((bands, rows, columns), np.float32)
-    sums = np.empty((bands + 2, columns), np.float32)
     width = max(smoothing.sigma_colour, 1e-6) * bands / 3
-    filter_rows = _filter_rows if bands == 3 else _filter_bands
-    filter_rows(padded, *_disc(smoothing), np.float32(0.5 / width**2), sums, result)
+    sharpness, (places, weights) = np.float32(0.5 / width**2), _disc(smoothing)
+    if (bands, radius) == (3, 1):
+        filter_cross(padded, weights[0], sharpness, result)
+    else:
+        sums = np.empty((bands + 2, columns), np.float32)
+        filter_disc = filter_rows if bands == 3 else filter_bands
+        filter_disc(padded, places, weights, sharpness, sums, result)
     return result
 
 
@@ -146,95 +145,3 @@ def _disc(smoothing: Filter) -> tuple[NDArray[np.int64], NDArray[np.float32]]:
     weights = np.exp(-0.5 * squared[inside] / sigma**2)
     places = np.array(np.argwhere(inside), np.int64, order="C")
     return places, weights.astype(np.float32)
-
-
-@formula
-def _decay(x: Any) -> Any:
-    """Approximate exp(-x) within 1e-4, with arithmetic that vectorises."""
-    t = min(x, _LARGEST_EXPONENT) * _SIXTEENTH
-    y = _ONE / (_ONE + t * (_ONE + t * (_HALF + t * _SIXTH)))
-    y *= y
-    y *= y
-    y *= y
-    return y * y
-
-
-@kernel
-def _filter_rows(
-    padded: NDArray[np.float32],
-    places: NDArray[np.int64],
-    spatial_weights: NDArray[np.float32],
-    sharpness: np.float32,
-    sums: NDArray[np.float32],
-    result: NDArray[np.float32],
-) -> None:
-    """Filter padded planes of red, green, blue and validity.
-
-    It averages differences from the centre, so a flat area stays exactly flat.
-    """
-    height, width = result.shape[1:]
-    radius = (padded.shape[2] - width) // 2
-    sum_r, sum_g, sum_b, total = sums[0], sums[1], sums[2], sums[3]
-    for y in range(height):
-        red = padded[0, y + radius, radius:]
-        green = padded[1, y + radius, radius:]
-        blue = padded[2, y + radius, radius:]
-        for x in range(width):
-            sum_r[x] = sum_g[x] = sum_b[x] = _ZERO
-            total[x] = _ONE
-        for k in range(len(places)):
-            row, column = y + places[k, 0], places[k, 1]
-            other_r, other_g = padded[0, row, column:], padded[1, row, column:]
-            other_b, valid = padded[2, row, column:], padded[3, row, column:]
-            spatial = spatial_weights[k]
-            for x in range(width):
-                dr = other_r[x] - red[x]
-                dg = other_g[x] - green[x]
-                db = other_b[x] - blue[x]
-                distance = abs(dr) + abs(dg) + abs(db)
-                weight = spatial * valid[x] * _decay(distance * distance * sharpness)
-                sum_r[x] += weight * dr
-                sum_g[x] += weight * dg
-                sum_b[x] += weight * db
-                total[x] += weight
-        valid = padded[3, y + radius, radius:]
-        for channel in range(3):
-            centre, shift = padded[channel, y + radius, radius:], sums[channel]
-            out = result[channel, y]
-            for x in range(width):
-                out[x] = valid[x] * (centre[x] + shift[x] / total[x])
-
-
-@kernel
-def _filter_bands(
-    padded: NDArray[np.float32],
-    places: NDArray[np.int64],
-    spatial_weights: NDArray[np.float32],
-    sharpness: np.float32,
-    sums: NDArray[np.float32],
-    result: NDArray[np.float32],
-) -> None:
-    """Do the same for any number of bands, one at a time, which is slower."""
-    bands, height, width = result.shape
-    radius = (padded.shape[2] - width) // 2
-    total, weights = sums[bands], sums[bands + 1]
-    for y in range(height):
-        centres = padded[:, y + radius, radius:]
-        sums[:] = _ZERO
-        for k in range(len(places)):
-            others = padded[:, y + places[k, 0], places[k, 1] :]
-            weights[:] = _ZERO
-            for band in range(bands):
-                for x in range(width):
-                    weights[x] += abs(others[band, x] - centres[band, x])
-            for x in range(width):
-                likeness = _decay(weights[x] * weights[x] * sharpness)
-                weights[x] = spatial_weights[k] * others[bands, x] * likeness
-                total[x] += weights[x]
-            for band in range(bands):
-                for x in range(width):
-                    sums[band, x] += weights[x] * (others[band, x] - centres[band, x])
-        for band in range(bands):
-            for x in range(width):
-                shift = sums[band, x] / (total[x] + _ONE)
-                result[band, y, x] = centres[bands, x] * (centres[band, x] + shift)

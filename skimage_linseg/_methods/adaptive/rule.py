@@ -78,12 +78,12 @@ def _update_edges(
     """
     width = len(bias)
     for edge in range(len(edges)):
-        state, small, large = edges[edge], ends[0, edge], ends[1, edge]
-        inner, first, second = own[edge], voices[small], voices[large, width:]
+        small, large = ends[0, edge], ends[1, edge]
+        to_small, to_large = shares[0, edge], shares[1, edge]
         for i in range(width):
-            change = (inner[i] + bias[i]) + (first[i] + second[i])
-            state[i] += change if change > _ZERO else _ZERO
-        for end in range(2):
-            share, sums = shares[end, edge], gathered[ends[end, edge], end * width :]
-            for i in range(width):
-                sums[i] += share * state[i]
+            heard = voices[small, i] + voices[large, width + i]
+            change = (own[edge, i] + bias[i]) + heard
+            edges[edge, i] += change if change > _ZERO else _ZERO
+        for i in range(width):
+            gathered[small, i] += to_small * edges[edge, i]
+            gathered[large, width + i] += to_large * edges[edge, i]
