@@ -31,12 +31,13 @@ def product(
     rows: NDArray[np.float32], matrix: NDArray[np.float32]
 ) -> NDArray[np.float32]:
     """Return ``rows @ matrix``, in pieces so small that it stays on this thread."""
+    piece = _ONE_THREAD // (matrix.size or 1) or 1
+    if len(rows) <= piece:
+        return rows @ matrix
     result = np.empty((len(rows), matrix.shape[1]), np.float32)
-    piece = max(_ONE_THREAD // max(matrix.size, 1), 1)
     whole = len(rows) - len(rows) % piece
-    if whole:
-        stack = rows[:whole].reshape(-1, piece, len(matrix))
-        np.matmul(stack, matrix, out=result[:whole].reshape(len(stack), piece, -1))
+    stack = rows[:whole].reshape(-1, piece, len(matrix))
+    np.matmul(stack, matrix, out=result[:whole].reshape(len(stack), piece, -1))
     np.matmul(rows[whole:], matrix, out=result[whole:])
     return result
 

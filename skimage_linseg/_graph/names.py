@@ -21,7 +21,9 @@ def name_each(groups: Indices, labels: Names, claims: Any, highest: int) -> Name
 
 def largest_of_each(groups: Indices, sizes: NDArray[np.float64]) -> NDArray[np.intp]:
     """Return each group's largest member. Of equals, the last."""
-    order = np.argsort(sizes, kind="stable")
-    places = np.full(groups.max(initial=NONE) + 2, NONE)  # the last is for NONE
-    np.maximum.at(places, groups[order], np.arange(len(order)))
-    return order[places[:-1]]
+    count = groups.max(initial=NONE) + 2  # the last is for NONE
+    largest, places = np.full(count, -np.inf), np.zeros(count, np.intp)
+    np.maximum.at(largest, groups, sizes)
+    members = np.flatnonzero(sizes == largest[groups])
+    np.maximum.at(places, groups[members], members)
+    return places[:-1]

@@ -97,7 +97,8 @@ def _estimate_levels(survey: Survey, dtype: np.dtype[Any]) -> Levels:
         return Levels(1.0, _FINE_STEPS)
     brightest = functools.reduce(np.maximum, survey.sample.T)
     ranks = np.ceil(np.array([0.9, _WHITE_QUANTILE]) * (len(brightest) - 1)).astype(int)
-    most, white = np.sort(brightest)[ranks]
+    top = np.partition(brightest, ranks[0])[ranks[0] :]
+    most, white = np.sort(top)[ranks - ranks[0]]
     full_scale = _eight_bit_scale(survey, dtype)
     if full_scale is not None:
         code, peak = np.rint(np.array([white, survey.peak]) * WHITE / full_scale)

@@ -20,17 +20,30 @@ Unproject = Callable[[Colours], Colours]
 DARK = 4.0
 
 
+#: The sum over bands. It is called some thousand times for a picture, and the method
+#: ``sum`` only gets here by way of Python.
+total = np.add.reduce
+
+
+def dot(u: Colours, v: Colours) -> Colours:
+    return total(u * v)
+
+
+def square(colours: Colours) -> Colours:
+    return total(colours * colours)
+
+
 def norm(colours: Colours) -> Colours:
-    return np.sqrt((colours * colours).sum(axis=0))
+    return np.sqrt(total(colours * colours))
 
 
 def brightness(colours: Colours) -> Colours:
-    return colours.sum(axis=0) / math.sqrt(3 * len(colours))
+    return total(colours) / math.sqrt(3 * len(colours))
 
 
 def tint(colours: Colours) -> Colours:
     """Return the departure from grey, relative to brightness."""
-    return (colours - colours.sum(axis=0) / len(colours)) / (norm(colours) + DARK)
+    return (colours - total(colours) / len(colours)) / (norm(colours) + DARK)
 
 
 def hue_step(tint_a: Colours, tint_b: Colours) -> Colours:
@@ -38,5 +51,5 @@ def hue_step(tint_a: Colours, tint_b: Colours) -> Colours:
 
     Given colours and not tints, it is the part that shading cannot explain.
     """
-    excess = norm(tint_a) * norm(tint_b) - (tint_a * tint_b).sum(axis=0)
+    excess = norm(tint_a) * norm(tint_b) - dot(tint_a, tint_b)
     return np.sqrt(2 * np.maximum(excess, 0))

@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 
 from .._compile import formula
+from .appearance import square, total
 from .moments import COUNT, Table, means_of, variances_of
 
 # In pixels. Anything smaller may be noise, or the grain of a texture.
@@ -28,8 +29,7 @@ def is_distinct(size_a: Any, size_b: Any, gap: Any, spread: Any) -> Any:
 
 def each_is_distinct(moments: Table, pairs: Any, margin: float = 1.0) -> Any:
     """Return the verdict for each pair of rows, with gaps divided by `margin`."""
-    gaps = np.subtract(*means_of(moments).take(pairs.T, axis=0))
-    spread = variances_of(moments).take(pairs.T).sum(axis=0)
-    sizes = moments[:, COUNT].take(pairs.T)
-    squares = np.einsum("ij,ij->i", gaps, gaps) / margin**2
-    return is_distinct(sizes[0], sizes[1], squares, spread)
+    ends = np.ascontiguousarray(pairs.T, np.intp)
+    means, sizes = means_of(moments).T.take(ends, axis=1), moments[:, COUNT][ends]
+    gaps = square(means[:, 0] - means[:, 1]) / margin**2
+    return is_distinct(sizes[0], sizes[1], gaps, total(variances_of(moments)[ends]))

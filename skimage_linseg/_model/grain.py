@@ -51,8 +51,8 @@ def first_contrasts(
 
 def rims(ends: Any, boundaries: Table, count: int) -> Table:
     """Return (columns, regions) sums along each region's outline."""
-    owners = ends.ravel()
-    sums = [np.bincount(owners, boundaries[:, c].repeat(2), count) for c in RIM_COLUMNS]
+    owners, columns = ends.ravel().astype(np.intp), boundaries.T[RIM_COLUMNS]
+    sums = [np.bincount(owners, own, count) for own in columns.repeat(2, axis=1)]
     return np.array(sums, np.float64)
 
 

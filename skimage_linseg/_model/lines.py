@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from .appearance import Colours
+from .appearance import Colours, dot, square, total
 from .moments import (
     BB,
     COUNT,
@@ -16,11 +16,11 @@ from .moments import (
     RR,
     Table,
     band_count,
-    means_of,
     variances_of,
 )
 
 _PRODUCTS = np.array([[RR, RG, RB], [RG, GG, GB], [RB, GB, BB]])
+_CYCLE = np.array([1, 2, 0, 1])  # of the bands, for a cross product
 _POWER_STEPS = 3
 # In levels². Added along every direction, since a flat region has no spread.
 _NOISE = 0.5
@@ -42,15 +42,16 @@ class Lines(NamedTuple):
 def fit_lines(moments: Table) -> Lines:
     """Start from the direction in which colour moves with brightness."""
     bands, sizes = band_count(moments), moments[:, COUNT]
-    means = np.ascontiguousarray(means_of(moments).T)
+    averages = np.divide(moments.T, sizes, order="C")
+    means = averages[1 : 1 + bands]
     if bands == 3:
-        products = moments.T[_PRODUCTS] / sizes
+        products = averages.take(_PRODUCTS, axis=0)
         return _fit_rgb(means, (products - means * means[:, None]).astype(np.float32))
     # Each band's covariance with the total is all that the moments hold.
-    slopes = moments[:, 1 + bands : 1 + 2 * bands].T / sizes - means * means.sum(axis=0)
+    slopes = averages[1 + bands : 1 + 2 * bands] - means * total(means)
     slopes += _NOISE
     variances = variances_of(moments)
-    along = (slopes * slopes).sum(axis=0) / np.maximum(slopes.sum(axis=0), _NOISE)
+    along = square(slopes) / np.maximum(total(slopes), _NOISE)
     along = np.minimum(along, variances)
     rest = variances - along
     parts = means, _unit(slopes), along, rest, 0 * slopes, rest / 3
@@ -58,28 +59,26 @@ def fit_lines(moments: Table) -> Lines:
 
 
 def _fit_rgb(means: Colours, covariances: Colours) -> Lines:
-    axes = covariances.sum(axis=0) + np.float32(_NOISE)
+    def times(vectors: Colours) -> Colours:
+        return total(covariances * vectors[:, np.newaxis])
+
+    axes = total(covariances) + _NOISE
     for _ in range(_POWER_STEPS):
-        axes = _times(covariances, axes) + _NOISE * axes
+        axes = times(axes) + _NOISE * axes
     axes = _unit(axes)
-    along = (_times(covariances, axes) * axes).sum(axis=0)
+    along = dot(times(axes), axes)
     across = np.maximum(covariances.trace() - along, 0)
     # The second axis, from whichever of white and the mean is further off the first.
     means = means.astype(np.float32)
-    second = means - axes * (means * axes).sum(axis=0)
-    second += 100 * (1 - axes * axes.sum(axis=0))
-    second = _times(covariances, second) + _NOISE * second
-    normals = _unit(
-        axes[[1, 2, 0]] * second[[2, 0, 1]] - axes[[2, 0, 1]] * second[[1, 2, 0]]
-    )
-    off_plane = np.maximum((_times(covariances, normals) * normals).sum(axis=0), 0)
+    second = means - axes * dot(means, axes)
+    second += 100 * (1 - axes * total(axes))
+    second = times(second) + _NOISE * second
+    u, v = axes.take(_CYCLE, axis=0), second.take(_CYCLE, axis=0)
+    normals = _unit(u[:3] * v[1:] - u[1:] * v[:3])
+    off_plane = np.maximum(dot(times(normals), normals), 0)
     return Lines(means, axes, np.maximum(along, 0), across, normals, off_plane)
-
-
-def _times(matrices: Colours, vectors: Colours) -> Colours:
-    return (matrices * vectors).sum(axis=1)
 
 
 def _unit(vectors: Colours) -> Colours:
     vectors = vectors / (abs(vectors).max(axis=0) + 1e-20)  # squares could overflow
-    return vectors / np.sqrt((vectors * vectors).sum(axis=0) + 1e-20)
+    return vectors / np.sqrt(square(vectors) + 1e-20)

@@ -89,7 +89,8 @@ def mean_of(moments: Table) -> Vector:
 
 def means_of(moments: Table) -> Table:
     """Return the mean colour for each row of a table."""
-    return moments[:, 1 : 1 + band_count(moments)] / moments[:, COUNT, np.newaxis]
+    sums = moments[:, 1 : 1 + band_count(moments)]
+    return np.divide(sums, moments[:, COUNT, np.newaxis], order="F")  # in long runs
 
 
 def variances_of(moments: Table) -> Table:

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .appearance import Unproject, brightness
-from .moments import COUNT, B, R, Table, band_count
+from .moments import COUNT, B, R, Table, means_of
 
 # Chromaticity that varies by this many radians tells materials apart.
 _AMPLE_COLOUR = 0.04
@@ -41,14 +41,15 @@ class Scene(NamedTuple):
 def describe_scene(moments: Table, frame: float, unproject: Unproject) -> Scene:
     """Return what the passes know of the whole image."""
     # Only the regions' means count, so that noise does not pass for colour.
-    sums, sizes = moments[:, 1 : 1 + band_count(moments)], moments[:, COUNT]
-    scatter = np.einsum("ni,nj->ij", sums, sums / sizes[:, np.newaxis])
+    sizes = moments[:, COUNT].copy()
+    means = means_of(moments).T
+    scatter = np.einsum("in,jn->ij", means * sizes, means)
     energies = np.linalg.eigvalsh(scatter)
     if energies.sum() <= 0:
         return Scene(frame, unproject)
     colour = float(np.sqrt(max(energies[:-1].sum(), 0) / energies.sum()))
-    levels = brightness(unproject(sums.T / sizes))
-    mean, square = (np.average(levels**power, weights=sizes) for power in (1, 2))
+    levels = brightness(unproject(means))
+    mean, square = ((levels**power * sizes).sum() / sizes.sum() for power in (1, 2))
     return Scene(frame, unproject, colour, float(np.sqrt(max(1 - mean**2 / square, 0))))
 
 
@@ -59,5 +60,5 @@ def is_grey(scene: Scene) -> bool:
 
 def is_neutral(moments: Table) -> bool:
     """Whether the mean colour is grey, or nearly."""
-    total = moments[:, R : B + 1].sum(axis=0)
+    total = np.einsum("nb->b", moments[:, R : B + 1])
     return bool(total.sum() >= np.cos(_TINT) * np.sqrt(3) * np.linalg.norm(total))

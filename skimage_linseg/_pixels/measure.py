@@ -105,14 +105,13 @@ def _find_cracks(labels: Indices, block: Box) -> tuple[Indices, Unsigned]:
 def _samples(shape: tuple[int, ...], reach: Reach) -> NDArray[np.int64]:
     """Return the raster steps from each side of a crack to its near and far samples.
 
-    They go as far back as there are pixels. The first axis is the crack's place.
+    They go as far back as there are pixels. The last axis is the crack's place.
     """
-    steps = np.outer([-1, 1], reach)
-    tables = []
-    for length, stride in (shape[1], 1), (shape[0], shape[1]):
-        sides = np.add.outer(np.arange(length), [[0], [1]])
-        tables.append(((sides + steps).clip(0, length - 1) - sides) * stride)
-    return np.concatenate(tables)
+    (height, width), steps = shape, np.array(reach)[:, np.newaxis]
+    before = np.concatenate([np.arange(width), np.arange(height)])
+    after = np.repeat([width - 2, height - 2], [width, height]) - before
+    strides = np.repeat([1, width], [width, height])
+    return np.array([-np.minimum(steps, before), np.minimum(steps, after)]) * strides
 
 
 def sum_moments(
@@ -206,7 +205,7 @@ def _sum_sides(
         for side in range(2):
             pixel = own = cracks[crack, side]
             for step in range(2):
-                sample = np.uint32(own + samples[place, side, step])
+                sample = np.uint32(own + samples[side, step, place])
                 pixel = sample if valid[sample] else pixel
                 start = SAMPLES + len(bands) * (2 * (turned != side) + step)
                 for band in range(len(bands)):

@@ -61,6 +61,9 @@ class Swarm:
 
     def run(self, ceiling: float, fewest: int = 0, spare_distinct: bool = True) -> None:
         """Run one round, and leave at least `fewest` regions."""
+        if not len(self.ends):
+            self.movable = 0
+            return
         count, bands = len(self), unrolled(self._sums.shape[1] - _BANDS)
         spare_distinct &= ceiling >= LEAST_COST
         choices = np.full(count, _NO_CHOICE, np.int64)

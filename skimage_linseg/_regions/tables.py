@@ -58,8 +58,11 @@ class EarlyRegions(NamedTuple):
 
     def in_raster_order(self, mapping: Indices) -> Indices:
         """Return the same mapping, with its results numbered by their first pixels."""
-        order = np.argsort(np.argsort(self._first_pixels(mapping)))
-        return order.astype(np.int32)[mapping]
+        # They come in long sorted runs, which the stable sort only has to merge.
+        order = np.argsort(self._first_pixels(mapping), kind="stable")
+        numbers = np.empty(len(order), np.int32)
+        numbers[order] = np.arange(len(order))
+        return numbers.take(mapping)
 
     def with_contrasts(self, unproject: Unproject) -> Regions:
         """Return these as the first regions of a graph."""

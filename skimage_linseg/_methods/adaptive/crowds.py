@@ -20,22 +20,30 @@ _COMPACT = 8.0  # the most perimeter for the root of the area. A disc has 4.5
 _LONE_SIZE, _LONE_MARGIN = 150, 1.5
 
 
-def sets_an_object_apart(regions: Regions, frame: float) -> Flags:
-    """Return, for each edge, whether it is the clear outline of a small object."""
+def sets_an_object_apart(regions: Regions, frame: float, asked: Flags) -> Flags:
+    """Return which of the edges asked about are the clear outline of a small object."""
     count, ends = len(regions.moments), regions.ends
     sizes, lengths = regions.moments[:, COUNT], regions.boundaries[:, LENGTH]
-    if count < _CROWD and _SMALL * frame <= _LONE_SIZE:
-        return np.zeros(len(ends), bool)
+    objects = sizes < _SMALL * frame
+    if np.count_nonzero(objects) < _CROWD:
+        objects &= sizes >= _LONE_SIZE
+    asked = asked & np.logical_or(*objects.take(ends.T))
+    if not asked.any():
+        return asked
 
     def outline(edges: Flags | bool) -> np.ndarray:
         return np.bincount(ends.ravel(), (lengths * edges).repeat(2), count)
 
-    distinct, perimeters = each_is_distinct(regions.moments, ends), outline(True)
-    objects = (outline(distinct) > _OUTLINED * perimeters) & (sizes < _SMALL * frame)
+    distinct = each_is_distinct(regions.moments, ends)
+    asked &= distinct
+    if not asked.any():
+        return asked
+    perimeters = outline(True)
+    objects &= outline(distinct) > _OUTLINED * perimeters
     objects &= perimeters < _COMPACT * np.sqrt(sizes)
     if np.count_nonzero(objects) < _CROWD:
         objects &= sizes >= _LONE_SIZE
         if objects.any():
             plain = each_is_distinct(regions.moments, ends, _LONE_MARGIN)
             objects &= outline(plain) == perimeters
-    return distinct & objects.take(ends.T).any(axis=0)
+    return asked & np.logical_or(*objects.take(ends.T))

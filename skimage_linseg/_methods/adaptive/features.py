@@ -11,14 +11,25 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..._model import grain
-from ..._model.appearance import DARK, Colours, brightness, hue_step, norm, tint
+from ..._model.appearance import (
+    DARK,
+    Colours,
+    brightness,
+    dot,
+    hue_step,
+    norm,
+    square,
+    tint,
+    total,
+)
 from ..._model.boundary import CONTRAST, FAINT_ANGLE, LENGTH
 from ..._model.lines import Lines, fit_lines
-from ..._model.moments import COUNT
+from ..._model.moments import COUNT, Table
 from ..._model.scene import Scene
 from ..._regions.edges import Indices
 from ..._regions.tables import Regions
 from . import surroundings
+from .surroundings import Places, at
 
 Floats = NDArray[np.float32]
 
@@ -50,22 +61,23 @@ class View(NamedTuple):
 def describe(regions: Regions, scene: Scene) -> View:
     """Return the features of a graph in which every region has a neighbour."""
     sizes = regions.moments[:, COUNT].astype(np.float32)
-    first, second = regions.ends.T
-    ends = np.where(sizes[first] <= sizes[second], regions.ends.T, regions.ends.T[::-1])
-    ends = np.ascontiguousarray(ends)
+    # Any narrower, they would be widened for every lookup.
+    ends = np.ascontiguousarray(regions.ends.T, np.intp)
+    ends += (ends[::-1] - ends) * np.greater(*sizes[ends])
     boundaries = np.ascontiguousarray(regions.boundaries.T, np.float32)
     lengths = boundaries[LENGTH]
-    perimeters = surroundings.sum_at(ends, np.array([lengths, lengths]), len(sizes))
-    shares = lengths / perimeters.take(ends)
+    rims = grain.rims(regions.ends, regions.boundaries, len(sizes))
+    perimeters = rims[0].astype(np.float32)
+    shares = lengths / perimeters[ends]
     weights = np.sqrt(sizes)
     weights /= weights.sum()
 
     lines = fit_lines(regions.moments)
     tints, levels = tint(lines.means), np.log(brightness(lines.means) + DARK)
-    textures = _textures(regions, sizes)
+    textures = _textures(regions.grains, rims, sizes)
     plain = scene.unproject(lines.means)
     plain_level = brightness(plain)
-    scalars = np.vstack([levels, np.log(plain_level + DARK), textures])
+    scalars = np.array([levels, np.log(plain_level + DARK), *textures])
     around = surroundings.describe(lines.means, tints, levels, sizes, ends, shares)
     of_regions = [
         *_shapes(sizes, perimeters, scene),
@@ -73,27 +85,22 @@ def describe(regions: Regions, scene: Scene) -> View:
         plain_level,
         *textures,
         *around.regions,
-        *(np.full_like(sizes, value) for value in _of_scene(scene, len(plain))),
+        *_of_scene(scene, len(plain)).repeat(len(sizes), axis=1),
     ]
     of_pairs = [
         *_residuals(lines, ends),
-        *_appearances(tints.take(ends, axis=1), scalars, ends),
-        *_plain_gaps(plain, ends),
+        *_appearances(at(tints, ends), at(scalars, ends)),
+        *_plain_gaps(at(plain, ends)),
         *np.sqrt(shares),
         np.log(lengths / math.sqrt(scene.frame) + 0.002),
         *(boundaries[CONTRAST:] / lengths),
         *around.pairs,
     ]
-    return View(
-        np.array(of_regions, "f4"), np.array(of_pairs, "f4"), ends, shares, weights
-    )
+    tables = np.array(of_regions, "f4"), np.array(of_pairs, "f4")
+    return View(*tables, ends.astype(np.int32), shares, weights)
 
 
-def _dot(u: Colours, v: Colours) -> Floats:
-    return (u * v).sum(axis=0)
-
-
-def _log_variances(*variances: Any) -> Floats:
+def _log_variances(variances: Any) -> Floats:
     return np.log(np.maximum(variances, 0) + _FAINT_VARIANCE)
 
 
@@ -112,9 +119,9 @@ def _shapes(sizes: Floats, perimeters: Floats, scene: Scene) -> list[Floats]:
 def _colours(lines: Lines, tints: Colours, levels: Floats) -> list[Floats]:
     means, axes, bands = lines.means, lines.axes, len(lines.means)
     # Shading moves a colour along its own direction, and gloss toward white.
-    shading = _dot(axes, means) ** 2 / (_dot(means, means) + _FAINT_VARIANCE)
-    saturation = _dot(tints, tints)
-    gloss = axes.sum(axis=0) ** 2 / bands + _dot(axes, tints) ** 2 / (
+    shading = dot(axes, means) ** 2 / (square(means) + _FAINT_VARIANCE)
+    saturation = square(tints)
+    gloss = total(axes) ** 2 / bands + dot(axes, tints) ** 2 / (
         saturation + _FAINT_ANGLE
     )
     return [
@@ -122,66 +129,69 @@ def _colours(lines: Lines, tints: Colours, levels: Floats) -> list[Floats]:
         means.max(axis=0) * (math.sqrt(bands / 3) / 255),  # tells of clipping
         np.sqrt(saturation),
         *_log_variances(
-            lines.along + lines.across,
-            lines.across,
-            lines.off_plane,
-            lines.along * (1 - shading),
-            lines.along * (1 - gloss),
+            [
+                lines.along + lines.across,
+                lines.across,
+                lines.off_plane,
+                lines.along * (1 - shading),
+                lines.along * (1 - gloss),
+            ]
         ),
     ]
 
 
-def _textures(regions: Regions, sizes: Floats) -> Floats:
+def _textures(grains: Table, rims: Table, sizes: Floats) -> Floats:
     """The grain, and how dense and strong the edges are that have been merged."""
-    inner = regions.grains[:, grain.RIMS :].T + _FAINT_RIM
-    inner -= grain.rims(regions.ends, regions.boundaries, len(sizes))
+    inner = grains[:, grain.RIMS :].T + _FAINT_RIM - rims
     inner[0] = np.maximum(inner[0], 1)  # a user may have lengthened an edge
-    rows = [*grain.textures(regions.grains, sizes), *(inner[1:] / inner[0])]
+    rows = [*grain.textures(grains, sizes), *(inner[1:] / inner[0])]
     return np.array([*rows, np.sqrt(np.minimum(inner[0] / sizes, 1))], np.float32)
 
 
-def _of_scene(scene: Scene, bands: int) -> list[float]:
+def _of_scene(scene: Scene, bands: int) -> Floats:
     spreads = (math.log(x + _FAINT_SPREAD) for x in (scene.colour, scene.contrast))
-    return [scene.colourfulness, *spreads, bands > 3]
+    return np.array([scene.colourfulness, *spreads, bands > 3], "f4")[:, np.newaxis]
 
 
-def _plain_gaps(plain: Colours, ends: Indices) -> list[Floats]:
+def _plain_gaps(plain: Colours) -> list[Floats]:
     """How different two regions look, and how much of that shading cannot explain."""
-    small, large = plain.take(ends[0], axis=1), plain.take(ends[1], axis=1)
+    small, large = plain[:, 0], plain[:, 1]
     gap, turn = norm(small - large), hue_step(small, large)
     return [np.log(gap + 1), np.sqrt(gap), np.sqrt(turn)]
 
 
-def _residuals(lines: Lines, ends: Indices) -> list[Floats]:
+def _residuals(lines: Lines, ends: Places) -> list[Floats]:
     """How far each region's mean lies from the other's point, line and plane."""
-    means, axes = lines.means.take(ends, axis=1), lines.axes.take(ends, axis=1)
-    along, across = lines.along.take(ends), lines.across.take(ends)
+    means, axes = at(lines.means, ends), at(lines.axes, ends)
+    along, across = lines.along[ends], lines.across[ends]
     gap = means[:, :1] - means[:, 1:]
-    point = _dot(gap, gap)
-    on_line = _dot(gap, axes) ** 2
+    point = square(gap)
+    on_line = dot(gap, axes) ** 2
     line = point - on_line
     if len(means) == 3:
-        plane = _dot(gap, lines.normals.take(ends, axis=1)) ** 2
+        plane = dot(gap, at(lines.normals, ends)) ** 2
     else:
         plane = line / 3
     # From the line through black and the other's mean: a shaded matte surface.
-    squares = _dot(means, means) + _FAINT_VARIANCE
-    shading = point - _dot(gap, means) ** 2 / squares
+    squares = square(means) + _FAINT_VARIANCE
+    shading = point - dot(gap, means) ** 2 / squares
     # From the nearest point within two deviations: whether the two form an L or a T.
     beyond = np.maximum(np.sqrt(on_line) - 2 * np.sqrt(along), 0) ** 2
     surprise = on_line / (along + 1) + line / (across + 1)
     return [
-        *_log_variances(*point, *line, *plane, *shading, *(line + beyond), *surprise),
-        abs(_dot(axes[:, 0], axes[:, 1])),
+        *_log_variances(
+            np.concatenate([point, line, plane, shading, line + beyond, surprise])
+        ),
+        abs(dot(axes[:, 0], axes[:, 1])),
     ]
 
 
-def _appearances(tints: Colours, scalars: Floats, ends: Indices) -> list[Floats]:
+def _appearances(tints: Colours, scalars: Floats) -> list[Floats]:
     smaller, larger = tints[:, 0], tints[:, 1]
     gap = smaller - larger
-    steps = scalars.take(ends[0], axis=1) - scalars.take(ends[1], axis=1)
+    steps = scalars[:, 0] - scalars[:, 1]
     return [
-        np.log(_dot(gap, gap) + _FAINT_ANGLE),
+        np.log(square(gap) + _FAINT_ANGLE),
         np.log(hue_step(smaller, larger) ** 2 + _FAINT_ANGLE),
         *steps,
         *abs(steps),

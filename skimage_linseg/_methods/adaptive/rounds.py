@@ -45,17 +45,16 @@ def merge_likely(
     graph: RegionGraph, judge: Judge, limit: float = 0.0, certain: float = _CERTAIN
 ) -> None:
     """Merge pairs at less than even odds, until one would pass `limit`."""
-    thresholds = iter(_THRESHOLDS)
+    thresholds, frame = iter(_THRESHOLDS), graph.context.scene.frame
     for _ in range(_MOST_ROUNDS):
         if not len(graph.regions.ends):
             return
         scored = _score(graph, judge)
         willing = scored.free & (scored.log_odds < 0)
-        willing &= ~sets_an_object_apart(graph.regions, graph.context.scene.frame)
-        order = _in_order(scored.log_odds, willing)
-        best = scored.log_odds[order].min(initial=0)
+        willing &= ~sets_an_object_apart(graph.regions, frame, willing)
+        best = scored.log_odds[willing].min(initial=0)
         threshold = next((t for t in thresholds if t > best), 0)
-        order = order[scored.log_odds[order] < threshold]
+        order = _in_order(scored.log_odds, willing & (scored.log_odds < threshold))
         if not _join(graph, scored, order, scored.log_odds, limit, certain):
             return
 
@@ -70,9 +69,12 @@ def group(graph: RegionGraph, judge: Judge, limit: float, heed_locks: bool) -> N
         scored = _score(graph, judge)
         a, b = scored.sizes
         costs = scored.log_odds + np.log(a * b / (a + b) / graph.context.scene.frame)
-        objects = sets_an_object_apart(graph.regions, graph.context.scene.frame)
+        allowed = scored.free | (not heed_locks)
+        objects = sets_an_object_apart(
+            graph.regions, graph.context.scene.frame, allowed
+        )
         costs[objects] = np.logaddexp(costs[objects], _OBJECT_COST)
-        order = _in_order(costs, scored.free | (not heed_locks))
+        order = _in_order(costs, allowed)
         most = math.ceil(_GROUPING_SHARE * min(len(order), scored.linked))
         if not _join(graph, scored, order[:most], costs, limit):
             return
@@ -141,13 +143,15 @@ def _join(
     certain: float = _CERTAIN,
 ) -> bool:
     """Merge those of these edges that do not clash. Return whether to go on."""
+    if not len(order):
+        return False
     pairs = np.ascontiguousarray(scored.ends.take(order, axis=1).T)
     small, large = scored.sizes.take(order, axis=1)
     taken = scored.log_odds[order] < certain
     _choose_pairs(pairs, small < _SCRAP * large, np.zeros(len(graph), np.int8), taken)
     within = costs[order] <= limit
     graph.merge(pairs[taken & within])
-    return bool(len(order) and within[taken].all())
+    return bool(within[taken].all())
 
 
 _UNTOUCHED, _GROWN, _GONE = range(3)
