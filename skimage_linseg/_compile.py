@@ -12,7 +12,7 @@ from typing import Any, TypeVar
 import numba
 import numba.extending
 import numpy as np
-from numba.core import event
+from numba.core import compiler, event
 
 from ._cache import keep_on_disk
 
@@ -21,6 +21,18 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 _KERNEL_FOLDERS = ("colour", "_model", "_regions", "_merging", "_pixels", "_methods")
 _CONFIG: Any = numba.config
 
+# These passes of numba's serve closures and whole-array expressions. Kernels have none.
+_IDLE_PASSES = ("InlineClosureLikes", "NopythonRewrites")
+
+
+class _Compiler(compiler.Compiler):
+    def define_pipelines(self) -> list[Any]:
+        pipelines: list[Any] = super().define_pipelines()
+        for own in pipelines:
+            own.passes = [x for x in own.passes if x[0].__name__ not in _IDLE_PASSES]
+        return pipelines
+
+
 # Kernels allocate nothing: their Python callers do. That lets them run without
 # numba's reference counting, which would otherwise dominate every inner call.
 _OPTIONS: Any = {
@@ -28,6 +40,7 @@ _OPTIONS: Any = {
     "error_model": "numpy",
     "no_cfunc_wrapper": True,
     "_nrt": False,
+    "pipeline_class": _Compiler,
 }
 
 

@@ -45,6 +45,7 @@ def merge_all(source: Source, options: Options) -> tuple[Merged, int]:
     plan = prepare(source, options)
     leaves = source.merge_pixels(plan)
     graph = start_graph(leaves.regions, plan, options)
+    graph.context = graph.context._replace(finest=math.inf)
     graph = run_passes(graph, leaves, source, options)
     default = len(graph)
     options.method.merge_on(graph, math.inf)
@@ -74,9 +75,9 @@ def start_graph(regions: Regions, plan: Plan, options: Options) -> RegionGraph:
     if options.method.ignores_islands:
         moments = moments[np.bincount(regions.ends.ravel(), minlength=len(moments)) > 0]
     scene = describe_scene(moments, plan.frame, plan.space.unproject)
-    ordered = options.n_segments is not None
+    finest = options.n_segments or 0
     context = Context(
-        options.method, plan.space, scene, plan.reach.span, options.scale, ordered
+        options.method, plan.space, scene, plan.reach.span, options.scale, finest
     )
     return RegionGraph(regions, context)
 

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from .. import _checks
 from .._model.boundary import LENGTH, near_step
-from .._model.l_shape import each_l_shape_gap
+from .._model.l_shape import each_l_shape_gap, each_stroke
 from .._model.moments import COUNT, means_of, require_rgb
 from .editing import Graph, editing
 from .locks import L_SHAPE_THRESHOLD
@@ -102,7 +102,9 @@ def _hosts(
     edges, owners, others = halves[order] >> 1, owners[order], others[order]
     degrees = np.bincount(owners, minlength=len(state))
     starts, degrees = degrees.cumsum() - degrees, np.minimum(degrees, _MOST_SIDES)
-    touching = np.sort(_keys(ends[:, 0], ends[:, 1]))
+    # The stable sort is quick on what is nearly in order.
+    touching = np.sort(_keys(ends[:, 0], ends[:, 1]), kind="stable")
+    strokes = each_stroke(moments)
 
     chosen = [starts[degrees == 1]]
     for degree in np.unique(degrees[degrees > 1]).tolist():
@@ -114,10 +116,12 @@ def _hosts(
             keys = _keys(sides[..., 0], sides[..., 1])
             apart = touching.take(np.searchsorted(touching, keys), mode="clip") != keys
             gaps = np.full(keys.shape, np.inf)
-            gaps[apart] = each_l_shape_gap(moments, sides[apart])
+            gaps[apart] = each_l_shape_gap(
+                strokes, sides.reshape(-1, 2).compress(apart.ravel(), 0)
+            )
             best = pairs[np.arange(len(part)), gaps.argmin(axis=1)]
             chosen.append(best[gaps.min(axis=1) < l_shape_threshold].ravel())
-    places = np.sort(np.concatenate(chosen))
+    places = np.sort(np.concatenate(chosen), kind="stable")
     return owners[places], edges[places]
 
 

@@ -9,7 +9,7 @@ import numpy as np
 from skimage.graph import RAG
 
 from .._model.boundary import CONTRAST, LENGTH
-from .._model.l_shape import each_l_shape_gap
+from .._model.l_shape import each_l_shape_gap, each_stroke
 from .._model.moments import COUNT, Table, means_of
 from .._model.ssd import each_increment
 from .._regions.edges import Indices
@@ -143,6 +143,6 @@ def edge_attributes(state: RegionGraph, rank: int = 0) -> list[Attributes]:
 def mark_l_shapes(state: RegionGraph, edges: list[Attributes]) -> None:
     """Mark the edges that pass the L/T check, once that check is in force."""
     if state.l_shape_threshold is not None:
-        gaps = each_l_shape_gap(state.regions.moments, state.regions.ends)
+        gaps = each_l_shape_gap(each_stroke(state.regions.moments), state.regions.ends)
         for data, gap in zip(edges, gaps.tolist(), strict=True):
             data["l_shaped"] = gap < state.l_shape_threshold

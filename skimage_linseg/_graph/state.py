@@ -38,7 +38,8 @@ class Context(NamedTuple):
     scene: Scene
     span: int  # pixels between the nearest samples on the two sides of a boundary
     scale: float
-    ordered: bool  # whether merges may be taken back, so that their order matters
+    #: Merges may be taken back until there are this many regions, or 0.
+    finest: float
     foreign: bool = False  # whether the first regions are a user's, and not our own
 
 

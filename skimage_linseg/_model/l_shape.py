@@ -44,16 +44,36 @@ def l_shape_gap(a: Stroke, b: Stroke) -> float:
     return math.sqrt(min(_end_to_stroke(a, b), _end_to_stroke(b, a)))
 
 
-def each_l_shape_gap(moments: Table, pairs: NDArray[np.int32]) -> Table:
-    """Return the gap for each pair of rows of a table."""
+def each_stroke(moments: Table) -> Table:
+    """Return the centre and the half, side by side, for each row of a table."""
     require_rgb(moments)
-    result = np.empty(len(pairs))
-    _fill_gaps(moments, np.array(pairs, np.int32, order="C"), result)
-    return result
+    strokes = np.empty((len(moments), 6))
+    _fill_strokes(moments, strokes)
+    return strokes
 
 
 @kernel
-def _fill_gaps(moments: Table, pairs: NDArray[np.int32], result: Table) -> None:
+def _fill_strokes(moments: Table, strokes: Table) -> None:
+    for region in range(len(moments)):
+        centre, half = stroke_of(cluster_of(moments[region]))
+        for axis in range(3):
+            strokes[region, axis], strokes[region, 3 + axis] = centre[axis], half[axis]
+
+
+def each_l_shape_gap(strokes: Table, pairs: NDArray[np.int32]) -> Table:
+    """Return the gap for each pair of rows of a table of strokes."""
+    result = np.empty(len(pairs))
+    _fill_gaps(strokes, np.array(pairs, np.int32, order="C"), result)
+    return result
+
+
+@formula
+def _as_stroke(row: Table) -> Stroke:
+    return Stroke((row[0], row[1], row[2]), (row[3], row[4], row[5]))
+
+
+@kernel
+def _fill_gaps(strokes: Table, pairs: NDArray[np.int32], result: Table) -> None:
     for i in range(len(pairs)):
-        a, b = cluster_of(moments[pairs[i, 0]]), cluster_of(moments[pairs[i, 1]])
-        result[i] = l_shape_gap(stroke_of(a), stroke_of(b))
+        a, b = strokes[pairs[i, 0]], strokes[pairs[i, 1]]
+        result[i] = l_shape_gap(_as_stroke(a), _as_stroke(b))

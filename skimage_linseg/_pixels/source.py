@@ -1,5 +1,6 @@
 """Where the pipeline gets its pixels: from memory here, or from tiles on Dask."""
 
+import math
 from collections.abc import Callable, Sequence
 from functools import partial
 from typing import Any, NamedTuple, Protocol
@@ -11,9 +12,9 @@ from .._input.blocks import Box, Shape
 from .._input.forms import Picture
 from .._input.survey import Survey, survey
 from .._regions.edges import Indices
-from .._regions.forest import relabel
 from .._regions.tables import Regions
 from .._threads import map_threads
+from . import runs
 from .exact import measure_labels, merge_exactly
 from .finer import join_pieces, split_block
 from .patches import Patch, make_patch, merge_patches
@@ -22,6 +23,9 @@ from .plan import Plan
 # glibc hands freed memory back to the system, to be faulted in again for the next
 # block, until it has once seen a larger array freed. This saves a seventh of the time.
 np.empty(24 * 2**20, np.uint8)
+
+# In pixels. In a smaller image, the work on one block takes more memory than labels.
+_RUNS_ABOVE = 2**21
 
 
 class Leaves(NamedTuple):
@@ -68,7 +72,7 @@ class InMemory:
             window = plan.whole_window(self._picture)
             whole = merge_exactly(window, plan)
             regions = measure_labels(window, whole, plan)
-            labels: Sequence[Indices] = [whole[block.slices] for block in blocks]
+            labels: Sequence[runs.Kept] = [whole[block.slices] for block in blocks]
             mappings = [np.arange(len(regions.moments), dtype=np.int32)] * len(blocks)
         else:
             merge = partial(self._merge_block, plan)
@@ -86,24 +90,23 @@ class InMemory:
         paint: Any = leaves.paint
         return paint(np.arange(len(leaves.regions.moments)), 0, np.int32)
 
-    def _merge_block(self, plan: Plan, block: Box) -> tuple[Indices, Patch]:
+    def _merge_block(self, plan: Plan, block: Box) -> tuple[runs.Kept, Patch]:
         window = plan.window(self._picture, self._whole, block)
         labels, count, max_edges = plan.steps.merge_block(window, plan)
-        # Until they are painted, these are most of the memory in use.
-        small: Any = labels.astype(np.int16) if count < 2**15 else labels
-        return small, make_patch(window, plan, labels, count, max_edges)
+        kept = runs.keep(labels, count, math.prod(self.shape) > _RUNS_ABOVE)
+        return kept, make_patch(window, plan, labels, count, max_edges)
 
     def _split(
         self,
         plan: Plan,
         blocks: Sequence[Box],
-        labels: Sequence[Indices],
+        labels: Sequence[runs.Kept],
         mappings: Sequence[Indices],
         density: float,
     ) -> tuple[Leaves, Indices]:
         def split(i: int) -> tuple[Indices, Patch, Indices]:
             window = plan.window(self._picture, self._whole, blocks[i])
-            return split_block(window, plan, labels[i], density)
+            return split_block(window, plan, runs.unpack(labels[i]), density)
 
         results = map_threads(split, range(len(blocks)), self._workers)
         regions, places, parents = join_pieces([x[1:] for x in results], mappings, plan)
@@ -113,7 +116,7 @@ class InMemory:
     def _paint(
         self,
         blocks: Sequence[Box],
-        labels: Sequence[Indices],
+        labels: Sequence[runs.Kept],
         mappings: Sequence[Indices],
         segments: Indices,
         start: int,
@@ -123,7 +126,9 @@ class InMemory:
         values = segments.astype(dtype) + start
 
         def paint_block(i: int) -> None:
-            relabel(labels[i], values[mappings[i]], start - 1, image[blocks[i].slices])
+            runs.paint(
+                labels[i], values[mappings[i]], start - 1, image[blocks[i].slices]
+            )
 
         map_threads(paint_block, range(len(blocks)), self._workers)
         return image

@@ -3,7 +3,7 @@ import pytest
 from helpers import moments_of, ssd_of, stroke_gap
 
 from skimage_linseg._model.divergence import each_divergence
-from skimage_linseg._model.l_shape import each_l_shape_gap
+from skimage_linseg._model.l_shape import each_l_shape_gap, each_stroke
 from skimage_linseg._model.ssd import each_ssd, ssd_increment
 
 
@@ -51,5 +51,5 @@ def test_divergence_matches_the_textbook_formula(dimensions):
 def test_l_shape_gap_matches_sampled_strokes(seed):
     a, b = cloud(seed, seed % 4), cloud(seed + 50, 1 + seed % 3)
     table = np.array([moments_of(a), moments_of(b)])
-    found = each_l_shape_gap(table, np.array([[0, 1], [1, 0]]))
+    found = each_l_shape_gap(each_stroke(table), np.array([[0, 1], [1, 0]]))
     np.testing.assert_allclose(found, stroke_gap(a, b), atol=0.02)

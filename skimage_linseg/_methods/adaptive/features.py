@@ -168,10 +168,7 @@ def _residuals(lines: Lines, ends: Places) -> list[Floats]:
     point = square(gap)
     on_line = dot(gap, axes) ** 2
     line = point - on_line
-    if len(means) == 3:
-        plane = dot(gap, at(lines.normals, ends)) ** 2
-    else:
-        plane = line / 3
+    plane = dot(gap, at(lines.normals, ends)) ** 2 if len(means) == 3 else line / 3
     # From the line through black and the other's mean: a shaded matte surface.
     squares = square(means) + _FAINT_VARIANCE
     shading = point - dot(gap, means) ** 2 / squares

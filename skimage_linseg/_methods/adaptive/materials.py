@@ -66,7 +66,7 @@ def merge_materials_by(judge: Judge, graph: Graph, scale: float | None = None) -
             2 * math.log(min(scale, 1)),
             _CHAINED,
         )
-        if state.context.ordered:
+        if len(state) < state.context.finest:
             # The surest merges came first, whatever their size. Levels between are
             # more even, and truer, if the same segments are built small pairs first.
             segments = np.empty(len(before), np.int32)

@@ -1,0 +1,48 @@
+"""Keep a block's labels small. Until they are painted, they are most of the memory."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .._input.blocks import Shape
+from .._regions.edges import Indices
+from .._regions.forest import relabel
+
+
+class Runs(NamedTuple):
+    """Labels in raster order, each standing for a run of pixels."""
+
+    shape: Shape
+    values: NDArray[Any]
+    lengths: Indices
+
+
+Kept = NDArray[Any] | Runs
+
+
+def keep(labels: Indices, count: int, as_runs: bool) -> Kept:
+    """Return labels below `count` in a narrow type, and as runs if that is smaller."""
+    narrow = labels.astype(np.int16) if count < 2**15 else labels
+    if as_runs:
+        flat = narrow.ravel()
+        starts = np.append(0, np.flatnonzero(flat[1:] != flat[:-1]) + 1)
+        lengths = np.diff(starts, append=len(flat)).astype(np.int32)
+        runs = Runs((len(labels), labels.shape[1]), flat.take(starts), lengths)
+        if runs.values.nbytes + lengths.nbytes < flat.nbytes:
+            return runs
+    return narrow
+
+
+def unpack(kept: Kept) -> NDArray[Any]:
+    if isinstance(kept, Runs):
+        return kept.values.repeat(kept.lengths).reshape(kept.shape)
+    return kept
+
+
+def paint(kept: Kept, table: NDArray[Any], masked: int, out: NDArray[Any]) -> None:
+    """Fill `out` with ``table[labels]``, and with `masked` for masked pixels."""
+    if isinstance(kept, Runs):
+        out[...] = unpack(kept._replace(values=relabel(kept.values, table, masked)))
+    else:
+        relabel(kept, table, masked, out)
