@@ -1,11 +1,11 @@
 """A region's additive moments, and the cluster of colours that they describe."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from .._compile import formula
+from .._compile import formula, formula_by_type
 from .algebra import Symmetric, Vector, dot, minus, plus_outer, times
 
 #: The columns of a table of RGB moments: sums over a region's pixels.
@@ -25,9 +25,9 @@ class Cluster(NamedTuple):
     scatter: Symmetric  # the sum of (p - mean)(p - mean)ᵀ
 
 
-@formula
-def add_pixel(moments: Table, red: float, green: float, blue: float) -> None:
-    """Add one colour to one row of moments."""
+def _add_rgb(_: Any, moments: Table, planes: Any, y: int, x: int) -> None:
+    red, green = np.float64(planes[0, y, x]), np.float64(planes[1, y, x])
+    blue = np.float64(planes[2, y, x])
     moments[COUNT] += 1
     moments[R] += red
     moments[G] += green
@@ -40,9 +40,8 @@ def add_pixel(moments: Table, red: float, green: float, blue: float) -> None:
     moments[GB] += green * blue
 
 
-@formula
-def add_bands(moments: Table, values: NDArray[np.float32]) -> None:
-    """Add one pixel of other than three bands to one row of moments."""
+def _add_bands(_: Any, moments: Table, planes: Any, y: int, x: int) -> None:
+    values = planes[:, y, x]
     bands, total, squares = len(values), 0.0, 0.0
     for band in range(bands):
         value = np.float64(values[band])
@@ -54,6 +53,11 @@ def add_bands(moments: Table, values: NDArray[np.float32]) -> None:
         moments[1 + bands + band] += values[band] * total
     moments[1 + 2 * bands] += squares
     moments[2 + 2 * bands] += total * total
+
+
+#: Adds one pixel of (bands, rows, columns) planes to one row of moments. The first
+#: argument is a tuple for RGB, and an array for other bands.
+add_pixel = formula_by_type({tuple: _add_rgb, np.ndarray: _add_bands})
 
 
 def moment_count(bands: int) -> int:

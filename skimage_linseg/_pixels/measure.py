@@ -5,11 +5,11 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from .._compile import formula_by_type, kernel
+from .._compile import kernel
 from .._input.blocks import Box
 from .._model import grain
 from .._model.boundary import LENGTH, SAMPLES, side_columns
-from .._model.moments import Table, add_bands, add_pixel, moment_count
+from .._model.moments import Table, add_pixel, moment_count
 from .._regions.edges import NONE, Indices, Unsigned, renumber_edges, unsigned
 from .._regions.tables import EarlyRegions
 
@@ -141,18 +141,6 @@ def sum_moments(
     return moments, grains, window.origin + rows * window.image_width + columns
 
 
-def _add_rgb(_: Any, moments: Table, planes: Any, y: int, x: int) -> None:
-    red, green = np.float64(planes[0, y, x]), np.float64(planes[1, y, x])
-    add_pixel(moments, red, green, np.float64(planes[2, y, x]))
-
-
-def _add_any(_: Any, moments: Table, planes: Any, y: int, x: int) -> None:
-    add_bands(moments, planes[:, y, x])
-
-
-_add_pixel = formula_by_type({tuple: _add_rgb, np.ndarray: _add_any})
-
-
 @kernel
 def _sum_moments(
     planes: NDArray[np.float32],
@@ -174,7 +162,7 @@ def _sum_moments(
             label = labels[y, x]
             if label >= len(first):  # masked
                 continue
-            _add_pixel(bands, moments[label], planes, top + y, np.uint64(left + place))
+            add_pixel(bands, moments[label], planes, top + y, np.uint64(left + place))
             first[label] = y * width + place
             beside = np.float32((labels[y, back] == label) & (place >= span))
             above = np.float32((labels[up, x] == label) & (y >= span))

@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 from .._compile import formula, kernel
 from .._model.moments import COUNT, Table, means_of, ward_cost
 from .._regions.edges import NONE, Index, Indices, pixel_edges, thin_edges
-from .._regions.forest import compose, find_root, number_sets
+from .._regions.forest import compose, find_root, number_trees
 from .measure import Window
 
 #: One row for each region: its mean colour and its size.
@@ -60,8 +60,9 @@ class Rounds:
         left, cost = _merge_round(points, self.ends, ceiling, choices, parent)
         if left < count and cost <= budget:
             self.points = points[:left]
-            self.ends = thin_edges(self.ends, parent)
-            self._steps.append(parent)
+            step, _ = number_trees(parent)
+            self.ends = thin_edges(self.ends, step)
+            self._steps.append(step)
         return cost
 
 
@@ -225,4 +226,4 @@ def _merge_round(
         for column in range(4):
             points[kept, column] = points[region, column]
         kept += parent[region] == region
-    return number_sets(parent), spent
+    return kept, spent

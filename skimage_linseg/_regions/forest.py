@@ -19,19 +19,6 @@ def find_root(parent: Indices, node: Any) -> Any:
     return node
 
 
-@formula
-def number_sets(parent: Indices) -> int:
-    """Replace each parent with its set's number, and return how many there are."""
-    count = 0
-    for node in range(len(parent)):
-        if parent[node] == node:
-            parent[node] = count
-            count += 1
-        else:
-            parent[node] = parent[parent[node]]  # lower, so numbered already
-    return count
-
-
 def join_pairs(n_nodes: int, pairs: Indices) -> tuple[Indices, Indices]:
     """Join pairs of nodes in turn.
 
@@ -39,8 +26,9 @@ def join_pairs(n_nodes: int, pairs: Indices) -> tuple[Indices, Indices]:
     joined two sets.
     """
     pairs = np.array(pairs, np.int32, order="C").reshape(-1, 2)
-    mapping = np.arange(n_nodes, dtype=np.int32)
-    return mapping, pairs[: _join_pairs(mapping, pairs)]
+    parent = np.arange(n_nodes, dtype=np.int32)
+    count = _join_pairs(parent, pairs)
+    return number_trees(parent)[0], pairs[:count]
 
 
 @kernel
@@ -53,7 +41,6 @@ def _join_pairs(parent: Indices, pairs: Indices) -> int:
             parent[a if a > b else b] = b if a > b else a
             pairs[count, 0], pairs[count, 1] = pairs[i, 0], pairs[i, 1]
             count += 1
-    number_sets(parent)
     return count
 
 
