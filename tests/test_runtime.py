@@ -12,12 +12,14 @@ import zipfile
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
+import numba
 import numpy as np
 import pytest
 from helpers import picture
 from numba.core.dispatcher import Dispatcher
 
 import skimage_linseg
+from skimage_linseg import _compile
 from skimage_linseg import linear_colour_segmentation as segment
 from skimage_linseg._pixels import source as pixel_source
 
@@ -190,7 +192,24 @@ image = dichromatic_scene((24, 32), objects=["flat", "matte"], rng=0).image
 for options in ({}, {"method": "paper"}, {"exact": True}, {"n_segments": 200}):
     print(segment(image, **options).tolist())
 print(segment(image[..., [0, 1, 2, 0, 1]]).tolist())
+for method in ("adaptive", "paper"):
+    mask = image[..., 0] > image[..., 0].mean()
+    print(segment(image, method=method, mask=mask).tolist())
 """
+
+
+def test_the_passes_that_kernels_skip_are_numbas():
+    def passes(**options):
+        function = numba.njit(**options)(lambda x: x + 1)
+        assert function(1) == 2
+        (result,) = function.overloads.values()
+        return {
+            name.split("_", 1)[1]
+            for name in result.metadata["pipeline_times"]["nopython"]
+        }
+
+    skipped = passes() - passes(pipeline_class=_compile._Compiler)
+    assert skipped == {"inline_closure_likes", "nopython_rewrites"}
 
 
 def test_without_the_compiler():

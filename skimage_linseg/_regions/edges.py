@@ -100,12 +100,13 @@ def thin_edges(ends: Indices, mapping: Indices) -> Indices:
     """
     new_ends = np.empty((len(ends) + 1, 2), np.int32)
     recent = np.zeros(1 << _RECENT_BITS, np.uint64)
-    return new_ends[: _thin(unsigned(ends), unsigned(mapping), recent, new_ends)]
+    count = _thin(unsigned(ends), unsigned(mapping), recent, unsigned(new_ends))
+    return new_ends[:count]
 
 
 @kernel
 def _thin(
-    ends: Unsigned, mapping: Unsigned, recent: NDArray[np.uint64], new_ends: Indices
+    ends: Unsigned, mapping: Unsigned, recent: NDArray[np.uint64], new_ends: Unsigned
 ) -> int:
     # Every pair is written, and kept by advancing the count: a branch that
     # follows the picture would be mispredicted half of the time.

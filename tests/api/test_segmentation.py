@@ -115,11 +115,12 @@ def test_hierarchy_cuts_are_nested_and_agree_with_the_main_call(method):
         assert_well_formed(cut, mask, 5)
         assert cut.max() == count + 4
     assert all(is_nested(a, b) for a, b in pairwise(cuts))
-    for asked, count in ((None, hierarchy.default_segments), (3, 3)):
+    usual = hierarchy.default_segments
+    for asked in (None, 3, usual - 1, usual, usual + 1, usual + 3):
         labels = segment(
             image, method=method, mask=mask, start_label=5, n_segments=asked
         )
-        np.testing.assert_array_equal(hierarchy.cut(count), labels)
+        np.testing.assert_array_equal(hierarchy.cut(asked or usual), labels)
 
 
 def test_a_hierarchy_can_be_made_finer():
