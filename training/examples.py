@@ -36,13 +36,13 @@ def watch(case: Case, rule: Rule | None, rng: Random) -> list[Example]:
             if_merged, if_left = costs(case, graph, view)
         if kept:
             compact = view._replace(
-                regions=view.regions.T.astype("f2"), pairs=view.pairs.T.astype("f2")
+                regions=view.regions.astype("f2"), pairs=view.pairs.astype("f2")
             )
             stakes = if_merged + if_left
             apart, stakes = if_merged / (stakes + 1e-9), stakes / chance**0.25
             examples.append(Example(compact, apart.astype("f4"), stakes.astype("f4")))
         if rule is None:
-            return np.where(if_merged > if_left, 9, 0.3 * view.pairs[0] - 4)
+            return np.where(if_merged > if_left, 9, 0.3 * view.pairs[:, 0] - 4)
         log_odds = rule.log_odds(view) - eagerness
         return (
             np.where(if_merged - if_left > _GRAVE, 9, log_odds) if guided else log_odds

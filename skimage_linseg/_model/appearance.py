@@ -1,15 +1,18 @@
 """Brightness, tint and hue, for arrays whose first axis is any number of bands.
 
+In a kernel, the same formulas take one colour as a vector.
+
 Nothing here tells one band from another, so BGR is as good as RGB. Working colours
 are scaled so that a grey is as long as it is in RGB.
 """
 
-import math
 from collections.abc import Callable
 from typing import Any
 
-import numpy as np
 from numpy.typing import NDArray
+
+from .._compile import formula
+from .._compile.vectors import dot, maximum, sqrt, square, total
 
 Colours = NDArray[Any]
 #: Takes working colours back through the homography, to *plain* colours. That has
@@ -20,36 +23,27 @@ Unproject = Callable[[Colours], Colours]
 DARK = 4.0
 
 
-#: The sum over bands. It is called some thousand times for a picture, and the method
-#: ``sum`` only gets here by way of Python.
-total = np.add.reduce
-
-
-def dot(u: Colours, v: Colours) -> Colours:
-    return total(u * v)
-
-
-def square(colours: Colours) -> Colours:
-    return total(colours * colours)
-
-
+@formula
 def norm(colours: Colours) -> Colours:
-    return np.sqrt(total(colours * colours))
+    return sqrt(square(colours))
 
 
+@formula
 def brightness(colours: Colours) -> Colours:
-    return total(colours) / math.sqrt(3 * len(colours))
+    return total(colours) / (3 * len(colours)) ** 0.5
 
 
+@formula
 def tint(colours: Colours) -> Colours:
     """Return the departure from grey, relative to brightness."""
     return (colours - total(colours) / len(colours)) / (norm(colours) + DARK)
 
 
+@formula
 def hue_step(tint_a: Colours, tint_b: Colours) -> Colours:
     """Return the part of a change in tint that adding white cannot explain.
 
     Given colours and not tints, it is the part that shading cannot explain.
     """
     excess = norm(tint_a) * norm(tint_b) - dot(tint_a, tint_b)
-    return np.sqrt(2 * np.maximum(excess, 0))
+    return sqrt(2 * maximum(excess, 0))

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from .._compile import formula
-from .appearance import square, total
+from .._compile.vectors import square, total
 from .moments import COUNT, Table, means_of, variances_of
 
 # In pixels. Anything smaller may be noise, or the grain of a texture.

@@ -4,6 +4,7 @@ from typing import Any
 
 import numpy as np
 
+from .._compile import formula
 from .appearance import Unproject, norm, tint
 from .boundary import FAINT_ANGLE, FAINT_STEP, LENGTH, column
 from .moments import COUNT, Table, means_of, variances_of
@@ -15,9 +16,10 @@ PAIRS, STEPS, MOTTLE = range(3)
 N_COLUMNS = 3
 #: In a graph there follow sums of these columns of the boundaries, all round each
 #: first region. Less the region's own outline, they tell of the edges inside it.
-RIMS, RIM_COLUMNS = 3, [LENGTH, column("plain far step"), column("far tint step")]
+RIMS = 3
+RIM_COLUMNS = np.array([LENGTH, column("plain far step"), column("far tint step")])
 
-_FAINT_GRAIN = 0.1  # levels
+FAINT_GRAIN = 0.1  # levels
 
 
 def note_mottle(grains: Table, moments: Table) -> None:
@@ -25,10 +27,10 @@ def note_mottle(grains: Table, moments: Table) -> None:
     grains[:, MOTTLE] = moments[:, COUNT] * np.sqrt(variances_of(moments))
 
 
-def textures(grains: Table, sizes: Any) -> Table:
-    """Return the logarithms of each region's fine and coarse grain."""
-    fine, coarse = grains[:, STEPS] / (grains[:, PAIRS] + 1), grains[:, MOTTLE] / sizes
-    return np.log(np.array([fine, coarse]) + _FAINT_GRAIN)
+@formula
+def fine_grain(grain: Any) -> Any:
+    """Return the mean step between close pixels, from a region's row."""
+    return grain[STEPS] / (grain[PAIRS] + 1)
 
 
 def first_contrasts(
@@ -45,17 +47,5 @@ def first_contrasts(
         np.log(norm(steps(unproject(means))) + 2 * FAINT_STEP),
         np.log(norm(steps(tint(means))) + FAINT_ANGLE),
         np.log((norm(steps(means)) + FAINT_STEP) / (spreads + FAINT_STEP)),
-        abs(steps(textures(grains, moments[:, COUNT])[0])),
+        abs(steps(np.log(fine_grain(grains.T) + FAINT_GRAIN))),
     ]
-
-
-def rims(ends: Any, boundaries: Table, count: int) -> Table:
-    """Return (columns, regions) sums along each region's outline."""
-    owners, columns = ends.ravel().astype(np.intp), boundaries.T[RIM_COLUMNS]
-    sums = [np.bincount(owners, own, count) for own in columns.repeat(2, axis=1)]
-    return np.array(sums, np.float64)
-
-
-def with_rims(grains: Table, ends: Any, boundaries: Table) -> Table:
-    table = np.hstack([grains, rims(ends, boundaries, len(grains)).T])
-    return np.ascontiguousarray(table)

@@ -5,7 +5,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from .._compile import formula, formula_by_type
+from .._compile import formula
+from .._compile.vectors import add_to, join, square, total
 from .algebra import Symmetric, Vector, dot, minus, plus_outer, times
 
 #: The columns of a table of RGB moments: sums over a region's pixels.
@@ -25,39 +26,18 @@ class Cluster(NamedTuple):
     scatter: Symmetric  # the sum of (p - mean)(p - mean)ᵀ
 
 
-def _add_rgb(_: Any, moments: Table, planes: Any, y: int, x: int) -> None:
-    red, green = np.float64(planes[0, y, x]), np.float64(planes[1, y, x])
-    blue = np.float64(planes[2, y, x])
-    moments[COUNT] += 1
-    moments[R] += red
-    moments[G] += green
-    moments[B] += blue
-    moments[RR] += red * red
-    moments[GG] += green * green
-    moments[BB] += blue * blue
-    moments[RG] += red * green
-    moments[RB] += red * blue
-    moments[GB] += green * blue
-
-
-def _add_bands(_: Any, moments: Table, planes: Any, y: int, x: int) -> None:
-    values = planes[:, y, x]
-    bands, total, squares = len(values), 0.0, 0.0
-    for band in range(bands):
-        value = np.float64(values[band])
-        total += value
-        squares += value * value
-    moments[COUNT] += 1
-    for band in range(bands):
-        moments[1 + band] += values[band]
-        moments[1 + bands + band] += values[band] * total
-    moments[1 + 2 * bands] += squares
-    moments[2 + 2 * bands] += total * total
-
-
-#: Adds one pixel of (bands, rows, columns) planes to one row of moments. The first
-#: argument is a tuple for RGB, and an array for other bands.
-add_pixel = formula_by_type({tuple: _add_rgb, np.ndarray: _add_bands})
+@formula
+def add_pixel(moments: Table, row: Any, colour: Any) -> None:
+    """Add a pixel's colour, a vector of doubles, to a row of moments."""
+    if len(colour) == 3:
+        red, green, blue = colour[0], colour[1], colour[2]
+        left = join((1, red, green, blue, red, green, blue, red, red, green))
+        right = join((1, 1, 1, 1, red, green, blue, green, blue, blue))
+        add_to(moments, row, left * right)
+    else:
+        whole = total(colour)
+        sums = 1, colour, colour * whole, square(colour), whole * whole
+        add_to(moments, row, join(sums))
 
 
 def moment_count(bands: int) -> int:

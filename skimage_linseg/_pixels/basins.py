@@ -39,7 +39,7 @@ def find_basins(window: Window) -> tuple[Indices, int]:
     top, left, bottom, right = window.block
     slopes[[top, bottom + 1]] = slopes[:, [left, right + 1]] = _BARRED
     links = np.empty(window.block.shape, np.int32)
-    _link(slopes, across, down, top, np.uint32(left), links)
+    _link(slopes, across, down, top, left, links)
     labels, count = number_trees(links.ravel())
     labels = labels.reshape(links.shape)
     if not whole:  # each masked pixel is a tree of its own
@@ -79,7 +79,7 @@ def _measure_steps(
 
 @kernel
 def _link(
-    slopes: Plane, across: Plane, down: Plane, top: int, left: np.uint32, links: Indices
+    slopes: Plane, across: Plane, down: Plane, top: int, left: int, links: Indices
 ) -> None:
     """Point each pixel along its cheapest link. Ties go to the first in the raster."""
     height, width = links.shape

@@ -1,16 +1,17 @@
 """Gather the statistics of a block's regions from its pixels."""
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from .._compile import kernel
+from .._compile import fixed, kernel
+from .._compile.vectors import add_to, join, load_down, minimum
 from .._input.blocks import Box
 from .._model import grain
 from .._model.boundary import LENGTH, SAMPLES, side_columns
 from .._model.moments import Table, add_pixel, moment_count
-from .._regions.edges import NONE, Indices, Unsigned, renumber_edges, unsigned
+from .._regions.edges import NONE, Indices, edge_table, find_edge
 from .._regions.tables import EarlyRegions
 
 
@@ -38,11 +39,6 @@ class Window(NamedTuple):
     plain: NDArray[np.float32] | None = None
 
 
-def unrolled(bands: int) -> Any:
-    """Return something of this length. For RGB, a kernel knows it when compiled."""
-    return (0, 0, 0) if bands == 3 else np.zeros(bands, np.uint8)
-
-
 def measure(
     window: Window,
     labels: Indices,
@@ -64,54 +60,29 @@ def measure(
     spread[rows, block.right : block.right + 1] = beyond[:height, np.newaxis]
     spread[block.bottom : block.bottom + 1, columns] = beyond[height:]
 
-    cracks, places = _find_cracks(spread, block)
-    ends, owners = renumber_edges(cracks, spread.ravel(), max_edges + height + width)
-    bands = len(window.planes) * contrasts
-    sides = np.zeros((len(ends), side_columns(bands)))
-    _sum_sides(
-        window.planes.reshape(len(window.planes), -1),
-        unrolled(bands),
+    # Each crack between two pixels that differ, row by row: across, and then down.
+    differs = np.zeros((len(spread), 2, spread.shape[1]), bool)
+    np.not_equal(spread[:, :-1], spread[:, 1:], out=differs[:, 0, :-1])
+    np.not_equal(spread[:-1], spread[1:], out=differs[:-1, 1])
+    differs[block.bottom :] = differs[:, :, block.right :] = False
+
+    slots, ends = edge_table(max_edges + height + width)
+    bands = len(window.planes)
+    sides = np.zeros((len(ends), side_columns(bands * contrasts)))
+    edges = _sum_sides(
+        fixed(bands),
+        window.planes.reshape(bands, -1),
         window.valid.ravel(),
         spread.ravel(),
-        unsigned(cracks),
-        places,
-        _samples(spread.shape, reach),
-        owners,
+        *spread.shape,
+        *reach,
+        np.flatnonzero(differs),
+        slots,
+        ends,
         sides,
     )
-    moments, grains, first_pixels = sum_moments(window, labels, count, reach.span)
-    return EarlyRegions(moments, grains, first_pixels, ends.copy(), sides)
-
-
-def _find_cracks(labels: Indices, block: Box) -> tuple[Indices, Unsigned]:
-    """Return the pairs of pixels that differ, of which the first is in the block.
-
-    Also return the column of each, or for one between rows, the width plus its row.
-    """
-    height, width = labels.shape
-    differs = np.zeros((height, 2, width), bool)  # row by row: across, and then down
-    np.not_equal(labels[:, :-1], labels[:, 1:], out=differs[:, 0, :-1])
-    np.not_equal(labels[:-1], labels[1:], out=differs[:-1, 1])
-    differs[block.bottom :] = differs[:, :, block.right :] = False
-    found = np.flatnonzero(differs).astype(np.uint32)
-    lines = found // width
-    columns, rows, down = found - lines * width, lines >> 1, lines & 1
-    cracks = np.empty((len(found), 2), np.int32)
-    cracks[:, 0] = first = rows * width + columns
-    cracks[:, 1] = first + (down * (width - 1) + 1)
-    return cracks, columns + down * (width + rows - columns)
-
-
-def _samples(shape: tuple[int, ...], reach: Reach) -> NDArray[np.int64]:
-    """Return the raster steps from each side of a crack to its near and far samples.
-
-    They go as far back as there are pixels. The last axis is the crack's place.
-    """
-    (height, width), steps = shape, np.array(reach)[:, np.newaxis]
-    before = np.concatenate([np.arange(width), np.arange(height)])
-    after = np.repeat([width - 2, height - 2], [width, height]) - before
-    strides = np.repeat([1, width], [width, height])
-    return np.array([-np.minimum(steps, before), np.minimum(steps, after)]) * strides
+    moments, grains, firsts = sum_moments(window, labels, count, reach.span)
+    return EarlyRegions(moments, grains, firsts, ends[:edges], sides[:edges])
 
 
 def sum_moments(
@@ -124,12 +95,12 @@ def sum_moments(
     first = np.empty(count, np.int64)
     totals = window.planes[:, *window.block.slices].sum(axis=0)
     _sum_moments(
+        fixed(bands),
         window.planes,
-        unrolled(bands),
         totals,
         top,
         left,
-        unsigned(labels),
+        labels,
         span,
         moments,
         grains,
@@ -143,12 +114,12 @@ def sum_moments(
 
 @kernel
 def _sum_moments(
+    bands: int,
     planes: NDArray[np.float32],
-    bands: Any,
     totals: NDArray[np.float32],
     top: int,
     left: int,
-    labels: Unsigned,
+    labels: Indices,
     span: int,
     moments: Table,
     grains: Table,
@@ -157,44 +128,63 @@ def _sum_moments(
     height, width = labels.shape
     for y in range(height - 1, -1, -1):  # backwards, so the first pixel is met last
         up = y - span * (y >= span)
-        for place in range(width - 1, -1, -1):
-            x, back = np.uint64(place), np.uint64(place - span * (place >= span))
-            label = labels[y, x]
-            if label >= len(first):  # masked
+        for x in range(width - 1, -1, -1):
+            label, back = labels[y, x], x - span * (x >= span)
+            if label == NONE:
                 continue
-            add_pixel(bands, moments[label], planes, top + y, np.uint64(left + place))
-            first[label] = y * width + place
-            beside = np.float32((labels[y, back] == label) & (place >= span))
+            colour = load_down(planes, (top + y, left + x), bands)
+            add_pixel(moments, label, join((colour,)))
+            first[label] = y * width + x
+            beside = np.float32((labels[y, back] == label) & (x >= span))
             above = np.float32((labels[up, x] == label) & (y >= span))
             across, down = totals[y, x] - totals[y, back], totals[y, x] - totals[up, x]
-            grains[label, grain.PAIRS] += beside + above
-            grains[label, grain.STEPS] += beside * abs(across) + above * abs(down)
+            steps = beside * abs(across) + above * abs(down)
+            add_to(grains, (label, grain.PAIRS), join((beside + above, steps)))
 
 
 @kernel
 def _sum_sides(
+    bands: int,
     planes: NDArray[np.float32],
-    bands: Any,
     valid: NDArray[np.bool_],
     labels: Indices,
-    cracks: Unsigned,
-    places: Unsigned,
-    samples: NDArray[np.int64],
-    owners: Indices,
+    height: int,
+    width: int,
+    near: int,
+    far: int,
+    cracks: NDArray[np.intp],
+    slots: Indices,
+    ends: Indices,
     sides: Table,
-) -> None:
-    """Add the colours behind each crack. A masked sample gives way to a nearer one."""
-    for crack in range(len(cracks)):
-        if owners[crack] < 0:
+) -> int:
+    """List the edges, and add the colours behind each crack. Return their number."""
+    count = line = 0
+    for i in range(len(cracks)):
+        while cracks[i] >= (line + 1) * width:
+            line += 1
+        y, x, down = line >> 1, cracks[i] - line * width, line & 1
+        stride, before, length = (width, y, height) if down else (1, x, width)
+        pixel = y * width + x
+        a, b = labels[pixel], labels[pixel + stride]
+        edge = find_edge(slots, ends, count, a, b)
+        if edge == NONE:
             continue
-        edge, place = owners[crack], places[crack]
+        count += edge == count
         sides[edge, LENGTH] += 1
-        turned = labels[cracks[crack, 0]] > labels[cracks[crack, 1]]
+        if sides.shape[1] == SAMPLES:
+            continue
         for side in range(2):
-            pixel = own = cracks[crack, side]
-            for step in range(2):
-                sample = np.uint32(own + samples[side, step, place])
-                pixel = sample if valid[sample] else pixel
-                start = SAMPLES + len(bands) * (2 * (turned != side) + step)
-                for band in range(len(bands)):
-                    sides[edge, start + band] += planes[band, pixel]
+            # Go as far back as there are pixels. A masked one gives way to a nearer one.
+            room, step = (length - 2 - before, stride) if side else (before, -stride)
+            own = pixel + side * stride
+            close, distant = (
+                own + step * minimum(near, room),
+                own + step * minimum(far, room),
+            )
+            close = close if valid[close] else own
+            distant = distant if valid[distant] else close
+            colours = load_down(planes, close, bands), load_down(planes, distant, bands)
+            add_to(
+                sides, (edge, SAMPLES + 2 * bands * ((a > b) != side)), join(colours)
+            )
+    return count

@@ -12,6 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._compile import formula, kernel
+from .._compile.vectors import bits
 from .._model.moments import COUNT, Table, means_of, ward_cost
 from .._regions.edges import NONE, Index, Indices, pixel_edges, thin_edges
 from .._regions.forest import compose, find_root, number_trees
@@ -186,7 +187,7 @@ def _cost(points: Points, a: Index, b: Index) -> float:
 
 @formula
 def _packed(cost: float) -> np.int64:
-    return np.int64(np.float32(cost).view(np.int32)) << _INDEX_BITS
+    return bits(cost) << _INDEX_BITS
 
 
 @kernel
@@ -198,8 +199,7 @@ def _merge_round(
     parent: Indices,
 ) -> tuple[int, float]:
     for edge in range(len(ends)):
-        # Going through unsigned spares each lookup the test for a negative index.
-        a, b = np.int64(np.uint32(ends[edge, 0])), np.int64(np.uint32(ends[edge, 1]))
+        a, b = np.int64(ends[edge, 0]), np.int64(ends[edge, 1])
         key = _packed(_cost(points, a, b))
         choices[a] = min(choices[a], key | b)
         choices[b] = min(choices[b], key | a)

@@ -4,18 +4,26 @@ Each region joins its cheapest neighbour, if that costs less than a ceiling. No
 region goes first, so the result does not depend on how they are numbered.
 """
 
-from typing import Any
-
 import numpy as np
 from numpy.typing import NDArray
 
-from .._compile import kernel
+from .._compile import fixed, kernel
+from .._compile.vectors import (
+    add_to,
+    bits,
+    join,
+    load,
+    load_down,
+    minimum,
+    square,
+    store,
+)
 from .._model.distinct import LEAST_COST, is_distinct
 from .._model.moments import COUNT, Table, band_count, sum_of_squares
-from .._regions.edges import NONE, Indices, Unsigned, pixel_edges, thin_edges, unsigned
+from .._regions.edges import NONE, Indices, pixel_edges, thin_edges
 from .._regions.forest import compose, number_trees
 from .._regions.tables import sum_rows
-from .measure import Window, unrolled
+from .measure import Window
 
 # The columns of a table of sums, or of means with the variance for the squares.
 _SIZE, _SQUARES, _BANDS = 0, 1, 2
@@ -25,7 +33,6 @@ _SIZE, _SQUARES, _BANDS = 0, 1, 2
 # edge and breaks ties by index, without a branch.
 _INDEX_BITS = 32
 _NO_CHOICE = np.iinfo(np.int64).max
-_NEVER = np.float32(np.inf)
 
 
 class Swarm:
@@ -41,9 +48,7 @@ class Swarm:
     def of_pixels(cls, window: Window, labels: Indices, count: int) -> "Swarm":
         sums = np.zeros((count, _BANDS + len(window.planes)))
         top, left, _, _ = window.block
-        _sum_pixels(
-            window.planes, unrolled(len(window.planes)), top, left, labels, sums
-        )
+        _sum_pixels(fixed(len(window.planes)), window.planes, top, left, labels, sums)
         return cls(sums, pixel_edges(labels))
 
     @classmethod
@@ -64,19 +69,24 @@ class Swarm:
         if not len(self.ends):
             self.movable = 0
             return
-        count, bands = len(self), unrolled(self._sums.shape[1] - _BANDS)
+        count, bands = len(self), fixed(self._sums.shape[1] - _BANDS)
         spare_distinct &= ceiling >= LEAST_COST
-        choices = np.full(count, _NO_CHOICE, np.int64)
+        choices, links = np.empty(count, np.int64), np.empty(count, np.int32)
         means = np.empty(self._sums.shape, np.float32)
-        _choose(self._sums, bands, unsigned(self.ends), spare_distinct, means, choices)
-        costs = (choices >> _INDEX_BITS).astype(np.int32)
-        self.movable = int(np.count_nonzero(costs < _bits(_NEVER)))
-        moving = costs <= _bits(min(ceiling, 1e38))
-        if np.count_nonzero(moving) > (most := max(count - fewest, 0)):
-            moving[np.argsort(costs, kind="stable")[most:]] = False
-        if moving.any():
-            links = np.arange(count, dtype=np.int32)
-            links += moving * (choices.astype(np.int32) - links)
+        self.movable, moving = _choose(
+            bands,
+            self._sums,
+            self.ends,
+            min(ceiling, 1e38),
+            spare_distinct,
+            means,
+            choices,
+            links,
+        )
+        if moving > (most := max(count - fewest, 0)):
+            staying = np.argsort(choices >> _INDEX_BITS, kind="stable")[most:]
+            links[staying] = staying
+        if min(moving, most):
             step, left = number_trees(links)
             self._sums = sum_rows(self._sums, step, left)
             self.ends = thin_edges(self.ends, step)
@@ -84,14 +94,10 @@ class Swarm:
             self.movable -= count - len(self)
 
 
-def _bits(cost: Any) -> int:
-    return int(np.float32(cost).view(np.int32))
-
-
 @kernel
 def _sum_pixels(
+    bands: int,
     planes: NDArray[np.float32],
-    bands: Any,
     top: int,
     left: int,
     labels: Indices,
@@ -101,45 +107,42 @@ def _sum_pixels(
     for y in range(height):
         for x in range(width):
             if labels[y, x] != NONE:
-                row, column = np.uint64(top + y), np.uint64(left + x)
-                label, squares = np.uint32(labels[y, x]), 0.0
-                for band in range(len(bands)):
-                    value = np.float64(planes[band, row, column])
-                    sums[label, _BANDS + band] += value
-                    squares += value * value
-                sums[label, _SIZE] += 1
-                sums[label, _SQUARES] += squares
+                colour = join((load_down(planes, (top + y, left + x), bands),))
+                add_to(sums, labels[y, x], join((1, square(colour), colour)))
 
 
 @kernel
 def _choose(
+    bands: int,
     sums: Table,
-    bands: Any,
-    ends: Unsigned,
+    ends: Indices,
+    ceiling: float,
     spare_distinct: bool,
     means: NDArray[np.float32],
     choices: NDArray[np.int64],
-) -> None:
+    links: Indices,
+) -> tuple[int, int]:
+    """Link each region to its choice. Count those that have one, and that move."""
     for region in range(len(sums)):
-        share = 1 / sums[region, _SIZE]
-        variance = share * sums[region, _SQUARES]
-        for band in range(len(bands)):
-            mean = share * sums[region, _BANDS + band]
-            means[region, _BANDS + band] = mean
-            variance -= mean * mean
-        means[region, _SIZE], means[region, _SQUARES] = sums[region, _SIZE], variance
+        size = sums[region, _SIZE]
+        mean = load(sums, (region, _BANDS), bands) * (1 / size)
+        variance = sums[region, _SQUARES] * (1 / size) - square(mean)
+        store(means, region, join((size, variance, mean)))
+        choices[region] = _NO_CHOICE
     for edge in range(len(ends)):
         a, b = ends[edge, 0], ends[edge, 1]
-        gap = np.float32(0)
-        for band in range(len(bands)):
-            step = means[a, _BANDS + band] - means[b, _BANDS + band]
-            gap += step * step
+        gap = square(load(means, (a, _BANDS), bands) - load(means, (b, _BANDS), bands))
         size_a, size_b = means[a, _SIZE], means[b, _SIZE]
-        cost = size_a * size_b / (size_a + size_b) * gap
+        key = bits(size_a * size_b / (size_a + size_b) * gap) << _INDEX_BITS
         if spare_distinct:
             spread = means[a, _SQUARES] + means[b, _SQUARES]
-            cost = _NEVER if is_distinct(size_a, size_b, gap, spread) else cost
-        key = np.int64(np.float32(cost).view(np.int32)) << _INDEX_BITS
-        for_a, for_b = key | np.int64(b), key | np.int64(a)
-        choices[a] = for_a if for_a < choices[a] else choices[a]
-        choices[b] = for_b if for_b < choices[b] else choices[b]
+            key = _NO_CHOICE if is_distinct(size_a, size_b, gap, spread) else key
+        choices[a] = minimum(choices[a], key | b)
+        choices[b] = minimum(choices[b], key | a)
+    movable = moving = 0
+    for region in range(len(sums)):
+        moves = choices[region] >> _INDEX_BITS <= bits(ceiling)
+        links[region] = np.int32(choices[region]) if moves else region
+        movable += choices[region] != _NO_CHOICE
+        moving += moves
+    return movable, moving

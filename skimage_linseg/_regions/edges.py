@@ -1,13 +1,14 @@
 """Edge lists: finding them in a label image, and renumbering them."""
 
+from typing import Any
+
 import numpy as np
 from numpy.typing import NDArray
 
-from .._compile import kernel
+from .._compile import formula, kernel
+from .._compile.vectors import maximum, minimum
 
 Indices = NDArray[np.int32]
-#: Indices with no `NONE`. They spare each lookup in a kernel the test for a negative.
-Unsigned = NDArray[np.uint32]
 #: Kernels widen an index to 64 bits before a call, so the callee compiles once.
 Index = int | np.int64
 
@@ -16,13 +17,9 @@ NONE = -1
 
 _GOLDEN_RATIO = np.uint64(0x9E3779B97F4A7C15)
 _SCATTER = 0x9E3779B1  # likewise, for 32 bits
-_EMPTY = 2**32 - 1
+_EMPTY = 2**31 - 1
 _RECENT_BITS = 12  # so many edges fit in the nearest cache
-_HALF_WORD, _UNUSED_BITS = np.uint64(32), np.uint64(64 - _RECENT_BITS)
-
-
-def unsigned(indices: Indices) -> Unsigned:
-    return indices.view(np.uint32)
+_UNUSED_BITS = np.uint64(64 - _RECENT_BITS)
 
 
 def pixel_edges(labels: Indices) -> Indices:
@@ -46,77 +43,85 @@ def pixel_edges(labels: Indices) -> Indices:
     pixels = np.empty((len(lefts) + len(uppers), 2), np.int32)
     np.concatenate([lefts, uppers], out=pixels[:, 0])
     np.concatenate([lefts + 1, uppers + width], out=pixels[:, 1])
-    ends = thin_edges(pixels, flat)
-    return ends if ends.min(initial=0) != NONE else ends[ends[:, 1] != NONE]
+    return thin_edges(pixels, flat)
 
 
-def renumber_edges(
-    ends: Indices, mapping: Indices, most: int | None = None
-) -> tuple[Indices, Indices]:
+def renumber_edges(ends: Indices, mapping: Indices) -> tuple[Indices, Indices]:
     """Map the ends, and drop loops, repeats and edges to `NONE`.
 
-    Returns the new edges, lower end first, and the new row of each old one. `most`
-    is a bound on their number.
+    Returns the new edges, lower end first, and the new row of each old one.
     """
-    most = len(ends) if most is None else most
-    table = np.full(1 << (3 * most).bit_length(), _EMPTY, np.uint32)
-    new_ends, rows = np.empty((most + 1, 2), np.int32), np.empty(len(ends), np.int32)
-    return new_ends[: _renumber(unsigned(ends), mapping, table, new_ends, rows)], rows
+    slots, new_ends = edge_table(len(ends))
+    rows = np.empty(len(ends), np.int32)
+    return new_ends[: _renumber(ends, mapping, slots, new_ends, rows)], rows
 
 
 @kernel
 def _renumber(
-    ends: Unsigned, mapping: Indices, table: Unsigned, new_ends: Indices, rows: Indices
+    ends: Indices, mapping: Indices, slots: Indices, new_ends: Indices, rows: Indices
 ) -> int:
-    count, last = 0, len(table) - 1
+    count = 0
     for edge in range(len(ends)):
         a, b = mapping[ends[edge, 0]], mapping[ends[edge, 1]]
-        low, high = (a, b) if a < b else (b, a)
-        rows[edge] = NONE
-        if (low == high) | (low == NONE):
-            continue
-        # An empty slot leads to this copy, so a new edge needs no branch of its own.
-        new_ends[count, 0], new_ends[count, 1] = low, high
-        # Edges that are close in the image start at close slots, which are in the
-        # cache. After a collision, each goes its own way.
-        leap = (np.int64(low) * _SCATTER >> 24) + high
-        slot = (np.int64(low) + high) * 8 + (leap & 7)
-        while True:
-            slot &= last
-            row = table[slot] if table[slot] < count else count
-            if (new_ends[row, 0] == low) & (new_ends[row, 1] == high):
-                break
-            slot += leap | 1
-        table[slot] = rows[edge] = row
+        rows[edge] = row = find_edge(slots, new_ends, count, a, b)
         count += row == count
     return count
 
 
+def edge_table(most: int) -> tuple[Indices, Indices]:
+    """Return the slots of an empty hash table, and room for so many edges."""
+    slots = np.full(1 << (3 * most).bit_length(), _EMPTY, np.int32)
+    return slots, np.empty((most + 1, 2), np.int32)
+
+
+@formula
+def find_edge(slots: Indices, ends: Indices, count: int, a: Any, b: Any) -> Any:
+    """Return an edge's row. A new one gets `count`, and a loop `NONE`.
+
+    So does an edge to `NONE`.
+    """
+    low, high = minimum(a, b), maximum(a, b)
+    if (low == high) | (low == NONE):
+        return NONE
+    # An empty slot leads to this copy, so a new edge needs no branch of its own.
+    ends[count, 0], ends[count, 1] = low, high
+    # Edges that are close in the image start at close slots, which are in the cache.
+    # After a collision, each goes its own way.
+    leap = (np.int64(low) * _SCATTER >> 24) + high
+    slot = (low + high) * 8 + (leap & 7)
+    while True:
+        slot &= len(slots) - 1
+        row = minimum(slots[slot], count)
+        if (ends[row, 0] == low) & (ends[row, 1] == high):
+            slots[slot] = row
+            return row
+        slot += leap | 1
+
+
 def thin_edges(ends: Indices, mapping: Indices) -> Indices:
-    """Map the ends, and drop loops and most repeats.
+    """Map the ends, and drop loops, edges to `NONE` and most repeats.
 
     Repeats lie close together in the list, so a short memory finds nearly all,
-    at half the cost of `renumber_edges`. An end that is `NONE` comes second.
+    at half the cost of `renumber_edges`.
     """
     new_ends = np.empty((len(ends) + 1, 2), np.int32)
-    recent = np.zeros(1 << _RECENT_BITS, np.uint64)
-    count = _thin(unsigned(ends), unsigned(mapping), recent, unsigned(new_ends))
-    return new_ends[:count]
+    recent = np.zeros(1 << _RECENT_BITS, np.int64)
+    return new_ends[: _thin(ends, mapping, recent, new_ends)]
 
 
 @kernel
 def _thin(
-    ends: Unsigned, mapping: Unsigned, recent: NDArray[np.uint64], new_ends: Unsigned
+    ends: Indices, mapping: Indices, recent: NDArray[np.int64], new_ends: Indices
 ) -> int:
     # Every pair is written, and kept by advancing the count: a branch that
     # follows the picture would be mispredicted half of the time.
     count = 0
     for edge in range(len(ends)):
         a, b = mapping[ends[edge, 0]], mapping[ends[edge, 1]]
-        low, high = (a, b) if a < b else (b, a)
-        key = (np.uint64(low) << _HALF_WORD) | high
-        slot = (key * _GOLDEN_RATIO) >> _UNUSED_BITS
+        low, high = minimum(a, b), maximum(a, b)
+        key = np.int64(low) << 32 | high
+        slot = (np.uint64(key) * _GOLDEN_RATIO) >> _UNUSED_BITS
         new_ends[count, 0], new_ends[count, 1] = low, high
-        count += (a != b) & (recent[slot] != key)
+        count += (a != b) & (low != NONE) & (recent[slot] != key)
         recent[slot] = key
     return count

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._compile import formula, kernel
-from .edges import NONE, Indices, Unsigned, unsigned
+from .edges import NONE, Indices
 
 _CACHED_PIXELS = 2**15
 
@@ -72,11 +72,11 @@ def number_trees(links: Indices) -> tuple[Indices, int]:
     used up.
     """
     numbers = np.empty_like(links)
-    return numbers, _number_trees(unsigned(links), numbers)
+    return numbers, _number_trees(links, numbers)
 
 
 @kernel
-def _number_trees(links: Unsigned, numbers: Indices) -> int:
+def _number_trees(links: Indices, numbers: Indices) -> int:
     # Each sweep shortens all paths that run against it to one link, with no branch
     # that follows the picture. Few paths turn so often that the last has to walk.
     count, last = 0, len(links) - 1
@@ -88,7 +88,7 @@ def _number_trees(links: Unsigned, numbers: Indices) -> int:
         numbers[node] = count
         count += root
     for step in range(len(links)):
-        place = np.uint32(last - step)
+        place = last - step
         links[place] = links[links[links[place]]]
     for node in range(len(links)):
         link = links[links[node]]

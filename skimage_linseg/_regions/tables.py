@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from .._compile import kernel
 from .._model.appearance import Unproject
 from .._model.boundary import SAMPLES, contrasts
-from .._model.grain import first_contrasts, with_rims
+from .._model.grain import RIM_COLUMNS, first_contrasts
 from .._model.moments import Table
 from .edges import NONE, Indices, renumber_edges
 
@@ -29,6 +29,11 @@ class Regions(NamedTuple):
     def merged(self, mapping: Indices) -> "Regions":
         """Return the graph in which region i has become ``mapping[i]``."""
         return self.merged_with_rows(mapping)[0]
+
+    def rims(self) -> Table:
+        """Return the sums of `RIM_COLUMNS` along each region's outline."""
+        halves = self.boundaries.take(RIM_COLUMNS, axis=1).repeat(2, axis=0)
+        return sum_rows(halves, self.ends.ravel(), len(self.moments))
 
     def merged_with_rows(self, mapping: Indices) -> tuple["Regions", Indices]:
         """Also return what has become of each edge."""
@@ -70,8 +75,8 @@ class EarlyRegions(NamedTuple):
             return Regions(self.moments, self.grains, self.ends, self.sides)
         wide = first_contrasts(self.moments, self.grains, self.ends, unproject)
         boundaries = contrasts(self.sides, wide, unproject)
-        grains = with_rims(self.grains, self.ends, boundaries)
-        return Regions(self.moments, grains, self.ends, boundaries)
+        regions = Regions(self.moments, self.grains, self.ends, boundaries)
+        return regions._replace(grains=np.hstack([self.grains, regions.rims()]))
 
     def _first_pixels(self, mapping: Indices) -> NDArray[np.int64]:
         first_pixels = np.full(mapping.max(initial=NONE) + 1, np.iinfo(np.int64).max)
@@ -108,4 +113,4 @@ def _add_rows(table: Table, groups: Indices, sums: Table) -> None:
         group = groups[row]
         if group != NONE:
             for column in range(table.shape[1]):
-                sums[np.uint32(group), column] += table[row, column]
+                sums[group, column] += table[row, column]

@@ -11,7 +11,7 @@ from skimage_linseg import graph
 from skimage_linseg._graph.snapshot import Snapshot
 from skimage_linseg._methods.adaptive.features import describe
 from skimage_linseg._methods.adaptive.rule import fitted_rule
-from skimage_linseg._model.lines import fit_lines
+from skimage_linseg._model.lines import AXIS, fit_lines
 
 
 def view_of(image, labels, **options):
@@ -25,18 +25,17 @@ def test_lines_and_planes_match_numpys_eigh(seed):
     body, light = rng.uniform(20, 150, 3), rng.uniform(25, 30, 3)
     colours = rng.random((500, 2)) @ [body, light] + rng.normal(0, 0.5, (500, 3))
     variances, axes = np.linalg.eigh(np.cov(colours.T, bias=True))
-    lines = fit_lines(moments_of(colours)[np.newaxis])
-    assert abs(axes[:, 2] @ lines.axes[:, 0]) == pytest.approx(1, 1e-4)
-    found = np.ravel([lines.off_plane, lines.across, lines.along])
-    expected = variances[0], variances[:2].sum(), variances[2]
+    (vectors,), (found,) = fit_lines(moments_of(colours)[np.newaxis])
+    assert abs(axes[:, 2] @ vectors[AXIS]) == pytest.approx(1, 1e-4)
+    expected = variances[2], variances[:2].sum(), variances[0]
     np.testing.assert_allclose(found, expected, rtol=0.05)
 
 
 def test_the_network_against_plain_loops():
     view, w = view_of(picture(3), slic(picture(3), 40)), fitted_rule().weights
     width = len(w["output"])
-    regions = (view.regions.T @ w["region"] + w["region_bias"]).clip(0).astype(float)
-    edges, own = 0, view.pairs.T @ w["pair"]
+    regions = (view.regions @ w["region"] + w["region_bias"]).clip(0).astype(float)
+    edges, own = 0, view.pairs @ w["pair"]
     for step in range(len(w["ends"])):
         voices = regions @ w["ends"][step]
         heard = voices[view.ends[0], :width] + voices[view.ends[1], width:]

@@ -23,7 +23,7 @@ def test_fitting_learns_and_its_rule_gives_the_same_odds():
     expected = fitter.mean(as_batch(examples[:3])).detach().numpy()
     views = [example.view for example in examples[:3]]
     views = [
-        v._replace(regions=v.regions.T.astype("f4"), pairs=v.pairs.T.astype("f4"))
+        v._replace(regions=v.regions.astype("f4"), pairs=v.pairs.astype("f4"))
         for v in views
     ]
     found = np.concatenate([fitter.mean.as_rule(2).log_odds(view) for view in views])

@@ -5,49 +5,57 @@ from lengths and angles, so it means the same for any bands in any order.
 """
 
 import math
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ..._model import grain
-from ..._model.appearance import (
-    DARK,
-    Colours,
-    brightness,
+from ..._compile import fixed, formula, kernel
+from ..._compile.vectors import (
+    Vector,
     dot,
-    hue_step,
-    norm,
+    join,
+    load,
+    log,
+    maximum,
+    minimum,
+    sqrt,
     square,
-    tint,
+    store,
     total,
 )
-from ..._model.boundary import CONTRAST, FAINT_ANGLE, LENGTH
-from ..._model.lines import Lines, fit_lines
+from ..._model.appearance import DARK, brightness, hue_step, norm, tint
+from ..._model.boundary import CONTRAST, CONTRAST_NAMES, FAINT_ANGLE, LENGTH
+from ..._model.grain import FAINT_GRAIN, MOTTLE, RIMS, fine_grain
+from ..._model.lines import ACROSS, ALONG, AXIS, MEAN, NORMAL, OFF_PLANE, fit_lines
 from ..._model.moments import COUNT, Table
 from ..._model.scene import Scene
 from ..._regions.edges import Indices
 from ..._regions.tables import Regions
 from . import surroundings
-from .surroundings import Places, at
-
-Floats = NDArray[np.float32]
+from .surroundings import Floats
 
 # In levels². Variances far below that of rounding to 8 bits are all alike.
 _FAINT_VARIANCE = 0.05
 _FAINT_ANGLE = 1e-5  # radians²
 _FAINT_SPREAD = 0.01  # of a whole scene's colours
-# A region with no edges inside counts as holding a faint one, of this many pixels.
-_FAINT_RIM = np.array([[1.0], [0.0], [math.log(FAINT_ANGLE)]]) * 4
+# A region with no edges inside counts as holding a faint one, 4 pixels long.
+_FAINT_RIM = (4.0, 0.0, 4 * math.log(FAINT_ANGLE))
 _SPECK = 2e-5  # of the frame: all smaller regions are alike
 _SOLID = 400  # pixels: in absolute terms, all larger regions are alike
+
+# A region's look is its tint, and then so many numbers, the first its log brightness.
+_TRAITS = 7
+_CONTRASTS = len(CONTRAST_NAMES)
+# The features written here. Those of the surroundings follow, and then the scene's.
+_OF_REGION, _OF_PAIR, _OF_SCENE = 18, 34 + _CONTRASTS, 4
 
 
 class View(NamedTuple):
     """A graph as the rule sees it."""
 
-    regions: Floats  # (features, regions)
-    pairs: Floats  # (features, edges)
+    regions: Floats  # (regions, features)
+    pairs: Floats  # (edges, features)
     ends: Indices  # (2, edges): the smaller region, then the larger
     shares: Floats  # (2, edges): the boundary's share of each end's perimeter
     weights: Floats  # each region's share in the summary of the scene
@@ -55,141 +63,150 @@ class View(NamedTuple):
     @property
     def log_shares(self) -> Floats:
         """Each region's share of the frame, which is its first feature."""
-        return self.regions[0]
+        return self.regions[:, 0]
 
 
 def describe(regions: Regions, scene: Scene) -> View:
     """Return the features of a graph in which every region has a neighbour."""
-    sizes = regions.moments[:, COUNT].astype(np.float32)
-    # Any narrower, they would be widened for every lookup.
-    ends = np.ascontiguousarray(regions.ends.T, np.intp)
-    ends += (ends[::-1] - ends) * np.greater(*sizes[ends])
-    boundaries = np.ascontiguousarray(regions.boundaries.T, np.float32)
-    lengths = boundaries[LENGTH]
-    rims = grain.rims(regions.ends, regions.boundaries, len(sizes))
-    perimeters = rims[0].astype(np.float32)
-    shares = lengths / perimeters[ends]
-    weights = np.sqrt(sizes)
-    weights /= weights.sum()
-
-    lines = fit_lines(regions.moments)
-    tints, levels = tint(lines.means), np.log(brightness(lines.means) + DARK)
-    textures = _textures(regions.grains, rims, sizes)
-    plain = scene.unproject(lines.means)
-    plain_level = brightness(plain)
-    scalars = np.array([levels, np.log(plain_level + DARK), *textures])
-    around = surroundings.describe(lines.means, tints, levels, sizes, ends, shares)
-    of_regions = [
-        *_shapes(sizes, perimeters, scene),
-        *_colours(lines, tints, levels),
-        plain_level,
-        *textures,
-        *around.regions,
-        *_of_scene(scene, len(plain)).repeat(len(sizes), axis=1),
-    ]
-    of_pairs = [
-        *_residuals(lines, ends),
-        *_appearances(at(tints, ends), at(scalars, ends)),
-        *_plain_gaps(at(plain, ends)),
-        *np.sqrt(shares),
-        np.log(lengths / math.sqrt(scene.frame) + 0.002),
-        *(boundaries[CONTRAST:] / lengths),
-        *around.pairs,
-    ]
-    tables = np.array(of_regions, "f4"), np.array(of_pairs, "f4")
-    return View(*tables, ends.astype(np.int32), shares, weights)
-
-
-def _log_variances(variances: Any) -> Floats:
-    return np.log(np.maximum(variances, 0) + _FAINT_VARIANCE)
-
-
-def _shapes(sizes: Floats, perimeters: Floats, scene: Scene) -> list[Floats]:
-    # A region on the image's border has less perimeter than a disc of its size.
-    side = np.sqrt(sizes)
-    thickness = sizes / np.maximum(perimeters, side)
-    return [
-        np.log(np.minimum(sizes / scene.frame + _SPECK, 1)),
-        np.log(np.minimum(sizes, _SOLID)),
-        np.log(np.maximum(thickness / side, 0.01)),
-        1 / (thickness + 0.5),  # high for a strip of mixed pixels
-    ]
-
-
-def _colours(lines: Lines, tints: Colours, levels: Floats) -> list[Floats]:
-    means, axes, bands = lines.means, lines.axes, len(lines.means)
-    # Shading moves a colour along its own direction, and gloss toward white.
-    shading = dot(axes, means) ** 2 / (square(means) + _FAINT_VARIANCE)
-    saturation = square(tints)
-    gloss = total(axes) ** 2 / bands + dot(axes, tints) ** 2 / (
-        saturation + _FAINT_ANGLE
+    sizes, edges = regions.moments[:, COUNT].copy(), len(regions.ends)
+    weights = np.sqrt(sizes, dtype=np.float32)
+    view = View(
+        np.empty((len(sizes), _OF_REGION + surroundings.OF_REGION + _OF_SCENE), "f4"),
+        np.empty((edges, _OF_PAIR + surroundings.OF_PAIR), "f4"),
+        np.empty((2, edges), np.int32),
+        np.empty((2, edges), np.float32),
+        weights / total(weights),
     )
-    return [
-        levels,
-        means.max(axis=0) * (math.sqrt(bands / 3) / 255),  # tells of clipping
-        np.sqrt(saturation),
-        *_log_variances(
-            [
-                lines.along + lines.across,
-                lines.across,
-                lines.off_plane,
-                lines.along * (1 - shading),
-                lines.along * (1 - gloss),
-            ]
-        ),
-    ]
-
-
-def _textures(grains: Table, rims: Table, sizes: Floats) -> Floats:
-    """The grain, and how dense and strong the edges are that have been merged."""
-    inner = grains[:, grain.RIMS :].T + _FAINT_RIM - rims
-    inner[0] = np.maximum(inner[0], 1)  # a user may have lengthened an edge
-    rows = [*grain.textures(grains, sizes), *(inner[1:] / inner[0])]
-    return np.array([*rows, np.sqrt(np.minimum(inner[0] / sizes, 1))], np.float32)
-
-
-def _of_scene(scene: Scene, bands: int) -> Floats:
+    vectors, variances = fit_lines(regions.moments)
+    plain = np.ascontiguousarray(scene.unproject(vectors[:, MEAN].T.copy()).T)
+    bands, rims = fixed(plain.shape[1]), regions.rims()
+    looks = np.empty((len(sizes), bands + _TRAITS))
+    shared = bands, scene.frame, sizes, rims, vectors, variances, plain, looks
+    _describe_regions(*shared, regions.grains, view.regions)
+    _describe_pairs(
+        *shared, regions.ends, regions.boundaries, view.ends, view.shares, view.pairs
+    )
+    surroundings.describe(view, (_OF_REGION, _OF_PAIR), sizes, vectors, looks)
     spreads = (math.log(x + _FAINT_SPREAD) for x in (scene.colour, scene.contrast))
-    return np.array([scene.colourfulness, *spreads, bands > 3], "f4")[:, np.newaxis]
+    view.regions[:, -_OF_SCENE:] = scene.colourfulness, *spreads, bands > 3
+    return view
 
 
-def _plain_gaps(plain: Colours) -> list[Floats]:
-    """How different two regions look, and how much of that shading cannot explain."""
-    small, large = plain[:, 0], plain[:, 1]
-    gap, turn = norm(small - large), hue_step(small, large)
-    return [np.log(gap + 1), np.sqrt(gap), np.sqrt(turn)]
+@kernel
+def _describe_regions(
+    bands: int,
+    frame: float,
+    sizes: NDArray[np.float64],
+    rims: Table,
+    vectors: Table,
+    variances: Table,
+    plain: Table,
+    looks: Table,
+    grains: Table,
+    features: Floats,
+) -> None:
+    for i in range(len(sizes)):
+        # Its shape. On the image's border it has less perimeter than a disc.
+        size, side = sizes[i], sqrt(sizes[i])
+        thickness = size / maximum(rims[i, LENGTH], side)
+        share, solid = minimum(size / frame + _SPECK, 1), minimum(size, _SOLID)
+        shape = log(join((share, solid, maximum(thickness / side, 0.01))))
+        thinness = 1 / (thickness + 0.5)  # high for a strip of mixed pixels
+
+        # Its colours. Shading moves them along their own direction, gloss toward white.
+        mean, axis = load(vectors, (i, MEAN), bands), load(vectors, (i, AXIS), bands)
+        own_tint, peak = tint(mean), 0.0  # which tells of clipping
+        for band in range(bands):
+            peak = maximum(peak, mean[band])
+        saturation, spread = square(own_tint), load(variances, i, 3)
+        cosines = join((dot(axis, mean), total(axis), dot(axis, own_tint)))
+        norms = square(mean) + _FAINT_VARIANCE, bands, saturation + _FAINT_ANGLE
+        cosines = cosines * cosines / join(norms)
+        rest = spread[ALONG] * (1 - join((cosines[0], cosines[1] + cosines[2])))
+        spread = join(
+            (spread[ALONG] + spread[ACROSS], spread[ACROSS], spread[OFF_PLANE])
+        )
+        spreads = log(maximum(join((spread, rest)), 0) + _FAINT_VARIANCE)
+        plain_level = brightness(load(plain, i, bands))
+        levels = log(join((brightness(mean), plain_level)) + DARK)
+        colours = levels[0], peak * sqrt(bands / 3) / 255, sqrt(saturation), spreads
+
+        # Its grain, and how dense and strong the edges are that have been merged.
+        row = load(grains, i, RIMS)
+        fine, coarse = fine_grain(row), row[MOTTLE] / size
+        inner = load(grains, (i, RIMS), 3) + join(_FAINT_RIM) - load(rims, i, 3)
+        length = maximum(inner[0], 1)  # a user may have lengthened an edge
+        texture = join(
+            (
+                log(join((fine, coarse)) + FAINT_GRAIN),
+                join((inner[1], inner[2])) / length,
+                sqrt(minimum(length / size, 1)),
+            )
+        )
+        store(looks, i, join((own_tint, levels, texture)))
+        store(features, i, join((shape, thinness, join(colours), plain_level, texture)))
 
 
-def _residuals(lines: Lines, ends: Places) -> list[Floats]:
-    """How far each region's mean lies from the other's point, line and plane."""
-    means, axes = at(lines.means, ends), at(lines.axes, ends)
-    along, across = lines.along[ends], lines.across[ends]
-    gap = means[:, :1] - means[:, 1:]
-    point = square(gap)
-    on_line = dot(gap, axes) ** 2
-    line = point - on_line
-    plane = dot(gap, at(lines.normals, ends)) ** 2 if len(means) == 3 else line / 3
-    # From the line through black and the other's mean: a shaded matte surface.
-    squares = square(means) + _FAINT_VARIANCE
-    shading = point - dot(gap, means) ** 2 / squares
+@kernel
+def _describe_pairs(
+    bands: int,
+    frame: float,
+    sizes: NDArray[np.float64],
+    rims: Table,
+    vectors: Table,
+    variances: Table,
+    plain: Table,
+    looks: Table,
+    pairs: Indices,
+    boundaries: Table,
+    ends: Indices,
+    shares: Floats,
+    features: Floats,
+) -> None:
+    for edge in range(len(pairs)):
+        turned = sizes[pairs[edge, 0]] > sizes[pairs[edge, 1]]
+        a, b = pairs[edge, 0 + turned], pairs[edge, 1 - turned]
+        length = boundaries[edge, LENGTH]
+        share = length / join((rims[a, LENGTH], rims[b, LENGTH]))
+        ends[0, edge], ends[1, edge] = a, b
+        shares[0, edge], shares[1, edge] = share[0], share[1]
+
+        gap = load(vectors, (a, MEAN), bands) - load(vectors, (b, MEAN), bands)
+        residuals = (
+            square(gap),
+            _residuals(gap, vectors, variances, a),
+            _residuals(gap, vectors, variances, b),
+        )
+        residuals = log(maximum(join(residuals), 0) + _FAINT_VARIANCE)
+        cosine = dot(load(vectors, (a, AXIS), bands), load(vectors, (b, AXIS), bands))
+
+        tint_a, tint_b = load(looks, a, bands), load(looks, b, bands)
+        hue = hue_step(tint_a, tint_b)
+        tints = log(join((square(tint_a - tint_b), hue * hue)) + _FAINT_ANGLE)
+        steps = load(looks, (a, bands), _TRAITS) - load(looks, (b, bands), _TRAITS)
+        appearance = join((residuals, abs(cosine), tints, steps, abs(steps)))
+
+        # How different the two look, and how much of that shading cannot explain.
+        plain_a, plain_b = load(plain, a, bands), load(plain, b, bands)
+        apart = norm(plain_a - plain_b)
+        roots = sqrt(join((apart, hue_step(plain_a, plain_b), share)))
+        logs = log(join((apart + 1, length / sqrt(frame) + 0.002)))
+        contrasts = load(boundaries, (edge, CONTRAST), _CONTRASTS) / length
+        store(features, edge, join((appearance, logs[0], roots, logs[1], contrasts)))
+
+
+@formula
+def _residuals(gap: Vector, vectors: Table, variances: Table, region: int) -> Vector:
+    """How far a colour `gap` from a region's mean lies from its line and its plane."""
+    mean, point = load(vectors, (region, MEAN), len(gap)), square(gap)
+    run = dot(gap, load(vectors, (region, AXIS), len(gap)))
+    rise = dot(gap, load(vectors, (region, NORMAL), len(gap)))
+    along, line = variances[region, ALONG], point - run * run
+    plane = rise * rise if len(gap) == 3 else line / 3
+    # From the line through black and the mean: a shaded matte surface.
+    lit = dot(gap, mean)
+    shading = point - lit * lit / (square(mean) + _FAINT_VARIANCE)
     # From the nearest point within two deviations: whether the two form an L or a T.
-    beyond = np.maximum(np.sqrt(on_line) - 2 * np.sqrt(along), 0) ** 2
-    surprise = on_line / (along + 1) + line / (across + 1)
-    return [
-        *_log_variances(
-            np.concatenate([point, line, plane, shading, line + beyond, surprise])
-        ),
-        abs(dot(axes[:, 0], axes[:, 1])),
-    ]
-
-
-def _appearances(tints: Colours, scalars: Floats) -> list[Floats]:
-    smaller, larger = tints[:, 0], tints[:, 1]
-    gap = smaller - larger
-    steps = scalars[:, 0] - scalars[:, 1]
-    return [
-        np.log(square(gap) + _FAINT_ANGLE),
-        np.log(hue_step(smaller, larger) ** 2 + _FAINT_ANGLE),
-        *steps,
-        *abs(steps),
-    ]
+    beyond = maximum(abs(run) - 2 * sqrt(along), 0)
+    surprise = run * run / (along + 1) + line / (variances[region, ACROSS] + 1)
+    return join((line, plane, shading, line + beyond * beyond, surprise))

@@ -10,47 +10,56 @@ from functools import cache
 from importlib import resources
 
 import numpy as np
-from numpy.typing import NDArray
 
-from ..._compile import kernel
+from ..._compile import fixed, kernel
+from ..._compile.vectors import add_to, load, maximum, minimum, multiply_add, store
 from ..._regions.edges import Indices
-from ..._threads import product
 from .features import Floats, View
 
-_ZERO = np.float32(0)
+_TILE = 16  # The network's width is a multiple of this.
 
 
 class Rule:
     """Weights by name. Those of the steps are stacked along their first axis."""
 
     def __init__(self, weights: Mapping[str, Floats]) -> None:
-        self.weights = {name: np.array(w, np.float32) for name, w in weights.items()}
+        self.weights = {n: np.array(w, np.float32) for n, w in weights.items()}
+        halves = np.split(self.weights["ends"], 2, axis=-1)
+        self._voices = np.ascontiguousarray(
+            halves
+        )  # as the smaller end, and the larger
 
     def __repr__(self) -> str:
         return f"<Rule of {sum(w.size for w in self.weights.values())} weights>"
 
     def log_odds(self, view: View) -> Floats:
         """Return, for each edge, the log odds that its regions should stay apart."""
-        w, ends = self.weights, view.ends
-        width = len(w["output"])
-        regions = product(view.regions.T, w["region"]) + w["region_bias"]
-        np.maximum(regions, 0, out=regions)
-        edges = np.zeros((ends.shape[1], width), np.float32)
-        own = product(view.pairs.T, w["pair"])
-        gathered = np.empty((len(regions), 2 * width), np.float32)
-        for step in range(len(w["ends"])):
-            if step > 0:
-                scene = np.einsum("n,nw->w", view.weights, regions)
-                change = product(gathered, w["gather"][step - 1])
-                change += product(regions, w["keep"][step - 1])
-                change += scene @ w["scene"][step - 1] + w["gather_bias"][step - 1]
-                regions += np.maximum(change, 0, out=change)
-                own = product(edges, w["edge"][step - 1])
-            gathered.fill(0)
-            voices = product(regions, w["ends"][step])
+        w, width = self.weights, fixed(len(self.weights["output"]))
+        zero = np.zeros(width, np.float32)
+
+        def layer(
+            rows: Floats, matrix: Floats, start: Floats = zero, floor: float = -np.inf
+        ) -> Floats:
+            result = np.empty((len(rows), width), np.float32)
+            _layer(rows, matrix, start.reshape(-1, width), floor, result)
+            return result
+
+        regions = layer(view.regions, w["region"], w["region_bias"], 0.0)
+        edges = np.zeros((len(view.pairs), width), np.float32)
+        own = layer(view.pairs, w["pair"])
+        for step, bias in enumerate(w["edge_bias"]):
+            small = layer(regions, self._voices[0, step], bias)
+            large = layer(regions, self._voices[1, step])
+            gathered = np.zeros((len(regions), 2 * width), np.float32)
             _update_edges(
-                own, voices, w["edge_bias"][step], ends, view.shares, edges, gathered
+                width, own, small, large, view.ends, view.shares, edges, gathered
             )
+            if step < len(w["edge"]):
+                scene = layer(view.weights[np.newaxis], regions)
+                change = layer(scene, w["scene"][step], w["gather_bias"][step])
+                change = layer(gathered, w["gather"][step], change)
+                regions += layer(regions, w["keep"][step], change, 0.0)
+                own = layer(edges, w["edge"][step])
         scores: Floats = np.einsum("ew,w->e", edges, w["output"]) + w["output_bias"]
         return scores
 
@@ -63,27 +72,60 @@ def fitted_rule() -> Rule:
 
 
 @kernel
+def _layer(
+    rows: Floats, matrix: Floats, start: Floats, floor: float, out: Floats
+) -> None:
+    """Compute ``maximum(start + rows @ matrix, floor)``. `start` may be one row.
+
+    For matrices this small, BLAS takes up to twice as long. Six rows of sums go at a time,
+    which fill the registers. Past the end, the last row stands in.
+    """
+    last, each = len(rows) - 1, len(start) > 1
+    for a in range(0, len(rows), 6):
+        b, c, d = minimum(a + 1, last), minimum(a + 2, last), minimum(a + 3, last)
+        e, f = minimum(a + 4, last), minimum(a + 5, last)
+        for left in range(0, out.shape[1], _TILE):
+            sum_a = load(start, (a * each, left), _TILE)
+            sum_b = load(start, (b * each, left), _TILE)
+            sum_c = load(start, (c * each, left), _TILE)
+            sum_d = load(start, (d * each, left), _TILE)
+            sum_e = load(start, (e * each, left), _TILE)
+            sum_f = load(start, (f * each, left), _TILE)
+            for k in range(len(matrix)):
+                weights = load(matrix, (k, left), _TILE)
+                sum_a = multiply_add(rows[a, k], weights, sum_a)
+                sum_b = multiply_add(rows[b, k], weights, sum_b)
+                sum_c = multiply_add(rows[c, k], weights, sum_c)
+                sum_d = multiply_add(rows[d, k], weights, sum_d)
+                sum_e = multiply_add(rows[e, k], weights, sum_e)
+                sum_f = multiply_add(rows[f, k], weights, sum_f)
+            store(out, (a, left), maximum(sum_a, floor))
+            store(out, (b, left), maximum(sum_b, floor))
+            store(out, (c, left), maximum(sum_c, floor))
+            store(out, (d, left), maximum(sum_d, floor))
+            store(out, (e, left), maximum(sum_e, floor))
+            store(out, (f, left), maximum(sum_f, floor))
+
+
+@kernel
 def _update_edges(
+    width: int,
     own: Floats,
-    voices: Floats,
-    bias: Floats,
+    as_small: Floats,
+    as_large: Floats,
     ends: Indices,
-    shares: NDArray[np.float32],
+    shares: Floats,
     edges: Floats,
     gathered: Floats,
 ) -> None:
     """Let each edge hear its ends, and add its new state to what they gather.
 
-    The first half of a region's row is for where it is the smaller end.
+    The first half of what a region gathers is from where it is the smaller end.
     """
-    width = len(bias)
     for edge in range(len(edges)):
         small, large = ends[0, edge], ends[1, edge]
-        to_small, to_large = shares[0, edge], shares[1, edge]
-        for i in range(width):
-            heard = voices[small, i] + voices[large, width + i]
-            change = (own[edge, i] + bias[i]) + heard
-            edges[edge, i] += change if change > _ZERO else _ZERO
-        for i in range(width):
-            gathered[small, i] += to_small * edges[edge, i]
-            gathered[large, width + i] += to_large * edges[edge, i]
+        heard = load(as_small, small, width) + load(as_large, large, width)
+        state = load(edges, edge, width) + maximum(load(own, edge, width) + heard, 0)
+        store(edges, edge, state)
+        add_to(gathered, small, shares[0, edge] * state)
+        add_to(gathered, (large, width), shares[1, edge] * state)

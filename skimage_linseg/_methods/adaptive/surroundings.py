@@ -1,113 +1,148 @@
 """Evidence that a pair of regions cannot show: what lies around it, and afar."""
 
-from typing import NamedTuple
+from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ..._model.appearance import Colours, dot, square
+from ..._compile import fixed, kernel
+from ..._compile.vectors import (
+    add_to,
+    dot,
+    exp,
+    join,
+    load,
+    log,
+    maximum,
+    minimum,
+    sqrt,
+    square,
+    store,
+)
+from ..._model.moments import Table
+from ..._regions.edges import Indices
+
+if TYPE_CHECKING:
+    from .features import View
 
 Floats = NDArray[np.float32]
-Places = NDArray[np.intp]
+
+#: How many features there are here.
+OF_REGION, OF_PAIR = 7, 5
 
 _PALETTE = 12  # the largest regions, in which a material may be seen to recur
 _TINT_WEIGHT = 4.0  # against the log of brightness, in likeness of colour
 _SHADOW_TINT = 0.12  # a step in tint beyond this is no longer a change of light
+_SHADOW_SHIFT = (_TINT_WEIGHT * _SHADOW_TINT) ** 2
 _FAINT = 1e-5
-_OUTWARD = np.array([[-1], [1]], np.float32)  # a step is from the larger end
-
-
-class Surroundings(NamedTuple):
-    regions: list[Floats]
-    pairs: list[Floats]
-
-
-def at(table: Floats, places: Places) -> Floats:
-    """Return the columns at these places. None needs wrapping, which is faster."""
-    return table.take(places, axis=1, mode="wrap")
+# A rank holds a share of the perimeter above a neighbour's index, so that one maximum
+# finds both.
+_WHOLE, _INDEX_BITS, _INDEX = 2**30, 32, 2**32 - 1
 
 
 def describe(
-    means: Colours,
-    tints: Colours,
-    levels: Floats,
-    sizes: Floats,
-    ends: Places,
-    shares: Floats,
-) -> Surroundings:
-    looks = np.concatenate([_TINT_WEIGHT * tints, levels[np.newaxis]])
-    pairs = at(looks, ends)
-    steps = pairs[:, 0] - pairs[:, 1]
-    mixed, mixed_pairs = _mixtures(means, ends, shares)
+    view: "View", starts: tuple[int, int], sizes: Table, vectors: Table, looks: Table
+) -> None:
+    """Fill in the features of regions and of pairs, from these columns on.
 
-    # The mean look of each region's neighbours: alike across a texture.
-    outward = (shares * _OUTWARD * steps[:, np.newaxis]).reshape(len(steps), -1)
-    owners = ends.ravel()
-    pulls = np.array([np.bincount(owners, own, len(sizes)) for own in outward], "f4")
-    settled = at(looks + 0.6 * pulls, ends)
-    blurred = settled[:, 0] - settled[:, 1]
-    return Surroundings(
-        [
-            *mixed,
-            pulls[-1],  # negative for a highlight, inside its body
-            np.log(square(pulls[:-1]) + _FAINT),
-            _recurrence(looks, sizes),
-        ],
-        [
-            *mixed_pairs,
-            np.log(square(blurred[:-1]) + _FAINT),
-            abs(blurred[-1]),
-            *_shadows(steps, shares[0] * np.sqrt(sizes[ends[0]])),
-        ],
+    A row of `vectors` starts with the mean, and one of `looks` with the tint and the
+    log of brightness.
+    """
+    count, bands = len(sizes), vectors.shape[-1]
+    looks = looks[:, : bands + 1].copy()
+    looks[:, :bands] *= _TINT_WEIGHT
+    _describe(
+        fixed(bands),
+        fixed(bands + 1),
+        *starts,
+        sizes,
+        vectors,
+        looks,
+        sizes.argsort(kind="stable")[-_PALETTE:],
+        view.ends,
+        view.shares,
+        np.zeros(looks.shape),
+        np.zeros((count, 2), np.int64),
+        np.empty(count),
+        view.regions,
+        view.pairs,
     )
 
 
-def _mixtures(
-    means: Colours, ends: Places, shares: Floats
-) -> tuple[list[Floats], list[Floats]]:
-    """How nearly each region is a blend of the two that it borders most."""
-    owners, others = ends.ravel(), ends[::-1].ravel()
-    # A share's bits sort as it does, so one maximum finds it and its neighbour.
-    keys = shares.ravel().view(np.int32).astype(np.int64) << 32 | others
-    best = np.zeros((2, means.shape[1]), np.int64)
-    np.maximum.at(best[0], owners, keys)
-    np.maximum.at(best[1], owners, keys * (keys != best[0][owners]))
-    largest = (best >> 32).astype(np.int32).view(np.float32)
-    first, second = best & 0xFFFFFFFF
-    second = np.where(largest[1] > 0, second, first)
-    start = at(means, first)
-    span, offset = at(means, second) - start, means - start
-    length = square(span)
-    blend = np.minimum(np.maximum(dot(span, offset) / (length + 1), 0), 1)
-    miss = np.log((square(offset - blend * span) + 1) / (length + 30))
-    small, large = ends
-    own = blend[small]
-    of_larger = np.where(first[small] == large, 1 - own, own * (second[small] == large))
-    return [miss, blend * (1 - blend), *largest], [of_larger]
+@kernel
+def _describe(
+    bands: int,
+    width: int,
+    region_start: int,
+    pair_start: int,
+    sizes: Table,
+    vectors: Table,
+    looks: Table,
+    palette: NDArray[np.intp],
+    ends: Indices,
+    shares: Floats,
+    pulls: Table,
+    ranks: NDArray[np.int64],
+    blends: Table,
+    regions: Floats,
+    pairs: Floats,
+) -> None:
+    # Shade is lit by the sky or the walls, and so shifts the tint of every material
+    # in the same way for a given loss of brightness. Find that way for this scene.
+    shade, evidence = 0 * load(looks, 0, bands), 1.0
+    for edge in range(len(pairs)):
+        a, b = ends[0, edge], ends[1, edge]
+        shift = load(looks, a, bands) - load(looks, b, bands)
+        loss = looks[a, bands] - looks[b, bands]
+        weight = shares[0, edge] * sqrt(sizes[a]) * loss
+        weight *= exp(square(shift) * (-1 / _SHADOW_SHIFT))
+        shade += weight * shift
+        evidence += weight * loss
+        for end in range(2):
+            own, other, share = ends[end, edge], ends[1 - end, edge], shares[end, edge]
+            # Toward the mean look of the neighbours, which is alike across a texture.
+            step = load(looks, other, width) - load(looks, own, width)
+            add_to(pulls, own, share * step)
+            rank = np.int64(share * _WHOLE) << _INDEX_BITS | other
+            ranks[own, 1] = maximum(ranks[own, 1], minimum(ranks[own, 0], rank))
+            ranks[own, 0] = maximum(ranks[own, 0], rank)
+    shade /= evidence
 
+    for i in range(len(regions)):
+        # How nearly it is a blend of the two regions that it borders most.
+        first, second = ranks[i, 0], ranks[i, 1]
+        largest = join((first >> _INDEX_BITS, second >> _INDEX_BITS)) / _WHOLE
+        first, second = first & _INDEX, (second if second > _INDEX else first) & _INDEX
+        start = load(vectors, first, bands)
+        span, offset = (
+            load(vectors, second, bands) - start,
+            load(vectors, i, bands) - start,
+        )
+        blend = minimum(maximum(dot(span, offset) / (square(span) + 1), 0), 1)
+        miss = (square(offset - blend * span) + 1) / (square(span) + 30)
+        ranks[i, 0], ranks[i, 1], blends[i] = first, second, blend
+        # How like it is to the most similar of the scene's large regions.
+        nearest = np.inf
+        for k in range(len(palette)):
+            gap = square(load(looks, palette[k], width) - load(looks, i, width))
+            nearest = minimum(nearest, np.inf if palette[k] == i else gap)
+        logs = log(
+            join((miss, square(load(pulls, i, bands)) + _FAINT, nearest + 0.003))
+        )
+        pull = pulls[i, bands]  # negative for a highlight, inside its body
+        features = logs[0], blend * (1 - blend), largest, pull, logs[1], logs[2]
+        store(regions, (i, region_start), join(features))
+        store(pulls, i, load(looks, i, width) + 0.6 * load(pulls, i, width))
 
-def _recurrence(looks: Colours, sizes: Floats) -> Floats:
-    """The distance to the most similar of the scene's large regions."""
-    largest = np.argsort(sizes, kind="stable")[-_PALETTE:]
-    palette = at(looks, largest)
-    distances = square(palette)[:, None] - 2 * np.einsum("bp,bn->pn", palette, looks)
-    distances[np.arange(len(largest)), largest] = np.inf
-    return np.log(np.maximum(distances.min(axis=0) + square(looks), 0) + 0.003)
-
-
-def _shadows(steps: Colours, weights: Floats) -> list[Floats]:
-    """Compare each step with the one that shade makes all over this scene.
-
-    Shade is lit by the sky or the walls, and so shifts the tint of every material
-    in the same way for a given loss of brightness.
-    """
-    shift, loss = steps[:-1], steps[-1]
-    shifted = square(shift)
-    weights = weights * loss * np.exp(-shifted / (_TINT_WEIGHT * _SHADOW_TINT) ** 2)
-    typical = (shift * weights).sum(axis=1, keepdims=True)
-    typical /= (weights * loss).sum() + 1
-    expected = typical * loss
-    return [
-        np.log(square(shift - expected) + 16 * _FAINT),
-        2 * dot(shift, expected) / (shifted + square(expected) + 1e-3),
-    ]
+    for edge in range(len(pairs)):
+        a, b = ends[0, edge], ends[1, edge]
+        of_larger = blends[a] * (ranks[a, 1] == b)
+        of_larger = 1 - blends[a] if ranks[a, 0] == b else of_larger
+        settled = square(load(pulls, a, bands) - load(pulls, b, bands))
+        shift = load(looks, a, bands) - load(looks, b, bands)
+        expected = shade * (looks[a, bands] - looks[b, bands])
+        logs = log(join((settled + _FAINT, square(shift - expected) + 16 * _FAINT)))
+        shaded = 2 * dot(shift, expected) / (square(shift) + square(expected) + 1e-3)
+        lighter = abs(pulls[a, bands] - pulls[b, bands])
+        features = of_larger, logs[0], lighter, logs[1], shaded
+        store(pairs, (edge, pair_start), join(features))

@@ -12,26 +12,18 @@ from typing import Any, TypeVar
 import numba
 import numba.extending
 import numpy as np
-from numba.core import compiler, event
+from numba.core import event
 
-from ._cache import keep_on_disk
+from .cache import keep_on_disk
+from .lowering import fixed
+from .pipeline import Compiler
+
+__all__ = ["fixed", "formula", "formula_by_type", "kernel", "on_first_compilation"]
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 _KERNEL_FOLDERS = ("colour", "_model", "_regions", "_merging", "_pixels", "_methods")
 _CONFIG: Any = numba.config
-
-# These passes of numba's serve closures and whole-array expressions. Kernels have none.
-_IDLE_PASSES = ("InlineClosureLikes", "NopythonRewrites")
-
-
-class _Compiler(compiler.Compiler):
-    def define_pipelines(self) -> list[Any]:
-        pipelines: list[Any] = super().define_pipelines()
-        for own in pipelines:
-            own.passes = [x for x in own.passes if x[0].__name__ not in _IDLE_PASSES]
-        return pipelines
-
 
 # Kernels allocate nothing: their Python callers do. That lets them run without
 # numba's reference counting, which would otherwise dominate every inner call.
@@ -40,7 +32,7 @@ _OPTIONS: Any = {
     "error_model": "numpy",
     "no_cfunc_wrapper": True,
     "_nrt": False,
-    "pipeline_class": _Compiler,
+    "pipeline_class": Compiler,
 }
 
 
@@ -57,8 +49,10 @@ def _checksum(entry: Traversable, checksum: int) -> int:
 def _fingerprint() -> str:
     """Checksum of all compiled source, and of the one switch that alters it."""
     checksum = int(bool(_CONFIG.BOUNDSCHECK))
-    for name in ("_compile.py", *_KERNEL_FOLDERS):
-        checksum = _checksum(resources.files(__package__) / name, checksum)
+    for name in ("_compile", *_KERNEL_FOLDERS):
+        checksum = _checksum(
+            resources.files(__name__.rpartition(".")[0]) / name, checksum
+        )
     return f"{checksum:08x}"
 
 
