@@ -207,7 +207,11 @@ def _add_to(e: Emitter, _: Any, array: Value, place: Value, values: Value) -> No
 
 @_define(vectors.join, _joined, _ANY)
 def _join(e: Emitter, kind: Any, parts: Value) -> Any:
-    return e.pack([item for part in e.unpack(parts) for item in e.unpack(part)], kind)
+    items = [item for part in e.unpack(parts) for item in e.unpack(part)]
+    if all(item.kind == types.float32 for item in items):  # widen them all at once
+        narrow = VectorType(types.float32, kind.count)
+        return e.cast(Value(narrow, e.pack(items, narrow)), kind)
+    return e.pack(items, kind)
 
 
 @_define(vectors.total, lambda values: values.dtype, _ANY)

@@ -4,16 +4,18 @@ Every first call waits for it. These are overrides of numba's methods, so if one
 renamed, compiling only gets slower. ``tests/test_runtime.py`` notices that.
 """
 
+import copy
+from functools import cache
 from typing import Any
 
 from numba import types
-from numba.core import codegen, compiler, lowering, typed_passes
+from numba.core import codegen, compiler, ir, lowering, typed_passes
 from numba.core.compiler_machinery import register_pass
 
 from .lowering import Emitter, Value
 
 # These passes serve closures and whole-array expressions. Kernels have none.
-_IDLE_PASSES = ("InlineClosureLikes", "NopythonRewrites")
+_IDLE_PASSES = ("AnnotateTypes", "InlineClosureLikes", "NopythonRewrites")
 
 
 class _Library(codegen.JITCodeLibrary):
@@ -45,6 +47,10 @@ def _as_tuple(value: Any) -> tuple[Any, ...]:
 
 class _Lower(lowering.Lower):
     """Indexes arrays in a few instructions, with no test for a negative index."""
+
+    def lower_inst(self, instruction: Any) -> None:
+        if not isinstance(instruction, ir.Del):  # there are no references to drop
+            super().lower_inst(instruction)
 
     def _address(self, array: Any, index: Any) -> Any:
         kind, place = self.typeof(array.name), self.typeof(index.name)
@@ -83,9 +89,23 @@ class _Lowering(typed_passes.NativeLowering):
     lowering_class = _Lower
 
 
+@cache
+def _remembering(context: Any) -> Any:
+    """Return a typing context that works out the type of each kind of call once."""
+    resolve = cache(lambda f, kinds: context.resolve_function_type(f, kinds, {}))
+    twin = copy.copy(context)
+    twin.resolve_function_type = lambda f, kinds, named: (
+        context.resolve_function_type(f, kinds, named)
+        if named
+        else resolve(f, tuple(kinds))
+    )
+    return twin
+
+
 class Compiler(compiler.Compiler):
     def define_pipelines(self) -> list[Any]:
         state = self.state
+        state.typingctx = _remembering(state.typingctx)
         state.library = _Library(state.targetctx.codegen(), state.func_id.func_qualname)
         state.library.enable_object_caching()
         state.flags.noalias = not state.flags.no_cpython_wrapper

@@ -9,6 +9,7 @@ Each function here says in NumPy what it does, and runs so when called from Pyth
 compile sooner than NumPy's own.
 """
 
+import math
 from typing import Any
 
 import numpy as np
@@ -17,6 +18,14 @@ from numpy.typing import NDArray
 Vector = Any
 #: Where a vector starts in a C-contiguous array. Axes left out count as 0.
 Place = Any
+
+_CACHE_LINE = 64  # bytes
+
+
+def aligned(shape: tuple[int, ...], dtype: type = np.float32) -> NDArray[Any]:
+    """Return an empty array that starts a cache line. This is for kernels' callers."""
+    memory = np.empty(math.prod(shape) + _CACHE_LINE, dtype)
+    return np.ndarray(shape, dtype, memory, -memory.ctypes.data % _CACHE_LINE)
 
 
 def _span(array: NDArray[Any], place: Place, count: int) -> tuple[Any, ...]:

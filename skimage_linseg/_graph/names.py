@@ -21,9 +21,10 @@ def name_each(groups: Indices, labels: Names, claims: Any, highest: int) -> Name
 
 def largest_of_each(groups: Indices, sizes: NDArray[np.float64]) -> NDArray[np.intp]:
     """Return each group's largest member. Of equals, the last."""
+    groups = groups.astype(np.intp)
     count = groups.max(initial=NONE) + 2  # the last is for NONE
     largest, places = np.full(count, -np.inf), np.zeros(count, np.intp)
     np.maximum.at(largest, groups, sizes)
-    members = np.flatnonzero(sizes == largest[groups])
+    (members,) = (sizes == largest[groups]).nonzero()
     np.maximum.at(places, groups[members], members)
     return places[:-1]

@@ -10,7 +10,7 @@ from .._merging.greedy import Bars, Stop, merge_greedily
 from .._merging.records import as_records
 from .._model.moments import COUNT
 from .._model.scene import Scene
-from .._regions.edges import NONE, Indices
+from .._regions.edges import Indices
 from .._regions.forest import join_pairs
 from .._regions.tables import Regions
 from ..colour._space import WorkingSpace
@@ -71,13 +71,13 @@ class RegionGraph:
         mapping, pairs = join_pairs(len(self), pairs)
         if len(pairs) == 0:
             return
-        self.merges = np.concatenate([self.merges, self.names[pairs]])
-        self.mapping = mapping[self.mapping]
+        self.merges = np.concatenate([self.merges, self.names.take(pairs)])
+        self.mapping = mapping.take(self.mapping)
         sizes = self.regions.moments[:, COUNT]
         self.names = name_each(mapping, self.names, sizes, self.names.max())
-        self.locked_nodes = any_of_each(mapping, self.locked_nodes)
+        self.locked_nodes = _any_of_each(mapping, self.locked_nodes, len(self))
         regions, rows = self.regions.merged_with_rows(mapping)
-        self._keep(regions, any_of_each(rows, self.locked_edges))
+        self._keep(regions, _any_of_each(rows, self.locked_edges, len(regions.ends)))
 
     def merge_greedily(
         self, criterion: Criterion, stop: Stop, bars: Bars, heed_locks: bool = True
@@ -91,7 +91,8 @@ class RegionGraph:
 
     def _keep(self, regions: Regions, locked_edges: Flags) -> None:
         # networkx lists edges in this order, so ties break alike in both forms.
-        order = np.argsort(regions.ends[:, 0], kind="stable")
+        narrow = np.min_scalar_type(len(regions.moments))  # which sorts by radix
+        order = regions.ends[:, 0].astype(narrow).argsort(kind="stable")
         self.locked_edges = locked_edges[order]
         self.regions = regions._replace(
             ends=regions.ends.take(order, axis=0),
@@ -99,7 +100,7 @@ class RegionGraph:
         )
 
 
-def any_of_each(groups: Indices, flags: Flags) -> Flags:
-    found = np.zeros(groups.max(initial=NONE) + 2, bool)  # the last is for NONE
+def _any_of_each(groups: Indices, flags: Flags, count: int) -> Flags:
+    found = np.zeros(count + 1, bool)  # the last is for NONE
     found[groups[flags]] = True
     return found[:-1]

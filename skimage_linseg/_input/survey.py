@@ -69,11 +69,13 @@ def survey_block(block: Picture, image_shape: Shape) -> Survey:
     # An odd stride does not keep to the same columns of a block.
     size = min(max(_SAMPLE_VALUES // bands, _LEAST_SAMPLE), _SAMPLE_SIZE)
     stride = (math.prod(image_shape) // size) | 1
-    chosen = np.arange(0, count, stride)
-    sample, alpha = values.take(chosen, axis=0).astype(np.float64), np.empty(0)
+    # Band by band in memory, so that NumPy works in long runs.
+    sample, alpha = values[::stride].astype(np.float64, order="F"), np.empty(0)
     if (fourth := block.presumed_alpha) is not None:
-        alpha = (fourth.ravel() if block.valid is None else fourth[block.valid])[chosen]
-    steps = sample - values.take(chosen - 1, axis=0)
+        alpha = (fourth.ravel() if block.valid is None else fourth[block.valid])[::stride]
+    steps = np.empty_like(sample)
+    steps[0], steps[1:] = values[-1], values[stride - 1 : -1 : stride]
+    np.subtract(sample, steps, out=steps)
     return Survey(count, peak, sample, steps, lowest, alpha)
 
 

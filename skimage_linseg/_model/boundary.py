@@ -57,8 +57,8 @@ def contrasts(
     The results have no direction, so they add up when boundaries join. Most are
     logarithms, so that one weak stretch lowers a long boundary's mean.
     """
-    length, bands = sides[:, LENGTH], (sides.shape[1] - SAMPLES) // 4
-    colours = np.ascontiguousarray(sides[:, SAMPLES:].T / length, np.float32)
+    length, bands = sides[:, LENGTH].copy(), (sides.shape[1] - SAMPLES) // 4
+    colours = np.divide(sides[:, SAMPLES:].T, length, order="C").astype(np.float32)
     colours = colours.reshape(4, bands, -1).swapaxes(0, 1)  # band, sample, edge
     tints, levels = tint(colours), np.log(brightness(colours) + DARK)
     near_a, far_a, near_b, far_b = range(4)
@@ -84,7 +84,11 @@ def contrasts(
         np.abs(plain_levels[0] - plain_levels[1]),
         *wide,
     ]
-    return np.ascontiguousarray(np.vstack([length, np.array(means) * length]).T)
+    table = np.empty((len(length), CONTRAST + len(means)))
+    table[:, LENGTH] = length
+    for index, mean in enumerate(means, CONTRAST):
+        np.multiply(mean, length, out=table[:, index])
+    return table
 
 
 def near_step(boundaries: Table) -> Table:

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from .._compile import formula
-from .._compile.vectors import square, total
+from .._compile.vectors import maximum, minimum, square, total
 from .moments import COUNT, Table, means_of, variances_of
 
 # In pixels. Anything smaller may be noise, or the grain of a texture.
@@ -20,16 +20,17 @@ _SIZE, _GAP, _RATIO = np.array([_LEAST_SIZE, _LEAST_GAP**2, _LEAST_RATIO**2], "f
 
 
 @formula
-def is_distinct(size_a: Any, size_b: Any, gap: Any, spread: Any) -> Any:
-    """`gap` is the means' squared distance, and `spread` the variances' sum."""
-    return (
-        (size_a >= _SIZE) & (size_b >= _SIZE) & (gap > _GAP) & (gap > _RATIO * spread)
-    )
+def distinctness(size_a: Any, size_b: Any, gap: Any, spread: Any) -> Any:
+    """Above 1, two regions are distinct. It grows with the gap.
+
+    `gap` is the means' squared distance, and `spread` the variances' sum.
+    """
+    return gap / maximum(_GAP, _RATIO * spread) * (minimum(size_a, size_b) >= _SIZE)
 
 
-def each_is_distinct(moments: Table, pairs: Any, margin: float = 1.0) -> Any:
-    """Return the verdict for each pair of rows, with gaps divided by `margin`."""
+def each_is_distinct(moments: Table, pairs: Any) -> Any:
+    """Return the verdict for each pair of rows."""
     ends = np.ascontiguousarray(pairs.T, np.intp)
     means, sizes = means_of(moments).T.take(ends, axis=1), moments[:, COUNT][ends]
-    gaps = square(means[:, 0] - means[:, 1]) / margin**2
-    return is_distinct(sizes[0], sizes[1], gaps, total(variances_of(moments)[ends]))
+    gaps, spreads = square(means[:, 0] - means[:, 1]), variances_of(moments)[ends]
+    return distinctness(sizes[0], sizes[1], gaps, total(spreads)) > 1

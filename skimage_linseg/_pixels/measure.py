@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._compile import fixed, kernel
-from .._compile.vectors import add_to, join, load_down, minimum
+from .._compile.vectors import add_to, aligned, join, load_down, minimum
 from .._input.blocks import Box
 from .._model import grain
 from .._model.boundary import LENGTH, SAMPLES, side_columns
@@ -90,22 +90,15 @@ def sum_moments(
 ) -> tuple[Table, Table, NDArray[np.int64]]:
     """Return each region's moments, grain, and its first pixel's raster index."""
     bands, (top, left, _, _) = len(window.planes), window.block
-    moments = np.zeros((count, moment_count(bands)))
-    grains = np.zeros((count, grain.N_COLUMNS))
-    first = np.empty(count, np.int64)
-    totals = window.planes[:, *window.block.slices].sum(axis=0)
-    _sum_moments(
-        fixed(bands),
-        window.planes,
-        totals,
-        top,
-        left,
-        labels,
-        span,
-        moments,
-        grains,
-        first,
-    )
+    # One table, so that a pixel touches as few cache lines as can be.
+    columns = moment_count(bands)
+    sums = aligned((count, -(-(columns + 2) // 8) * 8), np.float64)
+    sums.fill(0)
+    first, steps = np.empty(count, np.int64), np.empty((2, labels.shape[1]), "f4")
+    pixels = fixed(bands), window.planes, window.planes.sum(axis=0), top, left, labels
+    _sum_moments(*pixels, span, columns, steps, sums, first)
+    moments, grains = sums[:, :columns].copy(), np.empty((count, grain.N_COLUMNS))
+    grains[:, grain.PAIRS], grains[:, grain.STEPS] = sums.T[columns : columns + 2]
     grains[:, grain.STEPS] /= np.sqrt(3 * bands)
     grain.note_mottle(grains, moments)
     rows, columns = np.divmod(first, labels.shape[1])
@@ -121,25 +114,29 @@ def _sum_moments(
     left: int,
     labels: Indices,
     span: int,
-    moments: Table,
-    grains: Table,
+    columns: int,
+    steps: NDArray[np.float32],
+    sums: Table,
     first: NDArray[np.int64],
 ) -> None:
     height, width = labels.shape
     for y in range(height - 1, -1, -1):  # backwards, so the first pixel is met last
-        up = y - span * (y >= span)
+        # Each pixel's share of the grain: from the pixels above it and before it.
+        row, up = top + y, span * (y >= span)
+        for x in range(width):
+            same = np.float32((labels[y - up, x] == labels[y, x]) & (y >= span))
+            step = totals[row, left + x] - totals[row - up, left + x]
+            steps[0, x], steps[1, x] = same, same * abs(step)
+        for x in range(span, width):
+            same = np.float32(labels[y, x - span] == labels[y, x])
+            steps[0, x] += same
+            steps[1, x] += same * abs(totals[row, left + x] - totals[row, left + x - span])
         for x in range(width - 1, -1, -1):
-            label, back = labels[y, x], x - span * (x >= span)
-            if label == NONE:
-                continue
-            colour = load_down(planes, (top + y, left + x), bands)
-            add_pixel(moments, label, join((colour,)))
-            first[label] = y * width + x
-            beside = np.float32((labels[y, back] == label) & (x >= span))
-            above = np.float32((labels[up, x] == label) & (y >= span))
-            across, down = totals[y, x] - totals[y, back], totals[y, x] - totals[up, x]
-            steps = beside * abs(across) + above * abs(down)
-            add_to(grains, (label, grain.PAIRS), join((beside + above, steps)))
+            label, colour = labels[y, x], load_down(planes, (row, left + x), bands)
+            if label != NONE:
+                add_pixel(sums, label, join((colour,)))
+                add_to(sums, (label, columns), load_down(steps, x, 2))
+                first[label] = y * width + x
 
 
 @kernel

@@ -1,6 +1,7 @@
 """Join the graphs of an image's blocks across their seams."""
 
 from collections.abc import Sequence
+from itertools import accumulate, pairwise
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -31,25 +32,27 @@ def merge_patches(
     patches: Sequence[Patch], plan: Plan, merge: bool = True
 ) -> tuple[Regions, list[Indices]]:
     """Finish rank 0. Return regions in raster order, and each patch's mapping."""
-    early, starts = _join(patches, plan), _starts(patches)
+    starts = [0, *accumulate(len(patch.regions.moments) for patch in patches)]
+    early, seams = _join(patches, starts, plan)
     mapping = np.arange(starts[-1], dtype=np.int32)
     if merge:
-        owners = np.repeat(np.arange(len(patches)), np.diff(starts))
-        seams = owners[early.ends[:, 0]] != owners[early.ends[:, 1]]
         mapping = plan.steps.merge_across(early, seams, plan)
     mapping = early.in_raster_order(mapping)
     regions = early.merged(mapping).with_contrasts(plan.space.unproject)
-    return regions, np.split(mapping, starts[1:-1])
+    return regions, [mapping[a:b] for a, b in pairwise(starts)]
 
 
-def _join(patches: Sequence[Patch], plan: Plan) -> EarlyRegions:
+def _join(
+    patches: Sequence[Patch], starts: list[int], plan: Plan
+) -> tuple[EarlyRegions, NDArray[np.bool_]]:
     """Join an image's patches, given in raster order, and keep that order.
 
-    Each pixel along a seam has an edge of its own.
+    Also return which edges are on seams, where each pixel has an edge of its own.
     """
+    if len(patches) == 1:
+        return patches[0].regions, np.zeros(len(patches[0].regions.ends), bool)
     across = -(-plan.shape[1] // plan.block_shape[1])
-    starts = _starts(patches)
-    parts = []
+    parts, on_seams = [], []
     for index, patch in enumerate(patches):
         mapping: list[NDArray[Any]] = [np.arange(starts[index], starts[index + 1])]
         if (index + 1) % across:
@@ -60,16 +63,13 @@ def _join(patches: Sequence[Patch], plan: Plan) -> EarlyRegions:
             mapping.append(_shifted(patches[below].top_row, starts[below]))
         ends = np.concatenate(mapping, dtype=np.int32).take(patch.regions.ends)
         parts.append(patch.regions._replace(ends=ends))
+        on_seams.append(patch.regions.ends[:, 1] >= len(patch.regions.moments))
     joined = EarlyRegions(*map(np.concatenate, zip(*parts, strict=True)))
+    seams = np.concatenate(on_seams)
     if joined.ends.min(initial=0) != NONE:
-        return joined
+        return joined, seams
     kept = joined.ends[:, 1] != NONE  # the pixel beyond a seam may be masked
-    return joined._replace(ends=joined.ends[kept], sides=joined.sides[kept])
-
-
-def _starts(patches: Sequence[Patch]) -> list[int]:
-    """Return where each patch's regions start once joined, and then the total."""
-    return np.cumsum([0, *(len(patch.regions.moments) for patch in patches)]).tolist()
+    return joined._replace(ends=joined.ends[kept], sides=joined.sides[kept]), seams[kept]
 
 
 def _shifted(labels: Indices, start: int) -> Indices:

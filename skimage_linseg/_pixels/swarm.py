@@ -18,7 +18,7 @@ from .._compile.vectors import (
     square,
     store,
 )
-from .._model.distinct import LEAST_COST, is_distinct
+from .._model.distinct import LEAST_COST, distinctness
 from .._model.moments import COUNT, Table, band_count, sum_of_squares
 from .._regions.edges import NONE, Indices, pixel_edges, thin_edges
 from .._regions.forest import compose, number_trees
@@ -136,7 +136,7 @@ def _choose(
         key = bits(size_a * size_b / (size_a + size_b) * gap) << _INDEX_BITS
         if spare_distinct:
             spread = means[a, _SQUARES] + means[b, _SQUARES]
-            key = _NO_CHOICE if is_distinct(size_a, size_b, gap, spread) else key
+            key = _NO_CHOICE if distinctness(size_a, size_b, gap, spread) > 1 else key
         choices[a] = minimum(choices[a], key | b)
         choices[b] = minimum(choices[b], key | a)
     movable = moving = 0

@@ -23,7 +23,7 @@ _UNUSED_BITS = np.uint64(64 - _RECENT_BITS)
 
 
 def pixel_edges(labels: Indices) -> Indices:
-    """Return the pairs of labels that touch. A pair may come more than once."""
+    """Return the pairs of labels that touch, either way round and some of them twice."""
     width, flat = labels.shape[1], labels.ravel()
     # Whether each pixel differs from the one before it, and from the one above.
     before, above = np.ones((2, len(flat)), bool)
@@ -39,11 +39,13 @@ def pixel_edges(labels: Indices) -> Indices:
     across, down = before & junction, above & (before | junction)
     down[width:-1] &= junction[width + 1 :] | ~before[1:-width]
     across[::width] = False
-    lefts, uppers = np.flatnonzero(across[1:]), np.flatnonzero(down[width:])
-    pixels = np.empty((len(lefts) + len(uppers), 2), np.int32)
-    np.concatenate([lefts, uppers], out=pixels[:, 0])
-    np.concatenate([lefts + 1, uppers + width], out=pixels[:, 1])
-    return thin_edges(pixels, flat)
+    (lefts,), (uppers,) = across[1:].nonzero(), down[width:].nonzero()
+    ends = np.empty((len(lefts) + len(uppers), 2), np.int32)
+    ends[: len(lefts), 0], ends[: len(lefts), 1] = flat[lefts], flat[1:][lefts]
+    ends[len(lefts) :, 0], ends[len(lefts) :, 1] = flat[uppers], flat[width:][uppers]
+    if ends.min(initial=0) != NONE:
+        return ends
+    return ends[(ends[:, 0] != NONE) & (ends[:, 1] != NONE)]
 
 
 def renumber_edges(ends: Indices, mapping: Indices) -> tuple[Indices, Indices]:
@@ -99,7 +101,7 @@ def find_edge(slots: Indices, ends: Indices, count: int, a: Any, b: Any) -> Any:
 
 
 def thin_edges(ends: Indices, mapping: Indices) -> Indices:
-    """Map the ends, and drop loops, edges to `NONE` and most repeats.
+    """Map the ends, and drop loops and most repeats.
 
     Repeats lie close together in the list, so a short memory finds nearly all,
     at half the cost of `renumber_edges`.
@@ -122,6 +124,6 @@ def _thin(
         key = np.int64(low) << 32 | high
         slot = (np.uint64(key) * _GOLDEN_RATIO) >> _UNUSED_BITS
         new_ends[count, 0], new_ends[count, 1] = low, high
-        count += (a != b) & (low != NONE) & (recent[slot] != key)
+        count += (a != b) & (recent[slot] != key)
         recent[slot] = key
     return count

@@ -12,6 +12,8 @@ from .._model.grain import RIM_COLUMNS, first_contrasts
 from .._model.moments import Table
 from .edges import NONE, Indices, renumber_edges
 
+_RIMS_TWICE = np.tile(RIM_COLUMNS, 2)
+
 
 class Regions(NamedTuple):
     """Regions and the boundaries between them. Every column is additive."""
@@ -32,7 +34,7 @@ class Regions(NamedTuple):
 
     def rims(self) -> Table:
         """Return the sums of `RIM_COLUMNS` along each region's outline."""
-        halves = self.boundaries.take(RIM_COLUMNS, axis=1).repeat(2, axis=0)
+        halves = self.boundaries.take(_RIMS_TWICE, axis=1).reshape(-1, len(RIM_COLUMNS))
         return sum_rows(halves, self.ends.ravel(), len(self.moments))
 
     def merged_with_rows(self, mapping: Indices) -> tuple["Regions", Indices]:

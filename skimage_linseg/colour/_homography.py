@@ -12,6 +12,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from .. import _checks
 from .._compile import formula, kernel
+from .._compile.vectors import total
 
 
 class Homography(NamedTuple):
@@ -46,10 +47,10 @@ class Homography(NamedTuple):
 @formula
 def project(h: Homography, red: Any, green: Any, blue: Any) -> tuple[Any, Any, Any]:
     """Transform one colour, or three arrays of channel values."""
-    total = red + green + blue
-    weight = h.offset + h.slope * total
+    whole = red + green + blue
+    weight = h.offset + h.slope * whole
     gain = h.own / weight
-    lift = h.shared * total / weight
+    lift = h.shared * whole / weight
     return gain * red + lift, gain * green + lift, gain * blue + lift
 
 
@@ -58,19 +59,20 @@ def project_planes(
     h: Homography, planes: NDArray[np.float32], result: NDArray[np.float32]
 ) -> None:
     """Transform (3, n) colours."""
-    red, green, blue = planes[0], planes[1], planes[2]
-    first, second, third = result[0], result[1], result[2]
-    for i in range(len(red)):
-        first[i], second[i], third[i] = project(h, red[i], green[i], blue[i])
+    for i in range(planes.shape[1]):
+        colour = project(h, planes[0, i], planes[1, i], planes[2, i])
+        result[0, i], result[1, i], result[2, i] = colour
 
 
-def project_bands(h: Homography, planes: NDArray[Any]) -> NDArray[Any]:
-    """Transform (bands, ...) colours. S is three times the bands' mean."""
-    total = planes.sum(axis=0) * (3 / len(planes))
-    weight = h.offset + h.slope * total
-    result = planes * (h.own / weight)
-    result += h.shared * total / weight
-    return result
+@formula
+def project_bands(h: Homography, colours: Any, stretch: float) -> Any:
+    """Transform (bands, ...) colours, or a vector. S is three times the bands' mean.
+
+    The colours stand for `stretch` times their values, and so do the results.
+    """
+    whole = total(colours) * (3 / len(colours))
+    weight = h.offset + h.slope * stretch * whole
+    return colours * (h.own / weight) + h.shared * whole / weight
 
 
 def apply_homography(

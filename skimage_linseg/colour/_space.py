@@ -59,14 +59,14 @@ class WorkingSpace(NamedTuple):
             planes = np.empty_like(plain)
             project_planes(self.homography, plain.reshape(3, -1), planes.reshape(3, -1))
         else:
-            planes = project_bands(self.homography, plain)
+            planes = project_bands(self.homography, plain, 1.0)
             planes *= math.sqrt(3 / len(planes))
         return planes
 
     def unproject(self, colours: NDArray[Any]) -> NDArray[Any]:
         """Take (bands, ...) working colours back through the homography alone."""
         stretch = math.sqrt(len(colours) / 3)
-        return project_bands(self.homography.inverse(), colours * stretch) / stretch
+        return project_bands(self.homography.inverse(), colours, stretch)
 
     def restore(self, colours: NDArray[np.float64]) -> NDArray[np.float64]:
         """Take rows of working colours back to levels in the image's own bands."""

@@ -16,7 +16,7 @@ from skimage_linseg._model.lines import AXIS, fit_lines
 
 def view_of(image, labels, **options):
     state = Snapshot(graph.build_rag(image, labels, **options)).state
-    return describe(state.regions, state.context.scene)
+    return describe(state.regions, state.context)
 
 
 @pytest.mark.parametrize("seed", range(5))

@@ -24,7 +24,7 @@ def test_every_pair_of_labels_that_touch_is_listed(shape):
             for pair in pairwise(row)
         ]
         expected = {(a, b) for a, b in pairs if 0 <= a < b}
-        assert set(map(tuple, pixel_edges(labels).tolist())) == expected
+        assert set(map(tuple, np.sort(pixel_edges(labels)).tolist())) == expected
 
 
 STEPS = np.arange(3000)
@@ -37,8 +37,7 @@ GRAPHS = {
 
 
 @pytest.mark.parametrize("name", GRAPHS)
-@pytest.mark.parametrize("bounded", [False, True])
-def test_renumbered_edges_come_once_and_in_order(name, bounded):
+def test_renumbered_edges_come_once_and_in_order(name):
     ends, mapping = GRAPHS[name].astype("i4"), STEPS.astype("i4")
     mapping[::7], mapping[1::7] = -1, 3
     seen = {}
@@ -46,7 +45,7 @@ def test_renumbered_edges_come_once_and_in_order(name, bounded):
         seen.setdefault((a, b), len(seen)) if 0 <= a < b else -1
         for a, b in np.sort(mapping[ends]).tolist()
     ]
-    found, rows = renumber_edges(ends, mapping, len(seen) if bounded else None)
+    found, rows = renumber_edges(ends, mapping)
     assert list(map(tuple, found.tolist())) == list(seen)
     assert rows.tolist() == expected
 

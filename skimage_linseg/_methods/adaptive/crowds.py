@@ -4,11 +4,13 @@ To the rule, a seed in a large photograph is a speck. But a speck does not stand
 from its ground all round, among many more that do, or with a faultless outline.
 """
 
+from typing import Any
+
 import numpy as np
+from numpy.typing import NDArray
 
 from ..._graph.state import Flags
 from ..._model.boundary import LENGTH
-from ..._model.distinct import each_is_distinct
 from ..._model.moments import COUNT
 from ..._regions.tables import Regions
 
@@ -20,30 +22,25 @@ _COMPACT = 8.0  # the most perimeter for the root of the area. A disc has 4.5
 _LONE_SIZE, _LONE_MARGIN = 150, 1.5
 
 
-def sets_an_object_apart(regions: Regions, frame: float, asked: Flags) -> Flags:
+def sets_an_object_apart(
+    regions: Regions, distinctness: NDArray[np.floating], frame: float, asked: Flags
+) -> Flags:
     """Return which of the edges asked about are the clear outline of a small object."""
-    count, ends = len(regions.moments), regions.ends
+    distinct = distinctness > 1
+    if not np.count_nonzero(asked := asked & distinct):
+        return asked
+    count, owners = len(regions.moments), regions.ends.astype(np.intp).ravel()
     sizes, lengths = regions.moments[:, COUNT], regions.boundaries[:, LENGTH]
-    objects = sizes < _SMALL * frame
-    if np.count_nonzero(objects) < _CROWD:
-        objects &= sizes >= _LONE_SIZE
-    asked = asked & np.logical_or(*objects.take(ends.T))
-    if not asked.any():
-        return asked
 
-    def outline(edges: Flags | bool) -> np.ndarray:
-        return np.bincount(ends.ravel(), (lengths * edges).repeat(2), count)
+    def outline(edges: Flags | bool) -> NDArray[Any]:
+        return np.bincount(owners, (lengths * edges).repeat(2), count)
 
-    distinct = each_is_distinct(regions.moments, ends)
-    asked &= distinct
-    if not asked.any():
-        return asked
     perimeters = outline(True)
-    objects &= outline(distinct) > _OUTLINED * perimeters
+    objects = (sizes < _SMALL * frame) & (outline(distinct) > _OUTLINED * perimeters)
     objects &= perimeters < _COMPACT * np.sqrt(sizes)
     if np.count_nonzero(objects) < _CROWD:
         objects &= sizes >= _LONE_SIZE
-        if objects.any():
-            plain = each_is_distinct(regions.moments, ends, _LONE_MARGIN)
-            objects &= outline(plain) == perimeters
-    return asked & np.logical_or(*objects.take(ends.T))
+        if not np.count_nonzero(objects):
+            return np.zeros_like(asked)
+        objects &= outline(distinctness > _LONE_MARGIN**2) == perimeters
+    return asked & (objects[owners[::2]] | objects[owners[1::2]])

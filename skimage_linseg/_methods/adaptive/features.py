@@ -24,16 +24,18 @@ from ..._compile.vectors import (
     store,
     total,
 )
+from ..._graph.state import Context
 from ..._model.appearance import DARK, brightness, hue_step, norm, tint
 from ..._model.boundary import CONTRAST, CONTRAST_NAMES, FAINT_ANGLE, LENGTH
+from ..._model.distinct import distinctness
 from ..._model.grain import FAINT_GRAIN, MOTTLE, RIMS, fine_grain
 from ..._model.lines import ACROSS, ALONG, AXIS, MEAN, NORMAL, OFF_PLANE, fit_lines
 from ..._model.moments import COUNT, Table
-from ..._model.scene import Scene
 from ..._regions.edges import Indices
 from ..._regions.tables import Regions
+from ...colour._homography import Homography, project_bands
 from . import surroundings
-from .surroundings import Floats
+from .surroundings import TINT_WEIGHT, Floats
 
 # In levels². Variances far below that of rounding to 8 bits are all alike.
 _FAINT_VARIANCE = 0.05
@@ -44,7 +46,7 @@ _FAINT_RIM = (4.0, 0.0, 4 * math.log(FAINT_ANGLE))
 _SPECK = 2e-5  # of the frame: all smaller regions are alike
 _SOLID = 400  # pixels: in absolute terms, all larger regions are alike
 
-# A region's look is its tint, and then so many numbers, the first its log brightness.
+# A region's look is its weighted tint, and then so many numbers, log brightness first.
 _TRAITS = 7
 _CONTRASTS = len(CONTRAST_NAMES)
 # The features written here. Those of the surroundings follow, and then the scene's.
@@ -59,6 +61,7 @@ class View(NamedTuple):
     ends: Indices  # (2, edges): the smaller region, then the larger
     shares: Floats  # (2, edges): the boundary's share of each end's perimeter
     weights: Floats  # each region's share in the summary of the scene
+    distinctness: Floats  # of each pair, which the network is not told
 
     @property
     def log_shares(self) -> Floats:
@@ -66,7 +69,7 @@ class View(NamedTuple):
         return self.regions[:, 0]
 
 
-def describe(regions: Regions, scene: Scene) -> View:
+def describe(regions: Regions, context: Context) -> View:
     """Return the features of a graph in which every region has a neighbour."""
     sizes, edges = regions.moments[:, COUNT].copy(), len(regions.ends)
     weights = np.sqrt(sizes, dtype=np.float32)
@@ -76,16 +79,16 @@ def describe(regions: Regions, scene: Scene) -> View:
         np.empty((2, edges), np.int32),
         np.empty((2, edges), np.float32),
         weights / total(weights),
+        np.empty(edges, np.float32),
     )
     vectors, variances = fit_lines(regions.moments)
-    plain = np.ascontiguousarray(scene.unproject(vectors[:, MEAN].T.copy()).T)
-    bands, rims = fixed(plain.shape[1]), regions.rims()
-    looks = np.empty((len(sizes), bands + _TRAITS))
-    shared = bands, scene.frame, sizes, rims, vectors, variances, plain, looks
-    _describe_regions(*shared, regions.grains, view.regions)
-    _describe_pairs(
-        *shared, regions.ends, regions.boundaries, view.ends, view.shares, view.pairs
-    )
+    scene, bands = context.scene, fixed(vectors.shape[-1])
+    plain, looks = np.empty((len(sizes), bands)), np.empty((len(sizes), bands + _TRAITS))
+    shared = bands, scene.frame, sizes, regions.rims(), vectors, variances, plain, looks
+    inverse = context.space.homography.inverse()
+    _describe_regions(*shared, inverse, regions.grains, view.regions)
+    results = view.ends, view.shares, view.distinctness, view.pairs
+    _describe_pairs(*shared, regions.ends, regions.boundaries, *results)
     surroundings.describe(view, (_OF_REGION, _OF_PAIR), sizes, vectors, looks)
     spreads = (math.log(x + _FAINT_SPREAD) for x in (scene.colour, scene.contrast))
     view.regions[:, -_OF_SCENE:] = scene.colourfulness, *spreads, bands > 3
@@ -102,6 +105,7 @@ def _describe_regions(
     variances: Table,
     plain: Table,
     looks: Table,
+    inverse: Homography,
     grains: Table,
     features: Floats,
 ) -> None:
@@ -127,6 +131,7 @@ def _describe_regions(
             (spread[ALONG] + spread[ACROSS], spread[ACROSS], spread[OFF_PLANE])
         )
         spreads = log(maximum(join((spread, rest)), 0) + _FAINT_VARIANCE)
+        store(plain, i, project_bands(inverse, mean, sqrt(bands / 3)))
         plain_level = brightness(load(plain, i, bands))
         levels = log(join((brightness(mean), plain_level)) + DARK)
         colours = levels[0], peak * sqrt(bands / 3) / 255, sqrt(saturation), spreads
@@ -143,7 +148,7 @@ def _describe_regions(
                 sqrt(minimum(length / size, 1)),
             )
         )
-        store(looks, i, join((own_tint, levels, texture)))
+        store(looks, i, join((TINT_WEIGHT * own_tint, levels, texture)))
         store(features, i, join((shape, thinness, join(colours), plain_level, texture)))
 
 
@@ -161,6 +166,7 @@ def _describe_pairs(
     boundaries: Table,
     ends: Indices,
     shares: Floats,
+    verdicts: Floats,
     features: Floats,
 ) -> None:
     for edge in range(len(pairs)):
@@ -172,6 +178,8 @@ def _describe_pairs(
         shares[0, edge], shares[1, edge] = share[0], share[1]
 
         gap = load(vectors, (a, MEAN), bands) - load(vectors, (b, MEAN), bands)
+        spread = total(load(variances, a, 2) + load(variances, b, 2))
+        verdicts[edge] = distinctness(sizes[a], sizes[b], square(gap), spread)
         residuals = (
             square(gap),
             _residuals(gap, vectors, variances, a),
@@ -180,7 +188,8 @@ def _describe_pairs(
         residuals = log(maximum(join(residuals), 0) + _FAINT_VARIANCE)
         cosine = dot(load(vectors, (a, AXIS), bands), load(vectors, (b, AXIS), bands))
 
-        tint_a, tint_b = load(looks, a, bands), load(looks, b, bands)
+        tint_a = load(looks, a, bands) / TINT_WEIGHT
+        tint_b = load(looks, b, bands) / TINT_WEIGHT
         hue = hue_step(tint_a, tint_b)
         tints = log(join((square(tint_a - tint_b), hue * hue)) + _FAINT_ANGLE)
         steps = load(looks, (a, bands), _TRAITS) - load(looks, (b, bands), _TRAITS)

@@ -81,5 +81,6 @@ def merge_materials_by(judge: Judge, graph: Graph, scale: float | None = None) -
 
 
 def _cautious(judge: Judge, extra: float, view: View) -> Floats:
-    excess = view.log_shares.take(view.ends[0]) - math.log(_LARGE)
-    return judge(view) + np.clip(_CAUTION * excess, 0, _MOST_CAUTION) + extra
+    excess = np.maximum(view.log_shares - math.log(_LARGE), 0)
+    caution = np.minimum(_CAUTION * excess, _MOST_CAUTION).take(view.ends[0])
+    return judge(view) + caution + extra

@@ -51,7 +51,7 @@ def merge_across(
 ) -> Indices:
     # Seams go first. Otherwise a boundary that could lie anywhere, as in a smooth
     # gradient, would often come to lie on one.
-    swarm = Swarm.of_regions(regions.moments, regions.ends[seams])
+    swarm = Swarm.of_regions(regions.moments, regions.ends.compress(seams, axis=0))
     for share in _SEAM_SHARES:
         swarm.run(share * _first_cost(plan))
     swarm.ends = thin_edges(regions.ends, swarm.mapping)

@@ -37,6 +37,7 @@ class _Scored(NamedTuple):
     ends: Indices  # (2, edges): the smaller region, then the larger
     sizes: NDArray[np.float64]  # likewise
     log_odds: Floats
+    distinctness: Floats
     free: Flags  # of locks
     linked: int  # the number of regions that have a neighbour
 
@@ -51,7 +52,7 @@ def merge_likely(
             return
         scored = _score(graph, judge)
         willing = scored.free & (scored.log_odds < 0)
-        willing &= ~sets_an_object_apart(graph.regions, frame, willing)
+        willing ^= sets_an_object_apart(graph.regions, scored.distinctness, frame, willing)
         best = scored.log_odds[willing].min(initial=0)
         threshold = next((t for t in thresholds if t > best), 0)
         order = _in_order(scored.log_odds, willing & (scored.log_odds < threshold))
@@ -71,7 +72,7 @@ def group(graph: RegionGraph, judge: Judge, limit: float, heed_locks: bool) -> N
         costs = scored.log_odds + np.log(a * b / (a + b) / graph.context.scene.frame)
         allowed = scored.free | (not heed_locks)
         objects = sets_an_object_apart(
-            graph.regions, graph.context.scene.frame, allowed
+            graph.regions, scored.distinctness, graph.context.scene.frame, allowed
         )
         costs[objects] = np.logaddexp(costs[objects], _OBJECT_COST)
         order = _in_order(costs, allowed)
@@ -110,28 +111,30 @@ def merge_at_once(graph: RegionGraph, judge: Judge) -> NDArray[np.float64]:
 
 def _score(graph: RegionGraph, judge: Judge) -> _Scored:
     regions = graph.regions
-    linked = np.zeros(len(graph), bool)
-    linked[regions.ends] = True
-    if linked.all():
-        view = describe(regions, graph.context.scene)
+    linked = np.bincount(regions.ends.ravel(), minlength=len(graph)) > 0
+    if np.count_nonzero(linked) == len(graph):
+        view = describe(regions, graph.context)
         ends = view.ends
     else:  # a part of the mask that is one region has no say in the others
         places = np.where(linked, linked.cumsum() - 1, NONE).astype(np.int32)
-        view = describe(regions.merged(places), graph.context.scene)
+        view = describe(regions.merged(places), graph.context)
         ends = np.flatnonzero(linked).astype(np.int32).take(view.ends)
-    locked = graph.locked_edges | graph.locked_nodes.take(ends).any(axis=0)
+    locked = graph.locked_edges
+    if np.count_nonzero(graph.locked_nodes):
+        locked = locked | graph.locked_nodes.take(ends).any(axis=0)
     return _Scored(
         ends,
         regions.moments[:, COUNT].take(ends),
         judge(view),
+        view.distinctness,
         ~locked,
         len(view.weights),
     )
 
 
 def _in_order(costs: NDArray[np.floating], allowed: Flags) -> NDArray[np.intp]:
-    edges = np.flatnonzero(allowed)
-    return edges[np.argsort(costs[edges], kind="stable")]
+    (edges,) = allowed.nonzero()
+    return edges[costs[edges].argsort(kind="stable")]
 
 
 def _join(
@@ -150,8 +153,8 @@ def _join(
     taken = scored.log_odds[order] < certain
     _choose_pairs(pairs, small < _SCRAP * large, np.zeros(len(graph), np.int8), taken)
     within = costs[order] <= limit
-    graph.merge(pairs[taken & within])
-    return bool(within[taken].all())
+    graph.merge(chosen := pairs.compress(taken & within, axis=0))
+    return len(chosen) == np.count_nonzero(taken)
 
 
 _UNTOUCHED, _GROWN, _GONE = range(3)

@@ -12,56 +12,62 @@ from importlib import resources
 import numpy as np
 
 from ..._compile import fixed, kernel
-from ..._compile.vectors import add_to, load, maximum, minimum, multiply_add, store
+from ..._compile.vectors import add_to, aligned, load, maximum, minimum, multiply_add, store
 from ..._regions.edges import Indices
 from .features import Floats, View
 
-_TILE = 16  # The network's width is a multiple of this.
+_TILE = 16  # floats in a cache line. The network's width is a multiple of this.
 
 
 class Rule:
     """Weights by name. Those of the steps are stacked along their first axis."""
 
     def __init__(self, weights: Mapping[str, Floats]) -> None:
-        self.weights = {n: np.array(w, np.float32) for n, w in weights.items()}
-        halves = np.split(self.weights["ends"], 2, axis=-1)
-        self._voices = np.ascontiguousarray(
-            halves
-        )  # as the smaller end, and the larger
+        self.weights = {name: np.array(w, np.float32) for name, w in weights.items()}
+        w, width = dict(self.weights), len(self.weights["output"])
+        w["small"], w["large"] = np.split(w.pop("ends"), 2, axis=-1)
+        for name in "region_bias", "edge_bias", "gather_bias":
+            w[name] = w[name][..., np.newaxis, :]
+        w["output"] = np.tile(w["output"][:, np.newaxis], _TILE)
+        w["output_bias"] = np.full((1, _TILE), w["output_bias"])
+        w["zero"] = np.zeros((1, width))
+        self._tables = {name: aligned(table.shape) for name, table in w.items()}
+        for name, table in w.items():
+            self._tables[name][...] = table
 
     def __repr__(self) -> str:
         return f"<Rule of {sum(w.size for w in self.weights.values())} weights>"
 
     def log_odds(self, view: View) -> Floats:
         """Return, for each edge, the log odds that its regions should stay apart."""
-        w, width = self.weights, fixed(len(self.weights["output"]))
-        zero = np.zeros(width, np.float32)
-
-        def layer(
-            rows: Floats, matrix: Floats, start: Floats = zero, floor: float = -np.inf
-        ) -> Floats:
-            result = np.empty((len(rows), width), np.float32)
-            _layer(rows, matrix, start.reshape(-1, width), floor, result)
-            return result
-
-        regions = layer(view.regions, w["region"], w["region_bias"], 0.0)
-        edges = np.zeros((len(view.pairs), width), np.float32)
-        own = layer(view.pairs, w["pair"])
-        for step, bias in enumerate(w["edge_bias"]):
-            small = layer(regions, self._voices[0, step], bias)
-            large = layer(regions, self._voices[1, step])
-            gathered = np.zeros((len(regions), 2 * width), np.float32)
+        w, zero, linear = self._tables, self._tables["zero"], -np.inf
+        count, width = len(view.regions), fixed(zero.size)
+        memory = aligned((5 * count + 2 * len(view.pairs), width))
+        regions, small, large = memory[: 3 * count].reshape(3, count, width)
+        gathered = memory[3 * count : 5 * count].reshape(count, 2 * width)
+        edges, own = memory[5 * count :].reshape(2, -1, width)
+        scene, news = np.empty((2, 1, width), np.float32)
+        edges.fill(0)
+        _layer(view.regions, w["region"], w["region_bias"], 0.0, regions)
+        _layer(view.pairs, w["pair"], zero, linear, own)
+        for step in range(len(w["small"])):
+            _layer(regions, w["small"][step], w["edge_bias"][step], linear, small)
+            _layer(regions, w["large"][step], zero, linear, large)
+            gathered.fill(0)
             _update_edges(
                 width, own, small, large, view.ends, view.shares, edges, gathered
             )
             if step < len(w["edge"]):
-                scene = layer(view.weights[np.newaxis], regions)
-                change = layer(scene, w["scene"][step], w["gather_bias"][step])
-                change = layer(gathered, w["gather"][step], change)
-                regions += layer(regions, w["keep"][step], change, 0.0)
-                own = layer(edges, w["edge"][step])
-        scores: Floats = np.einsum("ew,w->e", edges, w["output"]) + w["output_bias"]
-        return scores
+                heard, change = small, large
+                _layer(view.weights[np.newaxis], regions, zero, linear, scene)
+                _layer(scene, w["scene"][step], w["gather_bias"][step], linear, news)
+                _layer(gathered, w["gather"][step], news, linear, heard)
+                _layer(regions, w["keep"][step], heard, 0.0, change)
+                regions += change
+                _layer(edges, w["edge"][step], zero, linear, own)
+        scores = np.empty((len(edges), _TILE), np.float32)
+        _layer(edges, w["output"], w["output_bias"], linear, scores)
+        return scores[:, 0].copy()
 
 
 @cache

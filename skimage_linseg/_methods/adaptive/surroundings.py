@@ -31,9 +31,9 @@ Floats = NDArray[np.float32]
 OF_REGION, OF_PAIR = 7, 5
 
 _PALETTE = 12  # the largest regions, in which a material may be seen to recur
-_TINT_WEIGHT = 4.0  # against the log of brightness, in likeness of colour
+TINT_WEIGHT = 4.0  # against the log of brightness, in likeness of colour
 _SHADOW_TINT = 0.12  # a step in tint beyond this is no longer a change of light
-_SHADOW_SHIFT = (_TINT_WEIGHT * _SHADOW_TINT) ** 2
+_SHADOW_SHIFT = (TINT_WEIGHT * _SHADOW_TINT) ** 2
 _FAINT = 1e-5
 # A rank holds a share of the perimeter above a neighbour's index, so that one maximum
 # finds both.
@@ -45,12 +45,10 @@ def describe(
 ) -> None:
     """Fill in the features of regions and of pairs, from these columns on.
 
-    A row of `vectors` starts with the mean, and one of `looks` with the tint and the
-    log of brightness.
+    A row of `vectors` starts with the mean, and one of `looks` with the weighted tint
+    and the log of brightness.
     """
     count, bands = len(sizes), vectors.shape[-1]
-    looks = looks[:, : bands + 1].copy()
-    looks[:, :bands] *= _TINT_WEIGHT
     _describe(
         fixed(bands),
         fixed(bands + 1),
@@ -61,7 +59,7 @@ def describe(
         sizes.argsort(kind="stable")[-_PALETTE:],
         view.ends,
         view.shares,
-        np.zeros(looks.shape),
+        np.zeros((count, bands + 1)),
         np.zeros((count, 2), np.int64),
         np.empty(count),
         view.regions,
