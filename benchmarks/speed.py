@@ -152,7 +152,7 @@ def cliffs(run: Run) -> None:
         [
             name,
             *(
-                f"{seconds(m, image) / t:.1f}"
+                f"{seconds(m, image, repeats=3) / t:.1f}"
                 for m, t in zip(methods, usual, strict=True)
             ),
         ]

@@ -12,14 +12,12 @@ import zipfile
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
-import numba
 import numpy as np
 import pytest
 from helpers import picture
 from numba.core.dispatcher import Dispatcher
 
 import skimage_linseg
-from skimage_linseg import _compile
 from skimage_linseg import linear_colour_segmentation as segment
 from skimage_linseg._pixels import source as pixel_source
 
@@ -196,20 +194,6 @@ for method in ("adaptive", "paper"):
     mask = image[..., 0] > image[..., 0].mean()
     print(segment(image, method=method, mask=mask).tolist())
 """
-
-
-def test_the_passes_that_kernels_skip_are_numbas():
-    def passes(**options):
-        function = numba.njit(**options)(lambda x: x + 1)
-        assert function(1) == 2
-        (result,) = function.overloads.values()
-        return {
-            name.split("_", 1)[1]
-            for name in result.metadata["pipeline_times"]["nopython"]
-        }
-
-    skipped = passes() - passes(pipeline_class=_compile._Compiler)
-    assert skipped == {"inline_closure_likes", "nopython_rewrites"}
 
 
 def test_without_the_compiler():

@@ -6,8 +6,8 @@ import numpy as np
 
 from skimage_linseg._graph.state import RegionGraph
 from skimage_linseg._methods.adaptive import rounds
-from skimage_linseg._methods.adaptive.features import View
 from skimage_linseg._methods.adaptive.rule import Rule
+from skimage_linseg._methods.adaptive.view import View
 
 from .cases import Case
 from .scenes.chance import Array, Random

@@ -6,7 +6,7 @@ import numpy as np
 from scipy import sparse
 
 from skimage_linseg._graph.state import RegionGraph
-from skimage_linseg._methods.adaptive.features import View
+from skimage_linseg._methods.adaptive.view import View
 from skimage_linseg._model.appearance import hue_step, norm, tint
 from skimage_linseg._model.boundary import LENGTH, column
 from skimage_linseg._model.moments import COUNT, means_of

@@ -49,10 +49,9 @@ def _checksum(entry: Traversable, checksum: int) -> int:
 def _fingerprint() -> str:
     """Checksum of all compiled source, and of the one switch that alters it."""
     checksum = int(bool(_CONFIG.BOUNDSCHECK))
+    root = resources.files(__name__.rpartition(".")[0])
     for name in ("_compile", *_KERNEL_FOLDERS):
-        checksum = _checksum(
-            resources.files(__name__.rpartition(".")[0]) / name, checksum
-        )
+        checksum = _checksum(root / name, checksum)
     return f"{checksum:08x}"
 
 

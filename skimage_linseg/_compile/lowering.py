@@ -63,7 +63,9 @@ class Emitter(NamedTuple):
             )
             return [Value(kind.dtype, item) for item in items]
         if isinstance(kind, types.BaseTuple):
-            return list(map(Value, kind, cgutils.unpack_tuple(self.builder, code)))
+            return list(
+                map(Value, value.kind, cgutils.unpack_tuple(self.builder, code))
+            )
         return [value]
 
     def pack(self, items: Sequence[Value], kind: VectorType) -> Any:

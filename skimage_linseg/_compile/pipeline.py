@@ -1,7 +1,7 @@
 """numba's compiler, less the work that kernels do not need.
 
-Every first call waits for it. These are overrides of numba's methods, so if one is
-renamed, compiling only gets slower. ``tests/test_runtime.py`` notices that.
+Every first call waits for it. Much of this overrides private methods. If numba
+renames one, compiling gets slower, and ``tests/compile/`` says which it was.
 """
 
 import copy
@@ -14,7 +14,7 @@ from numba.core.compiler_machinery import register_pass
 
 from .lowering import Emitter, Value
 
-# These passes serve closures and whole-array expressions. Kernels have none.
+# These serve `inspect_types`, closures and whole-array expressions.
 _IDLE_PASSES = ("AnnotateTypes", "InlineClosureLikes", "NopythonRewrites")
 
 
@@ -37,16 +37,13 @@ class _Library(codegen.JITCodeLibrary):
         module.data_layout = self._codegen._data_layout
 
     def _optimize_final_module(self) -> None:
-        passes, *builder = _as_tuple(self._codegen._module_pass_manager())
+        made = self._codegen._module_pass_manager()  # with no builder in older numba
+        passes, *builder = made if isinstance(made, tuple) else (made,)
         passes.run(self._final_module, *builder)
 
 
-def _as_tuple(value: Any) -> tuple[Any, ...]:
-    return value if isinstance(value, tuple) else (value,)
-
-
 class _Lower(lowering.Lower):
-    """Indexes arrays in a few instructions, with no test for a negative index."""
+    """Indexes arrays in a few instructions, with no test for a negative variable."""
 
     def lower_inst(self, instruction: Any) -> None:
         if not isinstance(instruction, ir.Del):  # there are no references to drop
@@ -54,13 +51,14 @@ class _Lower(lowering.Lower):
 
     def _address(self, array: Any, index: Any) -> Any:
         kind, place = self.typeof(array.name), self.typeof(index.name)
-        axes = place if isinstance(place, types.BaseTuple) else [place]
+        axes: Any = place if isinstance(place, types.BaseTuple) else [place]
         if not (
             isinstance(kind, types.Array)
             and kind.layout == "C"
             and isinstance(kind.dtype, types.Number | types.Boolean)
             and len(axes) == kind.ndim
             and all(isinstance(axis, types.Integer) for axis in axes)
+            and all(getattr(axis, "literal_value", 0) >= 0 for axis in axes)
         ):
             return None
         emitter = Emitter(self.context, self.builder)
@@ -92,13 +90,15 @@ class _Lowering(typed_passes.NativeLowering):
 @cache
 def _remembering(context: Any) -> Any:
     """Return a typing context that works out the type of each kind of call once."""
-    resolve = cache(lambda f, kinds: context.resolve_function_type(f, kinds, {}))
-    twin = copy.copy(context)
-    twin.resolve_function_type = lambda f, kinds, named: (
-        context.resolve_function_type(f, kinds, named)
-        if named
-        else resolve(f, tuple(kinds))
-    )
+    resolve, twin = context.resolve_function_type, copy.copy(context)
+    recall = cache(lambda function, *kinds: resolve(function, kinds, {}))
+
+    def resolve_once(function: Any, kinds: Any, named: Any) -> Any:
+        if named or not all(isinstance(kind, types.Type) for kind in kinds):
+            return resolve(function, kinds, named)
+        return recall(function, *kinds)
+
+    twin.resolve_function_type = resolve_once
     return twin
 
 
@@ -108,6 +108,7 @@ class Compiler(compiler.Compiler):
         state.typingctx = _remembering(state.typingctx)
         state.library = _Library(state.targetctx.codegen(), state.func_id.func_qualname)
         state.library.enable_object_caching()
+        # A kernel's arrays do not overlap. A formula's may.
         state.flags.noalias = not state.flags.no_cpython_wrapper
         pipelines: list[Any] = super().define_pipelines()
         for own in pipelines:

@@ -9,7 +9,6 @@ Each function here says in NumPy what it does, and runs so when called from Pyth
 compile sooner than NumPy's own.
 """
 
-import math
 from typing import Any
 
 import numpy as np
@@ -19,22 +18,15 @@ Vector = Any
 #: Where a vector starts in a C-contiguous array. Axes left out count as 0.
 Place = Any
 
-_CACHE_LINE = 64  # bytes
-
-
-def aligned(shape: tuple[int, ...], dtype: type = np.float32) -> NDArray[Any]:
-    """Return an empty array that starts a cache line. This is for kernels' callers."""
-    memory = np.empty(math.prod(shape) + _CACHE_LINE, dtype)
-    return np.ndarray(shape, dtype, memory, -memory.ctypes.data % _CACHE_LINE)
-
 
 def _span(array: NDArray[Any], place: Place, count: int) -> tuple[Any, ...]:
-    *row, start = np.pad(np.atleast_1d(place), (0, array.ndim - np.size(place)))
+    place = place if isinstance(place, tuple) else (place,)
+    *row, start = (*place, 0, 0)[: array.ndim]
     return *row, slice(start, start + count)
 
 
 def load(array: NDArray[Any], place: Place, count: int) -> Vector:
-    """Read along the last axis. `count` is a constant, a vector's length, or `fixed`."""
+    """Read along the last axis. `count` is a constant, a vector's `len` or `fixed`."""
     return array[_span(array, place, count)].copy()
 
 

@@ -37,9 +37,8 @@ def lock_isolated(graph: Graph, threshold: float = LOCK_THRESHOLD) -> None:
     threshold = _checks.real("threshold", threshold, infinite=True)
     with editing(graph) as state:
         moments, ends = state.regions.moments, state.regions.ends
-        pairs = np.concatenate([ends, ends[:, ::-1]])
         nearest = np.full(len(moments), np.inf)
-        np.minimum.at(nearest, pairs[:, 0], each_divergence(moments, pairs))
+        np.minimum.at(nearest, ends.T.ravel(), each_divergence(moments, ends).ravel())
         state.locked_nodes = nearest > threshold
 
 

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from .. import _checks
 from .._model.boundary import LENGTH, near_step
 from .._model.l_shape import each_l_shape_gap, each_stroke
-from .._model.moments import COUNT, means_of, require_rgb
+from .._model.moments import COUNT, Table, means_of, require_rgb
 from .editing import Graph, editing
 from .locks import L_SHAPE_THRESHOLD
 from .state import Flags, RegionGraph
@@ -73,7 +73,7 @@ def merge_offscale(
         spots, edges = _hosts(
             state, colours.mean(axis=1) > threshold, l_shape_threshold
         )
-        hosts = state.regions.ends[edges].sum(axis=1) - spots
+        hosts = np.add(*state.regions.ends.take(edges, axis=0).T) - spots
         barred = state.locked_edges[edges]
         if max_sharpness < math.inf:
             barred |= _too_sharp(state, spots, hosts, edges, max_sharpness)
@@ -107,22 +107,36 @@ def _hosts(
     strokes = each_stroke(moments)
 
     chosen = [starts[degrees == 1]]
-    for degree in np.unique(degrees[degrees > 1]).tolist():
-        choices = np.column_stack(np.triu_indices(degree, 1))
+    for degree in (2 + np.flatnonzero(np.bincount(degrees)[2:])).tolist():
+        choices = np.array(np.triu_indices(degree, 1))[..., np.newaxis]
         own = starts[degrees == degree]
-        for part in np.array_split(own, 1 + len(own) * len(choices) // _PAIRS_AT_ONCE):
-            pairs = part[:, np.newaxis, np.newaxis] + choices  # region, choice, side
-            sides = others[pairs]
-            keys = _keys(sides[..., 0], sides[..., 1])
-            apart = touching.take(np.searchsorted(touching, keys), mode="clip") != keys
-            gaps = np.full(keys.shape, np.inf)
-            gaps[apart] = each_l_shape_gap(
-                strokes, sides.reshape(-1, 2).compress(apart.ravel(), 0)
-            )
-            best = pairs[np.arange(len(part)), gaps.argmin(axis=1)]
-            chosen.append(best[gaps.min(axis=1) < l_shape_threshold].ravel())
+        parts = 1 + len(own) * choices[0].size // _PAIRS_AT_ONCE
+        for part in np.array_split(own, parts):
+            pairs = np.stack(part + choices, axis=-1)  # choice, region, side
+            best = _best_pairs(others.take(pairs), strokes, touching, l_shape_threshold)
+            chosen.append(pairs.reshape(-1, 2).compress(best.ravel(), axis=0).ravel())
     places = np.sort(np.concatenate(chosen), kind="stable")
     return owners[places], edges[places]
+
+
+def _best_pairs(
+    sides: Places, strokes: Table, touching: Places, threshold: float
+) -> Flags:
+    """Of (choices, regions) pairs of neighbours, mark each region's best L or T.
+
+    A pair that touches gives way to the next best.
+    """
+    gaps = each_l_shape_gap(strokes, sides.reshape(-1, 2)).reshape(len(sides), -1)
+    marks, waiting = np.zeros(gaps.shape, bool), np.arange(gaps.shape[1])
+    while len(waiting):
+        best = gaps.take(waiting, axis=1).argmin(axis=0)
+        close = gaps[best, waiting] < threshold
+        best, waiting = best[close], waiting[close]
+        keys = _keys(*sides[best, waiting].T)
+        apart = touching.take(touching.searchsorted(keys), mode="clip") != keys
+        marks[best, waiting], gaps[best, waiting] = apart, np.inf
+        waiting = waiting[~apart]
+    return marks
 
 
 def _keys(a: Places, b: Places) -> Places:

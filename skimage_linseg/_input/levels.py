@@ -46,9 +46,9 @@ class Levels(NamedTuple):
         """Return values on the grid, with full scale at 1. Planar has bands first."""
         values = np.moveaxis(picture.pixels, -1, 0) if planar else picture.pixels
         if values.dtype == np.uint8 and self.full_scale == self.steps:
-            codes = values.astype(
-                np.float32, order="K" if planar and len(values) == 3 else "C"
-            )
+            # RGB may stay interleaved in memory, since the filter copies it anyway.
+            order: Any = "K" if planar and len(values) == 3 else "C"
+            codes = values.astype(np.float32, order=order)
         else:
             # Many bands are summed next, so a value rounded the other way is nothing.
             short = (

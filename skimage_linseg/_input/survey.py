@@ -72,7 +72,9 @@ def survey_block(block: Picture, image_shape: Shape) -> Survey:
     # Band by band in memory, so that NumPy works in long runs.
     sample, alpha = values[::stride].astype(np.float64, order="F"), np.empty(0)
     if (fourth := block.presumed_alpha) is not None:
-        alpha = (fourth.ravel() if block.valid is None else fourth[block.valid])[::stride]
+        alpha = (fourth.ravel() if block.valid is None else fourth[block.valid])[
+            ::stride
+        ]
     steps = np.empty_like(sample)
     steps[0], steps[1:] = values[-1], values[stride - 1 : -1 : stride]
     np.subtract(sample, steps, out=steps)

@@ -15,11 +15,11 @@ from typing import NamedTuple
 import numpy as np
 
 from .._compile import formula, kernel
+from .._compile.memory import prefetch
 from .._model.moments import COUNT, N_MOMENTS
 from .._regions.edges import NONE, Index, Indices
 from .criteria import Criterion, edge_cost, note_merge
 from .heap import Entries, full_heap, set_cost
-from .memory import prefetch
 from .records import Records
 
 _HUB_DEGREE = 512

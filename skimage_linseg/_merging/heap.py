@@ -6,8 +6,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._compile import formula
+from .._compile.memory import aligned_zeros, prefetch
 from .._regions.edges import Index, Indices
-from .memory import aligned_zeros, prefetch
 
 _ARITY = 4  # four children share a cache line
 _ENTRY = np.dtype([("cost", np.float64), ("region", np.int64)])
@@ -17,7 +17,7 @@ Entries = NDArray[np.void]
 
 def full_heap(count: int) -> tuple[Entries, Indices]:
     """Return entries for all regions at infinite cost, and each region's place."""
-    entries = aligned_zeros(count, _ENTRY, skip=1)
+    entries = aligned_zeros((count,), _ENTRY, skip=1)
     entries["cost"], entries["region"] = np.inf, np.arange(count)
     return entries, np.arange(count, dtype=np.int32)
 

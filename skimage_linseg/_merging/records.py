@@ -5,9 +5,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from .._compile.memory import aligned_zeros
 from .._model.moments import COUNT, N_MOMENTS
 from .._regions.tables import Regions
-from .memory import aligned_zeros
 
 # Two cache lines long. Costing an edge at rank 0 reads only the first.
 _NODE = np.dtype(
@@ -25,6 +25,7 @@ _NODE = np.dtype(
     ],
     align=True,
 )
+# Half a cache line long.
 _EDGE = np.dtype(
     [
         ("ends", np.int32, 2),
@@ -33,7 +34,6 @@ _EDGE = np.dtype(
         ("costed", np.int32),  # the number of merges made when it was costed
         ("locked", np.bool_),
         ("dead", np.bool_),  # inside a region, or added to a parallel edge
-        ("padding", np.float64),
     ],
     align=True,
 )
@@ -48,9 +48,9 @@ def as_records(
     regions: Regions, locks: tuple[NDArray[np.bool_], NDArray[np.bool_]] | None = None
 ) -> Records:
     """Copy a graph into records. `locks` are those of regions, and of edges."""
-    nodes = aligned_zeros(len(regions.moments), _NODE)
-    edges = np.zeros(len(regions.ends), _EDGE)
-    edges["ends"] = regions.ends
+    nodes = aligned_zeros((len(regions.moments),), _NODE)
+    edges = aligned_zeros((len(regions.ends),), _EDGE)
+    edges["ends"][:, 0], edges["ends"][:, 1] = regions.ends.T
     if regions.moments.shape[1] == N_MOMENTS:
         nodes["moments"] = regions.moments
     else:  # the criterion keeps the other bands

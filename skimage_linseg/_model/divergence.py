@@ -25,9 +25,9 @@ def kl_divergence(a: Cluster, b: Cluster) -> float:
 
 
 def each_divergence(moments: Table, pairs: NDArray[np.int32]) -> Table:
-    """Return KL(first ‖ second) for each pair of rows of a table."""
+    """For pairs of rows of a table, return KL(first ‖ second) over its reverse."""
     require_rgb(moments)
-    result = np.empty(len(pairs))
+    result = np.empty((2, len(pairs)))
     _fill_divergences(moments, np.array(pairs, np.int32, order="C"), result)
     return result
 
@@ -36,4 +36,4 @@ def each_divergence(moments: Table, pairs: NDArray[np.int32]) -> Table:
 def _fill_divergences(moments: Table, pairs: NDArray[np.int32], result: Table) -> None:
     for i in range(len(pairs)):
         a, b = cluster_of(moments[pairs[i, 0]]), cluster_of(moments[pairs[i, 1]])
-        result[i] = kl_divergence(a, b)
+        result[0, i], result[1, i] = kl_divergence(a, b), kl_divergence(b, a)

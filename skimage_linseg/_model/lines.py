@@ -68,7 +68,7 @@ def _fit_rgb(moments: Table, vectors: Table, variances: Table) -> None:
             axis = _times(covariance, axis) + _NOISE * axis
         axis = _unit(axis)
         along = dot(_times(covariance, axis), axis)
-        # The second axis, from whichever of white and the mean is further off the first.
+        # The second axis, from white or the mean: whichever is further off the first.
         v = mean - axis * dot(mean, axis) + 100 * (1 - axis * total(axis))
         v = _times(covariance, v) + _NOISE * v
         normal = _unit(_turned(axis * _turned(v) - _turned(axis) * v))

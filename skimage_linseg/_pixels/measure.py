@@ -1,12 +1,14 @@
 """Gather the statistics of a block's regions from its pixels."""
 
+import math
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from .._compile import fixed, kernel
-from .._compile.vectors import add_to, aligned, join, load_down, minimum
+from .._compile.memory import aligned_zeros
+from .._compile.vectors import add_to, join, load_down, minimum
 from .._input.blocks import Box
 from .._model import grain
 from .._model.boundary import LENGTH, SAMPLES, side_columns
@@ -61,7 +63,8 @@ def measure(
     spread[block.bottom : block.bottom + 1, columns] = beyond[height:]
 
     # Each crack between two pixels that differ, row by row: across, and then down.
-    differs = np.zeros((len(spread), 2, spread.shape[1]), bool)
+    shape = window.valid.shape
+    differs = np.zeros((shape[0], 2, shape[1]), bool)
     np.not_equal(spread[:, :-1], spread[:, 1:], out=differs[:, 0, :-1])
     np.not_equal(spread[:-1], spread[1:], out=differs[:-1, 1])
     differs[block.bottom :] = differs[:, :, block.right :] = False
@@ -74,8 +77,10 @@ def measure(
         window.planes.reshape(bands, -1),
         window.valid.ravel(),
         spread.ravel(),
-        *spread.shape,
-        *reach,
+        shape[0],
+        shape[1],
+        reach.near,
+        reach.far,
         np.flatnonzero(differs),
         slots,
         ends,
@@ -91,14 +96,13 @@ def sum_moments(
     """Return each region's moments, grain, and its first pixel's raster index."""
     bands, (top, left, _, _) = len(window.planes), window.block
     # One table, so that a pixel touches as few cache lines as can be.
-    columns = moment_count(bands)
-    sums = aligned((count, -(-(columns + 2) // 8) * 8), np.float64)
-    sums.fill(0)
+    end = moment_count(bands)
+    sums = aligned_zeros((count, 8 * math.ceil((end + 2) / 8)), np.float64)
     first, steps = np.empty(count, np.int64), np.empty((2, labels.shape[1]), "f4")
     pixels = fixed(bands), window.planes, window.planes.sum(axis=0), top, left, labels
-    _sum_moments(*pixels, span, columns, steps, sums, first)
-    moments, grains = sums[:, :columns].copy(), np.empty((count, grain.N_COLUMNS))
-    grains[:, grain.PAIRS], grains[:, grain.STEPS] = sums.T[columns : columns + 2]
+    _sum_moments(*pixels, span, end, steps, sums, first)
+    moments, grains = sums[:, :end].copy(), np.empty((count, grain.N_COLUMNS))
+    grains[:, grain.PAIRS], grains[:, grain.STEPS] = sums.T[end : end + 2]
     grains[:, grain.STEPS] /= np.sqrt(3 * bands)
     grain.note_mottle(grains, moments)
     rows, columns = np.divmod(first, labels.shape[1])
@@ -114,11 +118,12 @@ def _sum_moments(
     left: int,
     labels: Indices,
     span: int,
-    columns: int,
+    end: int,
     steps: NDArray[np.float32],
     sums: Table,
     first: NDArray[np.int64],
 ) -> None:
+    """Add up the moments, and after their `end` the close pairs and their steps."""
     height, width = labels.shape
     for y in range(height - 1, -1, -1):  # backwards, so the first pixel is met last
         # Each pixel's share of the grain: from the pixels above it and before it.
@@ -129,13 +134,14 @@ def _sum_moments(
             steps[0, x], steps[1, x] = same, same * abs(step)
         for x in range(span, width):
             same = np.float32(labels[y, x - span] == labels[y, x])
+            step = totals[row, left + x] - totals[row, left + x - span]
             steps[0, x] += same
-            steps[1, x] += same * abs(totals[row, left + x] - totals[row, left + x - span])
+            steps[1, x] += same * abs(step)
         for x in range(width - 1, -1, -1):
             label, colour = labels[y, x], load_down(planes, (row, left + x), bands)
             if label != NONE:
                 add_pixel(sums, label, join((colour,)))
-                add_to(sums, (label, columns), load_down(steps, x, 2))
+                add_to(sums, (label, end), load_down(steps, x, 2))
                 first[label] = y * width + x
 
 
@@ -171,17 +177,14 @@ def _sum_sides(
         if sides.shape[1] == SAMPLES:
             continue
         for side in range(2):
-            # Go as far back as there are pixels. A masked one gives way to a nearer one.
+            # Go as far back as there are pixels. A masked one gives way to a nearer.
             room, step = (length - 2 - before, stride) if side else (before, -stride)
             own = pixel + side * stride
-            close, distant = (
-                own + step * minimum(near, room),
-                own + step * minimum(far, room),
-            )
+            close = own + step * minimum(near, room)
             close = close if valid[close] else own
+            distant = own + step * minimum(far, room)
             distant = distant if valid[distant] else close
             colours = load_down(planes, close, bands), load_down(planes, distant, bands)
-            add_to(
-                sides, (edge, SAMPLES + 2 * bands * ((a > b) != side)), join(colours)
-            )
+            start = SAMPLES + 2 * bands * ((a > b) != side)
+            add_to(sides, (edge, start), join(colours))
     return count

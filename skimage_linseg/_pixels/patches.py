@@ -69,7 +69,9 @@ def _join(
     if joined.ends.min(initial=0) != NONE:
         return joined, seams
     kept = joined.ends[:, 1] != NONE  # the pixel beyond a seam may be masked
-    return joined._replace(ends=joined.ends[kept], sides=joined.sides[kept]), seams[kept]
+    return joined._replace(ends=joined.ends[kept], sides=joined.sides[kept]), seams[
+        kept
+    ]
 
 
 def _shifted(labels: Indices, start: int) -> Indices:

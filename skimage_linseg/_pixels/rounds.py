@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 
 from .._compile import formula, kernel
 from .._compile.vectors import bits
-from .._model.moments import COUNT, Table, means_of, ward_cost
+from .._model.moments import COUNT, B, R, Table, ward_cost
 from .._regions.edges import NONE, Index, Indices, pixel_edges, thin_edges
 from .._regions.forest import compose, find_root, number_trees
 from .measure import Window
@@ -41,6 +41,7 @@ class Rounds:
         self.points = points
         self.ends = ends
         self._steps = [np.arange(len(points), dtype=np.int32)]
+        self._least = 0  # the cheapest choice, if the last round merged nothing
 
     def __len__(self) -> int:
         return len(self.points)
@@ -54,23 +55,30 @@ class Rounds:
 
         A round that costs more than `budget` is not kept.
         """
+        too_dear = _packed(min(ceiling, 1e38)) + (1 << _INDEX_BITS)
+        if self._least >= too_dear:
+            return 0.0
         count = len(self)
         points = self.points.copy()
         parent = np.arange(count, dtype=np.int32)
         choices = np.full(count, _NO_CHOICE, np.int64)
-        left, cost = _merge_round(points, self.ends, ceiling, choices, parent)
-        if left < count and cost <= budget:
+        left, cost = _merge_round(points, self.ends, ceiling, too_dear, choices, parent)
+        if left == count:
+            self._least = choices.min(initial=_NO_CHOICE)
+        elif cost <= budget:
             self.points = points[:left]
             step, _ = number_trees(parent)
             self.ends = thin_edges(self.ends, step)
             self._steps.append(step)
+            self._least = 0
         return cost
 
 
 def as_points(moments: Table) -> Points:
-    return np.array(
-        np.hstack([means_of(moments), moments[:, [COUNT]]]), "f4", order="C"
-    )
+    points = np.empty((len(moments), 4), np.float32)
+    np.divide(moments[:, R : B + 1], moments[:, [COUNT]], out=points[:, :SIZE])
+    points[:, SIZE] = moments[:, COUNT]
+    return points
 
 
 def merge_block_up_to(window: Window, last: float) -> tuple[Indices, Rounds]:
@@ -195,6 +203,7 @@ def _merge_round(
     points: Points,
     ends: Indices,
     ceiling: float,
+    too_dear: np.int64,
     choices: NDArray[np.int64],
     parent: Indices,
 ) -> tuple[int, float]:
@@ -204,7 +213,6 @@ def _merge_round(
         choices[a] = min(choices[a], key | b)
         choices[b] = min(choices[b], key | a)
 
-    too_dear = _packed(min(ceiling, 1e38)) + (1 << _INDEX_BITS)
     spent = 0.0
     for region in range(len(points)):
         if choices[region] >= too_dear:

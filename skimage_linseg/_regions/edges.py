@@ -23,7 +23,7 @@ _UNUSED_BITS = np.uint64(64 - _RECENT_BITS)
 
 
 def pixel_edges(labels: Indices) -> Indices:
-    """Return the pairs of labels that touch, either way round and some of them twice."""
+    """Return the pairs of labels that touch, either way round, and some twice."""
     width, flat = labels.shape[1], labels.ravel()
     # Whether each pixel differs from the one before it, and from the one above.
     before, above = np.ones((2, len(flat)), bool)
@@ -88,16 +88,16 @@ def find_edge(slots: Indices, ends: Indices, count: int, a: Any, b: Any) -> Any:
     # An empty slot leads to this copy, so a new edge needs no branch of its own.
     ends[count, 0], ends[count, 1] = low, high
     # Edges that are close in the image start at close slots, which are in the cache.
-    # After a collision, each goes its own way.
+    # After a second collision, each goes its own way.
     leap = (np.int64(low) * _SCATTER >> 24) + high
-    slot = (low + high) * 8 + (leap & 7)
+    slot, step = (low + high) * 8 + (leap & 7), 1
     while True:
         slot &= len(slots) - 1
         row = minimum(slots[slot], count)
         if (ends[row, 0] == low) & (ends[row, 1] == high):
             slots[slot] = row
             return row
-        slot += leap | 1
+        slot, step = slot + step, leap | 1
 
 
 def thin_edges(ends: Indices, mapping: Indices) -> Indices:

@@ -10,7 +10,8 @@ from skimage.segmentation import slic
 from skimage_linseg import graph
 from skimage_linseg._graph.snapshot import Snapshot
 from skimage_linseg._methods.adaptive.features import describe
-from skimage_linseg._methods.adaptive.rule import fitted_rule
+from skimage_linseg._methods.adaptive.rule import _layer, fitted_rule
+from skimage_linseg._methods.adaptive.view import AROUND_PAIR, AROUND_REGION, View
 from skimage_linseg._model.lines import AXIS, fit_lines
 
 
@@ -65,3 +66,72 @@ def test_the_order_of_the_bands_does_not_matter():
 def test_the_weights_are_small():
     weights = resources.files("skimage_linseg._methods.adaptive") / "rule.npz"
     assert 10_000 < len(weights.read_bytes()) < 500_000
+
+
+@pytest.mark.parametrize("rows", [1, 5, 6, 7, 20])
+@pytest.mark.parametrize("one_start", [False, True])
+def test_a_layer_against_numpy(rows, one_start):
+    rng = np.random.default_rng(rows)
+    inputs, matrix = rng.random((rows, 9), "f4") - 0.5, rng.random((9, 32), "f4")
+    start = rng.random((1 if one_start else rows, 32), "f4") - 0.5
+    found = np.full((rows + 1, 32), 9, "f4")
+    _layer(inputs, matrix, start, 0.0, found[:rows])
+    expected = np.maximum(start + inputs @ matrix, 0)
+    np.testing.assert_allclose(found, [*expected, [9] * 32], atol=1e-6)
+
+
+@pytest.mark.parametrize("bands", [3, 5])
+def test_a_strip_is_seen_to_be_a_blend_of_its_sides(bands):
+    left, right = np.random.default_rng(0).uniform(0.1, 0.9, (2, bands))
+    labels = np.tile(np.repeat([0, 1, 2], [20, 2, 20]), (30, 1))
+    image = np.array([left, 0.7 * left + 0.3 * right, right])[labels]
+    view = view_of(image, labels, white_level=1, **RAW | {"method": "adaptive"})
+    miss, product, *largest = view.regions[1, AROUND_REGION:][:4]
+    assert miss < -8
+    assert product == pytest.approx(0.7 * 0.3, abs=0.002)
+    assert largest == [0.5, 0.5]
+    assert view.ends.T.tolist() == [[1, 0], [1, 2]]
+    np.testing.assert_allclose(view.pairs[:, AROUND_PAIR], [0.7, 0.3], atol=0.002)
+
+
+def test_residuals_against_the_pixels_eigenvectors():
+    rng = np.random.default_rng(0)
+    labels = np.tile(np.repeat([0, 1], [10, 30]), (40, 1))
+    axes = np.array([[[9, 2, 4], [5, 5, 5]], [[1, 9, 5], [2, 2, 2]]])[labels]
+    image = 30 + 9 * np.einsum("yxk,yxkb->yxb", rng.random((40, 40, 2)), axes)
+    image[labels == 0] += [30, 0, 60]
+    view = view_of(image, labels, white_level=255, **RAW)
+    gap = image[labels == 0].mean(axis=0) - image[labels == 1].mean(axis=0)
+    found = np.exp(view.pairs[0]) - 0.05
+    assert found[0] == pytest.approx(gap @ gap, 1e-3)
+    for label, start in enumerate([1, 6]):
+        colours = image[labels == label]
+        normal, _, axis = np.linalg.eigh(np.cov(colours.T))[1].T
+        ray = colours.mean(axis=0) / np.linalg.norm(colours.mean(axis=0))
+        line, shading = (gap @ gap - (gap @ own) ** 2 for own in (axis, ray))
+        expected = line, (gap @ normal) ** 2, shading
+        np.testing.assert_allclose(found[start : start + 3], expected, 0.02)
+
+
+@pytest.mark.parametrize("bands", [2, 3, 7])
+def test_every_feature_is_filled_in(bands, monkeypatch):
+    empty = View.empty
+
+    def poisoned(*arguments):
+        view = empty(*arguments)
+        view.regions[:] = view.pairs[:] = view.distinctness[:] = np.nan
+        return view
+
+    monkeypatch.setattr(View, "empty", poisoned)
+    image = picture()[..., np.arange(bands) % 3]
+    assert all(np.isfinite(x).all() for x in view_of(image, slic(picture(), 40)))
+
+
+@pytest.mark.parametrize("length", [0, -5, 1e12])
+def test_an_absurd_boundary_length_is_survived(length):
+    rag = graph.build_rag(picture(), slic(picture(), 40))
+    labels = set(rag)
+    for _, _, data in list(rag.edges(data=True))[::2]:
+        data["boundary length"] = length
+    graph.merge_materials(rag)
+    assert {n for _, own in rag.nodes(data="labels") for n in own} == labels

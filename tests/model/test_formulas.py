@@ -44,7 +44,8 @@ def test_divergence_matches_the_textbook_formula(dimensions):
     volumes = np.log(np.linalg.det(other) / np.linalg.det(own))
     expected = (np.trace(inverse @ own) + gap @ inverse @ gap - 3 + volumes) / 2
     table = np.array([moments_of(a), moments_of(b)])
-    assert each_divergence(table, np.array([[0, 1]]))[0] == pytest.approx(expected)
+    found = each_divergence(table, np.array([[0, 1], [1, 0]]))
+    assert found[0, 0] == found[1, 1] == pytest.approx(expected)
 
 
 @pytest.mark.parametrize("seed", range(12))

@@ -5,7 +5,6 @@ from lengths and angles, so it means the same for any bands in any order.
 """
 
 import math
-from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -35,7 +34,8 @@ from ..._regions.edges import Indices
 from ..._regions.tables import Regions
 from ...colour._homography import Homography, project_bands
 from . import surroundings
-from .surroundings import TINT_WEIGHT, Floats
+from .surroundings import TINT_WEIGHT
+from .view import SCENE, Floats, View
 
 # In levels². Variances far below that of rounding to 8 bits are all alike.
 _FAINT_VARIANCE = 0.05
@@ -49,49 +49,25 @@ _SOLID = 400  # pixels: in absolute terms, all larger regions are alike
 # A region's look is its weighted tint, and then so many numbers, log brightness first.
 _TRAITS = 7
 _CONTRASTS = len(CONTRAST_NAMES)
-# The features written here. Those of the surroundings follow, and then the scene's.
-_OF_REGION, _OF_PAIR, _OF_SCENE = 18, 34 + _CONTRASTS, 4
-
-
-class View(NamedTuple):
-    """A graph as the rule sees it."""
-
-    regions: Floats  # (regions, features)
-    pairs: Floats  # (edges, features)
-    ends: Indices  # (2, edges): the smaller region, then the larger
-    shares: Floats  # (2, edges): the boundary's share of each end's perimeter
-    weights: Floats  # each region's share in the summary of the scene
-    distinctness: Floats  # of each pair, which the network is not told
-
-    @property
-    def log_shares(self) -> Floats:
-        """Each region's share of the frame, which is its first feature."""
-        return self.regions[:, 0]
 
 
 def describe(regions: Regions, context: Context) -> View:
     """Return the features of a graph in which every region has a neighbour."""
-    sizes, edges = regions.moments[:, COUNT].copy(), len(regions.ends)
-    weights = np.sqrt(sizes, dtype=np.float32)
-    view = View(
-        np.empty((len(sizes), _OF_REGION + surroundings.OF_REGION + _OF_SCENE), "f4"),
-        np.empty((edges, _OF_PAIR + surroundings.OF_PAIR), "f4"),
-        np.empty((2, edges), np.int32),
-        np.empty((2, edges), np.float32),
-        weights / total(weights),
-        np.empty(edges, np.float32),
-    )
+    scene, sizes = context.scene, regions.moments[:, COUNT].copy()
+    view = View.empty(sizes, len(regions.ends))
     vectors, variances = fit_lines(regions.moments)
-    scene, bands = context.scene, fixed(vectors.shape[-1])
-    plain, looks = np.empty((len(sizes), bands)), np.empty((len(sizes), bands + _TRAITS))
+    bands = fixed(vectors.shape[-1])
+    # The first kernel notes these for the others: each region's plain colour and look.
+    plain = np.empty((len(sizes), bands))
+    looks = np.empty((len(sizes), bands + _TRAITS))
     shared = bands, scene.frame, sizes, regions.rims(), vectors, variances, plain, looks
     inverse = context.space.homography.inverse()
     _describe_regions(*shared, inverse, regions.grains, view.regions)
     results = view.ends, view.shares, view.distinctness, view.pairs
     _describe_pairs(*shared, regions.ends, regions.boundaries, *results)
-    surroundings.describe(view, (_OF_REGION, _OF_PAIR), sizes, vectors, looks)
+    surroundings.describe(view, sizes, vectors, looks)
     spreads = (math.log(x + _FAINT_SPREAD) for x in (scene.colour, scene.contrast))
-    view.regions[:, -_OF_SCENE:] = scene.colourfulness, *spreads, bands > 3
+    view.regions[:, SCENE:] = scene.colourfulness, *spreads, bands > 3
     return view
 
 
@@ -119,18 +95,18 @@ def _describe_regions(
 
         # Its colours. Shading moves them along their own direction, gloss toward white.
         mean, axis = load(vectors, (i, MEAN), bands), load(vectors, (i, AXIS), bands)
-        own_tint, peak = tint(mean), 0.0  # which tells of clipping
+        own_tint, peak = tint(mean), 0.0  # the highest band tells of clipping
         for band in range(bands):
             peak = maximum(peak, mean[band])
-        saturation, spread = square(own_tint), load(variances, i, 3)
+        saturation = square(own_tint)
         cosines = join((dot(axis, mean), total(axis), dot(axis, own_tint)))
         norms = square(mean) + _FAINT_VARIANCE, bands, saturation + _FAINT_ANGLE
         cosines = cosines * cosines / join(norms)
-        rest = spread[ALONG] * (1 - join((cosines[0], cosines[1] + cosines[2])))
-        spread = join(
-            (spread[ALONG] + spread[ACROSS], spread[ACROSS], spread[OFF_PLANE])
-        )
-        spreads = log(maximum(join((spread, rest)), 0) + _FAINT_VARIANCE)
+        shading, gloss = cosines[0], cosines[1] + cosines[2]
+        along, across = variances[i, ALONG], variances[i, ACROSS]
+        unexplained = along * (1 - join((shading, gloss)))
+        spreads = join((along + across, across, variances[i, OFF_PLANE], unexplained))
+        spreads = log(maximum(spreads, 0) + _FAINT_VARIANCE)
         store(plain, i, project_bands(inverse, mean, sqrt(bands / 3)))
         plain_level = brightness(load(plain, i, bands))
         levels = log(join((brightness(mean), plain_level)) + DARK)
@@ -141,13 +117,9 @@ def _describe_regions(
         fine, coarse = fine_grain(row), row[MOTTLE] / size
         inner = load(grains, (i, RIMS), 3) + join(_FAINT_RIM) - load(rims, i, 3)
         length = maximum(inner[0], 1)  # a user may have lengthened an edge
-        texture = join(
-            (
-                log(join((fine, coarse)) + FAINT_GRAIN),
-                join((inner[1], inner[2])) / length,
-                sqrt(minimum(length / size, 1)),
-            )
-        )
+        textures = log(join((fine, coarse)) + FAINT_GRAIN)
+        density = sqrt(minimum(length / size, 1))
+        texture = join((textures, inner[1] / length, inner[2] / length, density))
         store(looks, i, join((TINT_WEIGHT * own_tint, levels, texture)))
         store(features, i, join((shape, thinness, join(colours), plain_level, texture)))
 
@@ -166,12 +138,12 @@ def _describe_pairs(
     boundaries: Table,
     ends: Indices,
     shares: Floats,
-    verdicts: Floats,
+    how_distinct: Floats,
     features: Floats,
 ) -> None:
     for edge in range(len(pairs)):
-        turned = sizes[pairs[edge, 0]] > sizes[pairs[edge, 1]]
-        a, b = pairs[edge, 0 + turned], pairs[edge, 1 - turned]
+        a, b = pairs[edge, 0], pairs[edge, 1]
+        a, b = (b, a) if sizes[a] > sizes[b] else (a, b)
         length = boundaries[edge, LENGTH]
         share = length / join((rims[a, LENGTH], rims[b, LENGTH]))
         ends[0, edge], ends[1, edge] = a, b
@@ -179,7 +151,7 @@ def _describe_pairs(
 
         gap = load(vectors, (a, MEAN), bands) - load(vectors, (b, MEAN), bands)
         spread = total(load(variances, a, 2) + load(variances, b, 2))
-        verdicts[edge] = distinctness(sizes[a], sizes[b], square(gap), spread)
+        how_distinct[edge] = distinctness(sizes[a], sizes[b], square(gap), spread)
         residuals = (
             square(gap),
             _residuals(gap, vectors, variances, a),

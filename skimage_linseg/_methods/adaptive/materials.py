@@ -8,9 +8,9 @@ import numpy as np
 
 from ... import _checks
 from ..._graph.editing import Graph, editing
-from .features import Floats, View
 from .rounds import Judge, group, merge_likely
 from .rule import fitted_rule
+from .view import Floats, View
 
 # A wrong merge of large regions loses two segments. So from this share of the frame
 # up, the rule must be surer: by this many log odds for each e-fold, to a limit.

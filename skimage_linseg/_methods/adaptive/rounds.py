@@ -15,7 +15,8 @@ from ..._graph.state import Flags, RegionGraph
 from ..._model.moments import COUNT
 from ..._regions.edges import NONE, Indices
 from .crowds import sets_an_object_apart
-from .features import Floats, View, describe
+from .features import describe
+from .view import Floats, View
 
 #: Returns the log odds that the regions of each edge are different materials.
 Judge = Callable[[View], Floats]
@@ -52,7 +53,9 @@ def merge_likely(
             return
         scored = _score(graph, judge)
         willing = scored.free & (scored.log_odds < 0)
-        willing ^= sets_an_object_apart(graph.regions, scored.distinctness, frame, willing)
+        willing ^= sets_an_object_apart(
+            graph.regions, scored.distinctness, frame, willing
+        )
         best = scored.log_odds[willing].min(initial=0)
         threshold = next((t for t in thresholds if t > best), 0)
         order = _in_order(scored.log_odds, willing & (scored.log_odds < threshold))

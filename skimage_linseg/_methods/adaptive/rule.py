@@ -12,9 +12,10 @@ from importlib import resources
 import numpy as np
 
 from ..._compile import fixed, kernel
-from ..._compile.vectors import add_to, aligned, load, maximum, minimum, multiply_add, store
+from ..._compile.memory import aligned_zeros
+from ..._compile.vectors import add_to, load, maximum, minimum, multiply_add, store
 from ..._regions.edges import Indices
-from .features import Floats, View
+from .view import Floats, View
 
 _TILE = 16  # floats in a cache line. The network's width is a multiple of this.
 
@@ -30,8 +31,10 @@ class Rule:
             w[name] = w[name][..., np.newaxis, :]
         w["output"] = np.tile(w["output"][:, np.newaxis], _TILE)
         w["output_bias"] = np.full((1, _TILE), w["output_bias"])
-        w["zero"] = np.zeros((1, width))
-        self._tables = {name: aligned(table.shape) for name, table in w.items()}
+        w["zero"] = np.zeros((1, width), np.float32)
+        self._tables = {
+            name: aligned_zeros(table.shape, "f4") for name, table in w.items()
+        }
         for name, table in w.items():
             self._tables[name][...] = table
 
@@ -42,18 +45,16 @@ class Rule:
         """Return, for each edge, the log odds that its regions should stay apart."""
         w, zero, linear = self._tables, self._tables["zero"], -np.inf
         count, width = len(view.regions), fixed(zero.size)
-        memory = aligned((5 * count + 2 * len(view.pairs), width))
+        memory = aligned_zeros((5 * count + 2 * len(view.pairs), width), np.float32)
         regions, small, large = memory[: 3 * count].reshape(3, count, width)
         gathered = memory[3 * count : 5 * count].reshape(count, 2 * width)
         edges, own = memory[5 * count :].reshape(2, -1, width)
         scene, news = np.empty((2, 1, width), np.float32)
-        edges.fill(0)
         _layer(view.regions, w["region"], w["region_bias"], 0.0, regions)
         _layer(view.pairs, w["pair"], zero, linear, own)
         for step in range(len(w["small"])):
             _layer(regions, w["small"][step], w["edge_bias"][step], linear, small)
             _layer(regions, w["large"][step], zero, linear, large)
-            gathered.fill(0)
             _update_edges(
                 width, own, small, large, view.ends, view.shares, edges, gathered
             )
@@ -64,6 +65,7 @@ class Rule:
                 _layer(gathered, w["gather"][step], news, linear, heard)
                 _layer(regions, w["keep"][step], heard, 0.0, change)
                 regions += change
+                gathered.fill(0)
                 _layer(edges, w["edge"][step], zero, linear, own)
         scores = np.empty((len(edges), _TILE), np.float32)
         _layer(edges, w["output"], w["output_bias"], linear, scores)
@@ -83,8 +85,8 @@ def _layer(
 ) -> None:
     """Compute ``maximum(start + rows @ matrix, floor)``. `start` may be one row.
 
-    For matrices this small, BLAS takes up to twice as long. Six rows of sums go at a time,
-    which fill the registers. Past the end, the last row stands in.
+    For matrices this small, BLAS takes up to twice as long. Six rows of sums go at a
+    time, which fill the registers. Past the end, the last row stands in.
     """
     last, each = len(rows) - 1, len(start) > 1
     for a in range(0, len(rows), 6):

@@ -1,7 +1,5 @@
 """Evidence that a pair of regions cannot show: what lies around it, and afar."""
 
-from typing import TYPE_CHECKING
-
 import numpy as np
 from numpy.typing import NDArray
 
@@ -21,14 +19,7 @@ from ..._compile.vectors import (
 )
 from ..._model.moments import Table
 from ..._regions.edges import Indices
-
-if TYPE_CHECKING:
-    from .features import View
-
-Floats = NDArray[np.float32]
-
-#: How many features there are here.
-OF_REGION, OF_PAIR = 7, 5
+from .view import AROUND_PAIR, AROUND_REGION, Floats, View
 
 _PALETTE = 12  # the largest regions, in which a material may be seen to recur
 TINT_WEIGHT = 4.0  # against the log of brightness, in likeness of colour
@@ -40,10 +31,8 @@ _FAINT = 1e-5
 _WHOLE, _INDEX_BITS, _INDEX = 2**30, 32, 2**32 - 1
 
 
-def describe(
-    view: "View", starts: tuple[int, int], sizes: Table, vectors: Table, looks: Table
-) -> None:
-    """Fill in the features of regions and of pairs, from these columns on.
+def describe(view: View, sizes: Table, vectors: Table, looks: Table) -> None:
+    """Fill in these features of a view's regions and pairs.
 
     A row of `vectors` starts with the mean, and one of `looks` with the weighted tint
     and the log of brightness.
@@ -52,7 +41,6 @@ def describe(
     _describe(
         fixed(bands),
         fixed(bands + 1),
-        *starts,
         sizes,
         vectors,
         looks,
@@ -71,8 +59,6 @@ def describe(
 def _describe(
     bands: int,
     width: int,
-    region_start: int,
-    pair_start: int,
     sizes: Table,
     vectors: Table,
     looks: Table,
@@ -85,6 +71,7 @@ def _describe(
     regions: Floats,
     pairs: Floats,
 ) -> None:
+    """Go round the edges, then describe the regions, and then the pairs."""
     # Shade is lit by the sky or the walls, and so shifts the tint of every material
     # in the same way for a given loss of brightness. Find that way for this scene.
     shade, evidence = 0 * load(looks, 0, bands), 1.0
@@ -112,28 +99,27 @@ def _describe(
         largest = join((first >> _INDEX_BITS, second >> _INDEX_BITS)) / _WHOLE
         first, second = first & _INDEX, (second if second > _INDEX else first) & _INDEX
         start = load(vectors, first, bands)
-        span, offset = (
-            load(vectors, second, bands) - start,
-            load(vectors, i, bands) - start,
-        )
+        span = load(vectors, second, bands) - start
+        offset = load(vectors, i, bands) - start
         blend = minimum(maximum(dot(span, offset) / (square(span) + 1), 0), 1)
         miss = (square(offset - blend * span) + 1) / (square(span) + 30)
-        ranks[i, 0], ranks[i, 1], blends[i] = first, second, blend
+        ranks[i, 0], ranks[i, 1], blends[i] = first, second, blend  # for the pairs
         # How like it is to the most similar of the scene's large regions.
         nearest = np.inf
         for k in range(len(palette)):
             gap = square(load(looks, palette[k], width) - load(looks, i, width))
             nearest = minimum(nearest, np.inf if palette[k] == i else gap)
-        logs = log(
-            join((miss, square(load(pulls, i, bands)) + _FAINT, nearest + 0.003))
-        )
-        pull = pulls[i, bands]  # negative for a highlight, inside its body
-        features = logs[0], blend * (1 - blend), largest, pull, logs[1], logs[2]
-        store(regions, (i, region_start), join(features))
+        # The pull on its brightness is negative for a highlight, inside its body.
+        on_tint, on_level = square(load(pulls, i, bands)), pulls[i, bands]
+        logs = log(join((miss, on_tint + _FAINT, nearest + 0.003)))
+        of_region = logs[0], blend * (1 - blend), largest, on_level, logs[1], logs[2]
+        store(regions, (i, AROUND_REGION), join(of_region))
+        # From here on, `pulls` holds the looks after they have given way in part.
         store(pulls, i, load(looks, i, width) + 0.6 * load(pulls, i, width))
 
     for edge in range(len(pairs)):
         a, b = ends[0, edge], ends[1, edge]
+        # How much of the smaller region's blend is the larger.
         of_larger = blends[a] * (ranks[a, 1] == b)
         of_larger = 1 - blends[a] if ranks[a, 0] == b else of_larger
         settled = square(load(pulls, a, bands) - load(pulls, b, bands))
@@ -142,5 +128,5 @@ def _describe(
         logs = log(join((settled + _FAINT, square(shift - expected) + 16 * _FAINT)))
         shaded = 2 * dot(shift, expected) / (square(shift) + square(expected) + 1e-3)
         lighter = abs(pulls[a, bands] - pulls[b, bands])
-        features = of_larger, logs[0], lighter, logs[1], shaded
-        store(pairs, (edge, pair_start), join(features))
+        of_pair = of_larger, logs[0], lighter, logs[1], shaded
+        store(pairs, (edge, AROUND_PAIR), join(of_pair))

@@ -1,9 +1,6 @@
-"""Help for the processor's cache.
+"""Help for the processor's cache."""
 
-Greedy merging from single pixels jumps about in hundreds of megabytes, and
-spends most of its time waiting for them.
-"""
-
+import math
 from typing import Any
 
 import numpy as np
@@ -11,16 +8,19 @@ from llvmlite import ir
 from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic, overload
-from numpy.typing import NDArray
+from numpy.typing import DTypeLike, NDArray
 
 _CACHE_LINE = 64  # bytes
 
 
-def aligned_zeros(count: int, dtype: np.dtype[Any], skip: int = 0) -> NDArray[Any]:
+def aligned_zeros(
+    shape: tuple[int, ...], dtype: DTypeLike, skip: int = 0
+) -> NDArray[Any]:
     """Return zeros whose element `skip` starts a cache line."""
-    memory = np.zeros(count * dtype.itemsize + _CACHE_LINE, np.uint8)
-    start = -(memory.ctypes.data + skip * dtype.itemsize) % _CACHE_LINE
-    return memory[start : start + count * dtype.itemsize].view(dtype)
+    size = np.dtype(dtype).itemsize
+    memory = np.zeros(math.prod(shape) * size + _CACHE_LINE, np.uint8)
+    start = -(memory.ctypes.data + skip * size) % _CACHE_LINE
+    return np.ndarray(shape, dtype, memory, start)
 
 
 def _prefetch(_: Any, record: Any) -> Any:
@@ -38,7 +38,11 @@ _hint: Any = intrinsic(_prefetch)
 
 
 def prefetch(record: Any) -> None:
-    """In a kernel, start to load a record that will soon be needed."""
+    """In a kernel, start to load a record that will soon be needed.
+
+    Greedy merging from single pixels jumps about in hundreds of megabytes, and spends
+    most of its time waiting for them.
+    """
 
 
 @overload(prefetch, inline="always", strict=False)
