@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._regions.edges import NONE, Indices
+from .._regions.forest import relabel
 from .._regions.tables import EarlyRegions, Regions
 from .measure import Window, measure
 from .plan import Plan
@@ -61,7 +62,7 @@ def _join(
             mapping.append(np.full(len(patch.left_column), NONE))
         if (below := index + across) < len(patches):
             mapping.append(_shifted(patches[below].top_row, starts[below]))
-        ends = np.concatenate(mapping, dtype=np.int32).take(patch.regions.ends)
+        ends = relabel(patch.regions.ends, np.concatenate(mapping, dtype=np.int32))
         parts.append(patch.regions._replace(ends=ends))
         on_seams.append(patch.regions.ends[:, 1] >= len(patch.regions.moments))
     joined = EarlyRegions(*map(np.concatenate, zip(*parts, strict=True)))

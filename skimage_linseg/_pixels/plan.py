@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Protocol
 
 import numpy as np
@@ -62,12 +63,12 @@ class Plan:
     def blocks(self) -> list[Box]:
         return split(Box(0, 0, *self.shape), self.block_shape)
 
-    @property
+    @cached_property
     def frame(self) -> float:
         area = min(max(self.pixel_count, _SMALLEST_FRAME), _LARGEST_FRAME)
         return 2 ** (round(_FRAME_RUNGS * math.log2(area)) / _FRAME_RUNGS)
 
-    @property
+    @cached_property
     def reach(self) -> Reach:
         blur = math.sqrt(self.frame) / _SHARP_WIDTH
         return Reach(int(0.5 * blur + 0.25), max(int(3 * blur + 0.25), 1))

@@ -21,17 +21,14 @@ class Runs(NamedTuple):
 Kept = NDArray[Any] | Runs
 
 
-def keep(labels: Indices, count: int, as_runs: bool) -> Kept:
+def shrink(labels: Indices, count: int) -> Kept:
     """Return labels below `count` in a narrow type, and as runs if that is smaller."""
     narrow = labels.astype(np.int16) if count < 2**15 else labels
-    if as_runs:
-        flat = narrow.ravel()
-        starts = np.append(0, np.flatnonzero(flat[1:] != flat[:-1]) + 1)
-        lengths = np.diff(starts, append=len(flat)).astype(np.int32)
-        runs = Runs((len(labels), labels.shape[1]), flat.take(starts), lengths)
-        if runs.values.nbytes + lengths.nbytes < flat.nbytes:
-            return runs
-    return narrow
+    flat = narrow.ravel()
+    starts = np.append(0, np.flatnonzero(flat[1:] != flat[:-1]) + 1)
+    lengths = np.diff(starts, append=len(flat)).astype(np.int32)
+    runs = Runs((len(labels), labels.shape[1]), flat.take(starts), lengths)
+    return runs if runs.values.nbytes + lengths.nbytes < flat.nbytes else narrow
 
 
 def unpack(kept: Kept) -> NDArray[Any]:
@@ -40,9 +37,7 @@ def unpack(kept: Kept) -> NDArray[Any]:
     return kept
 
 
-def paint(kept: Kept, table: NDArray[Any], masked: int, out: NDArray[Any]) -> None:
-    """Fill `out` with ``table[labels]``, and with `masked` for masked pixels."""
+def relabelled(kept: Kept, mapping: Indices) -> Indices:
     if isinstance(kept, Runs):
-        out[...] = unpack(kept._replace(values=relabel(kept.values, table, masked)))
-    else:
-        relabel(kept, table, masked, out)
+        return unpack(kept._replace(values=relabel(kept.values, mapping)))
+    return relabel(kept, mapping)

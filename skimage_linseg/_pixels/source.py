@@ -12,6 +12,7 @@ from .._input.blocks import Box, Shape
 from .._input.forms import Picture
 from .._input.survey import Survey, survey
 from .._regions.edges import Indices
+from .._regions.forest import relabel
 from .._regions.tables import Regions
 from .._threads import map_threads
 from . import runs
@@ -88,12 +89,12 @@ class InMemory:
 
     def positions(self, leaves: Leaves) -> Indices:
         paint: Any = leaves.paint
-        return paint(np.arange(len(leaves.regions.moments)), 0, np.int32)
+        return paint(np.arange(len(leaves.regions.moments), dtype=np.int32), 0, np.int32)
 
     def _merge_block(self, plan: Plan, block: Box) -> tuple[runs.Kept, Patch]:
         window = plan.window(self._picture, self._whole, block)
         labels, count, max_edges = plan.steps.merge_block(window, plan)
-        kept = runs.keep(labels, count, math.prod(self.shape) > _RUNS_ABOVE)
+        kept = runs.shrink(labels, count) if math.prod(self.shape) > _RUNS_ABOVE else labels
         return kept, make_patch(window, plan, labels, count, max_edges)
 
     def _split(
@@ -123,12 +124,10 @@ class InMemory:
         dtype: Any = np.int64,
     ) -> NDArray[Any]:
         image = np.empty(self.shape, dtype)
-        values = segments.astype(dtype) + start
 
         def paint_block(i: int) -> None:
-            runs.paint(
-                labels[i], values[mappings[i]], start - 1, image[blocks[i].slices]
-            )
+            own = runs.relabelled(labels[i], relabel(mappings[i], segments))
+            np.add(own, start, out=image[blocks[i].slices], dtype=dtype)
 
         map_threads(paint_block, range(len(blocks)), self._workers)
         return image

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from .._compile import formula, kernel
 from .edges import NONE, Indices
 
-_CACHED_PIXELS = 2**15
+_WORDS = {size: np.dtype(f"i{size}") for size in (1, 2, 4, 8)}
 
 
 @formula
@@ -48,21 +48,30 @@ def compose(steps: list[Indices]) -> Indices:
     """Return the mapping that does what these do in turn."""
     mapping = steps[-1]
     for step in steps[-2::-1]:  # from the short end, which is far less work
-        mapping = mapping.take(step)
+        mapping = relabel(step, mapping)
     return mapping
 
 
 def relabel(
-    labels: NDArray[Any], mapping: NDArray[Any], masked: int = NONE, out: Any = None
+    labels: NDArray[Any], mapping: NDArray[Any], masked: int = NONE
 ) -> NDArray[Any]:
-    """Return ``mapping[labels]`` for an image, with `masked` for masked pixels."""
-    table = np.append(mapping, mapping.dtype.type(masked))
-    result: NDArray[Any] = np.empty(labels.shape, table.dtype) if out is None else out
-    # NumPy widens the indices first. A few rows at a time, they stay in the cache.
-    rows = max(_CACHED_PIXELS * len(labels) // max(labels.size, 1), 1)
-    for top in range(0, len(labels), rows):
-        table.take(labels[top : top + rows], out=result[top : top + rows], mode="wrap")
+    """Return ``mapping[labels]``, with `masked` where the label is `NONE`.
+
+    NumPy would widen all the labels first, and takes three times as long.
+    """
+    table = np.empty(1 + len(mapping), mapping.dtype)
+    table[0], table[1:] = masked, mapping
+    result = np.empty(labels.shape, table.dtype)
+    words = _WORDS[table.itemsize]  # so that it compiles once for each size
+    flat = np.ascontiguousarray(labels, np.int32).ravel()
+    _look_up(flat, table.view(words), result.ravel().view(words))
     return result
+
+
+@kernel
+def _look_up(labels: Indices, table: NDArray[Any], result: NDArray[Any]) -> None:
+    for i in range(len(labels)):
+        result[i] = table[labels[i] - NONE]
 
 
 def number_trees(links: Indices) -> tuple[Indices, int]:

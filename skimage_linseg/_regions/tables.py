@@ -11,6 +11,7 @@ from .._model.boundary import SAMPLES, contrasts
 from .._model.grain import RIM_COLUMNS, first_contrasts
 from .._model.moments import Table
 from .edges import NONE, Indices, renumber_edges
+from .forest import relabel
 
 _RIMS_TWICE = np.tile(RIM_COLUMNS, 2)
 
@@ -69,7 +70,7 @@ class EarlyRegions(NamedTuple):
         order = np.argsort(self._first_pixels(mapping), kind="stable")
         numbers = np.empty(len(order), np.int32)
         numbers[order] = np.arange(len(order))
-        return numbers.take(mapping)
+        return relabel(mapping, numbers)
 
     def with_contrasts(self, unproject: Unproject) -> Regions:
         """Return these as the first regions of a graph."""
@@ -91,7 +92,7 @@ def _renumber_sides(
 ) -> tuple[Indices, Table]:
     """Map the ends of edges, and add up the sides of those that coincide."""
     new_ends, rows = renumber_edges(ends, mapping)
-    places = mapping.take(ends)
+    places = relabel(ends, mapping)
     # Edges whose ends have changed places are summed apart, and then turned round.
     count, half = len(new_ends), (sides.shape[1] - SAMPLES) // 2
     rows += np.int32(count) * ((places[:, 0] > places[:, 1]) & (rows != NONE))

@@ -59,7 +59,7 @@ def test_the_sides_of_boundaries_against_plain_loops(block, reach, bands):
 def test_labels_are_kept_whole_and_as_runs_only_if_that_is_smaller(count, run):
     labels = np.random.default_rng(0).integers(-1, count, 600 // run, "i4")
     labels = labels.repeat(run).reshape(24, 25)
-    kept = runs.keep(labels, count, as_runs=True)
+    kept = runs.shrink(labels, count)
     assert isinstance(kept, runs.Runs) == (run > 1)
     np.testing.assert_array_equal(runs.unpack(kept), labels)
 
