@@ -1,5 +1,6 @@
 """Gather the statistics of a block's regions from its pixels."""
 
+import functools
 import math
 from typing import NamedTuple
 
@@ -99,7 +100,8 @@ def sum_moments(
     end = moment_count(bands)
     sums = aligned_zeros((count, 8 * math.ceil((end + 2) / 8)), np.float64)
     first, steps = np.empty(count, np.int64), np.empty((2, labels.shape[1]), "f4")
-    pixels = fixed(bands), window.planes, window.planes.sum(axis=0), top, left, labels
+    totals = functools.reduce(np.add, window.planes)
+    pixels = fixed(bands), window.planes, totals, top, left, labels
     _sum_moments(*pixels, span, end, steps, sums, first)
     moments, grains = sums[:, :end].copy(), np.empty((count, grain.N_COLUMNS))
     grains[:, grain.PAIRS], grains[:, grain.STEPS] = sums.T[end : end + 2]

@@ -37,7 +37,7 @@ def unpack(kept: Kept) -> NDArray[Any]:
     return kept
 
 
-def relabelled(kept: Kept, mapping: Indices) -> Indices:
+def relabelled(kept: Kept, table: NDArray[Any], masked: int) -> NDArray[Any]:
     if isinstance(kept, Runs):
-        return unpack(kept._replace(values=relabel(kept.values, mapping)))
-    return relabel(kept, mapping)
+        return unpack(kept._replace(values=relabel(kept.values, table, masked)))
+    return relabel(kept, table, masked)

@@ -89,12 +89,18 @@ class InMemory:
 
     def positions(self, leaves: Leaves) -> Indices:
         paint: Any = leaves.paint
-        return paint(np.arange(len(leaves.regions.moments), dtype=np.int32), 0, np.int32)
+        return paint(
+            np.arange(len(leaves.regions.moments), dtype=np.int32), 0, np.int32
+        )
 
     def _merge_block(self, plan: Plan, block: Box) -> tuple[runs.Kept, Patch]:
         window = plan.window(self._picture, self._whole, block)
         labels, count, max_edges = plan.steps.merge_block(window, plan)
-        kept = runs.shrink(labels, count) if math.prod(self.shape) > _RUNS_ABOVE else labels
+        kept = (
+            runs.shrink(labels, count)
+            if math.prod(self.shape) > _RUNS_ABOVE
+            else labels
+        )
         return kept, make_patch(window, plan, labels, count, max_edges)
 
     def _split(
@@ -124,10 +130,13 @@ class InMemory:
         dtype: Any = np.int64,
     ) -> NDArray[Any]:
         image = np.empty(self.shape, dtype)
+        values = (
+            segments.astype("i4" if start + len(segments) < 2**31 else "i8") + start
+        )
 
         def paint_block(i: int) -> None:
-            own = runs.relabelled(labels[i], relabel(mappings[i], segments))
-            np.add(own, start, out=image[blocks[i].slices], dtype=dtype)
+            table = relabel(mappings[i], values)
+            image[blocks[i].slices] = runs.relabelled(labels[i], table, start - 1)
 
         map_threads(paint_block, range(len(blocks)), self._workers)
         return image

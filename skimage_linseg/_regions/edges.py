@@ -26,10 +26,10 @@ def pixel_edges(labels: Indices) -> Indices:
     """Return the pairs of labels that touch, either way round, and some twice."""
     width, flat = labels.shape[1], labels.ravel()
     # Whether each pixel differs from the one before it, and from the one above.
-    before, above = np.ones((2, len(flat)), bool)
+    before, above = np.empty((2, len(flat)), bool)
     np.not_equal(flat[1:], flat[:-1], out=before[1:])
     np.not_equal(flat[width:], flat[:-width], out=above[width:])
-    before[::width] = True
+    before[::width] = above[:width] = True
     # Where just two cracks meet, at a pixel's top left corner, they part the same
     # labels. Only the one that comes first in the raster is kept.
     meeting = before.view(np.uint8) + above.view(np.uint8)

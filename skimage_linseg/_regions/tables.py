@@ -97,7 +97,8 @@ def _renumber_sides(
     count, half = len(new_ends), (sides.shape[1] - SAMPLES) // 2
     rows += np.int32(count) * ((places[:, 0] > places[:, 1]) & (rows != NONE))
     sums, turned = sum_rows(sides, rows, 2 * count).reshape(2, count, sides.shape[1])
-    columns = np.r_[:SAMPLES, SAMPLES + half : sides.shape[1], SAMPLES : SAMPLES + half]
+    columns = list(range(sides.shape[1]))
+    columns[SAMPLES:] = columns[SAMPLES + half :] + columns[SAMPLES : SAMPLES + half]
     return new_ends, sums + turned.take(columns, axis=1)
 
 

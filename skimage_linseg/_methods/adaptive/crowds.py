@@ -4,8 +4,6 @@ To the rule, a seed in a large photograph is a speck. But a speck does not stand
 from its ground all round, among many more that do, or with a faultless outline.
 """
 
-from typing import Any
-
 import numpy as np
 from numpy.typing import NDArray
 
@@ -32,7 +30,7 @@ def sets_an_object_apart(
     count, owners = len(regions.moments), regions.ends.astype(np.intp).ravel()
     sizes, lengths = regions.moments[:, COUNT], regions.boundaries[:, LENGTH]
 
-    def outline(edges: Flags | bool) -> NDArray[Any]:
+    def outline(edges: Flags | bool) -> np.ndarray:
         return np.bincount(owners, (lengths * edges).repeat(2), count)
 
     perimeters = outline(True)

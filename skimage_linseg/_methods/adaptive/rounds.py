@@ -56,9 +56,11 @@ def merge_likely(
         willing ^= sets_an_object_apart(
             graph.regions, scored.distinctness, frame, willing
         )
-        best = scored.log_odds[willing].min(initial=0)
-        threshold = next((t for t in thresholds if t > best), 0)
-        order = _in_order(scored.log_odds, willing & (scored.log_odds < threshold))
+        for threshold in thresholds:
+            if np.count_nonzero(surer := willing & (scored.log_odds < threshold)):
+                willing = surer
+                break
+        order = _in_order(scored.log_odds, willing)
         if not _join(graph, scored, order, scored.log_odds, limit, certain):
             return
 
