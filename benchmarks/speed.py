@@ -67,9 +67,13 @@ def peers(run: Run) -> None:
     rendered = run.some(read_labelled(run.data / "rendered"))
     times = dict.fromkeys(methods, 0.0)
     for image in run.some(images):
-        for name, method in methods.items():
-            method(image)
-            times[name] += seconds(method, image, repeats=1 if run.tiny else 7)
+        # In turns, so that a slow spell of the machine falls on all alike.
+        turns = [
+            [seconds(method, image, repeats=3) for method in methods.values()]
+            for _ in run.some(range(7))
+        ]
+        for name, taken in zip(methods, np.median(turns, axis=0), strict=True):
+            times[name] += taken
     results = {
         name: (
             times[name] / times["Default"],

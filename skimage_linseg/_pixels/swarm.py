@@ -57,6 +57,17 @@ class Swarm:
         table = np.column_stack([moments[:, COUNT], sum_of_squares(moments), sums])
         return cls(np.ascontiguousarray(table), ends)
 
+    @property
+    def ends(self) -> Indices:
+        """The edges. They catch up when asked for, so not after the last round."""
+        if self._behind:
+            self.ends = thin_edges(self._ends, self._steps[-1])
+        return self._ends
+
+    @ends.setter
+    def ends(self, ends: Indices) -> None:
+        self._ends, self._behind = ends, False
+
     def __len__(self) -> int:
         return len(self._sums)
 
@@ -89,8 +100,8 @@ class Swarm:
         if min(moving, most):
             step, left = number_trees(links)
             self._sums = sum_rows(self._sums, step, left)
-            self.ends = thin_edges(self.ends, step)
             self._steps.append(step)
+            self._behind = True
             self.movable -= count - len(self)
 
 

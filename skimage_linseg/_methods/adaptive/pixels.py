@@ -43,7 +43,8 @@ def merge_block(window: Window, plan: Plan) -> tuple[Indices, int, int]:
         swarm.run(ceiling := share * _first_cost(plan))
     while swarm.movable > _BLOCK_REGIONS * labels.size / plan.frame:
         swarm.run(ceiling := ceiling * _BLOCK_GROWTH)
-    return relabel(labels, swarm.mapping), len(swarm), len(swarm.ends)
+    most_edges = 3 * len(swarm)  # the graph is planar
+    return relabel(labels, swarm.mapping), len(swarm), most_edges
 
 
 def merge_across(

@@ -17,7 +17,7 @@ from ..._compile.vectors import add_to, load, maximum, minimum, multiply_add, st
 from ..._regions.edges import Indices
 from .view import Floats, View
 
-_TILE = 16  # floats in a cache line. The network's width is a multiple of this.
+_TILE = 16  # floats in a cache line
 
 
 class Rule:
@@ -26,6 +26,10 @@ class Rule:
     def __init__(self, weights: Mapping[str, Floats]) -> None:
         self.weights = {name: np.array(w, np.float32) for name, w in weights.items()}
         w, width = dict(self.weights), len(self.weights["output"])
+        if width % _TILE:
+            raise ValueError(
+                f"A rule's width must be a multiple of {_TILE}, not {width}."
+            )
         w["small"], w["large"] = np.split(w.pop("ends"), 2, axis=-1)
         for name in "region_bias", "edge_bias", "gather_bias":
             w[name] = w[name][..., np.newaxis, :]
