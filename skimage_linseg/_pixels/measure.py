@@ -87,8 +87,8 @@ def measure(
         ends,
         sides,
     )
-    moments, grains, firsts = sum_moments(window, labels, count, reach.span)
-    return EarlyRegions(moments, grains, firsts, ends[:edges], sides[:edges])
+    ends, sides = ends[:edges].copy(), sides[:edges].copy()  # to free the spare rows
+    return EarlyRegions(*sum_moments(window, labels, count, reach.span), ends, sides)
 
 
 def sum_moments(
