@@ -116,24 +116,28 @@ def filter_bands(
     """Do the same for any number of bands, one at a time, which is slower."""
     bands, height, width = result.shape
     radius = (padded.shape[2] - width) // 2
-    total, weights = sums[bands], sums[bands + 1]
+    total, weight = bands, bands + 1  # the rows of `sums` after those of the bands
     for y in range(height):
-        centres = padded[:, y + radius, radius:]
+        v = y + radius
         sums[:] = _ZERO
         for k in range(len(places)):
-            others = padded[:, y + places[k, 0], places[k, 1] :]
-            weights[:] = _ZERO
+            row, left = y + places[k, 0], places[k, 1]
+            sums[weight] = _ZERO
             for band in range(bands):
                 for x in range(width):
-                    weights[x] += abs(others[band, x] - centres[band, x])
+                    step = padded[band, row, left + x] - padded[band, v, radius + x]
+                    sums[weight, x] += abs(step)
             for x in range(width):
-                likeness = _decay(weights[x] * weights[x] * sharpness)
-                weights[x] = spatial_weights[k] * others[bands, x] * likeness
-                total[x] += weights[x]
+                likeness = _decay(sums[weight, x] * sums[weight, x] * sharpness)
+                own = spatial_weights[k] * padded[bands, row, left + x] * likeness
+                sums[weight, x] = own
+                sums[total, x] += own
             for band in range(bands):
                 for x in range(width):
-                    sums[band, x] += weights[x] * (others[band, x] - centres[band, x])
+                    step = padded[band, row, left + x] - padded[band, v, radius + x]
+                    sums[band, x] += sums[weight, x] * step
         for band in range(bands):
             for x in range(width):
-                shift = sums[band, x] / (total[x] + _ONE)
-                result[band, y, x] = centres[bands, x] * (centres[band, x] + shift)
+                shift = sums[band, x] / (sums[total, x] + _ONE)
+                mean = padded[band, v, radius + x] + shift
+                result[band, y, x] = padded[bands, v, radius + x] * mean
