@@ -87,7 +87,9 @@ def measure(
         ends,
         sides,
     )
-    ends, sides = ends[:edges].copy(), sides[:edges].copy()  # to free the spare rows
+    # A slice keeps the spare rows in memory. With a speckled mask, they are most.
+    kept = np.copy if edges < 0.75 * len(ends) else np.asarray
+    ends, sides = kept(ends[:edges]), kept(sides[:edges])
     return EarlyRegions(*sum_moments(window, labels, count, reach.span), ends, sides)
 
 
