@@ -9,13 +9,17 @@ from functools import cache
 from typing import Any
 
 from numba import types
-from numba.core import codegen, compiler, ir, lowering, typed_passes
+from numba.core import codegen, compiler, lowering, typed_passes
 from numba.core.compiler_machinery import register_pass
 
 from .lowering import Emitter, Value
 
-# These serve `inspect_types`, closures and whole-array expressions.
-_IDLE_PASSES = ("AnnotateTypes", "InlineClosureLikes", "NopythonRewrites")
+_IDLE_PASSES = (
+    "AnnotateTypes",  # for `inspect_types`
+    "InlineClosureLikes",
+    "IRLegalization",  # it marks where references are dropped
+    "NopythonRewrites",  # of whole-array expressions
+)
 
 
 class _Library(codegen.JITCodeLibrary):
@@ -44,10 +48,6 @@ class _Library(codegen.JITCodeLibrary):
 
 class _Lower(lowering.Lower):
     """Indexes arrays in a few instructions, with no test for a negative variable."""
-
-    def lower_inst(self, instruction: Any) -> None:
-        if not isinstance(instruction, ir.Del):  # there are no references to drop
-            super().lower_inst(instruction)
 
     def _address(self, array: Any, index: Any) -> Any:
         kind, place = self.typeof(array.name), self.typeof(index.name)

@@ -24,6 +24,7 @@ def test_the_passes_that_kernels_skip_are_numbas():
     assert passes() - passes(**_OPTIONS) == {
         "annotate_types",
         "inline_closure_likes",
+        "ir_legalization",
         "nopython_rewrites",
         "native_lowering",  # which is replaced
     }
