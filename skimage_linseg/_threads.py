@@ -42,6 +42,32 @@ def product(
     return result
 
 
+def mix(matrix: NDArray[Any], columns: NDArray[Any]) -> NDArray[np.float32]:
+    """Return ``matrix @ columns`` as `product` would, for a table that lies wide."""
+    matrix, columns = np.asarray(matrix, "f4"), np.asarray(columns, "f4")
+    piece, count = _ONE_THREAD // (matrix.size or 1) or 1, columns.shape[1]
+    if count <= piece:
+        return matrix @ columns
+    result = np.empty((len(matrix), count), np.float32)
+    whole = count - count % piece
+    stack, out = (
+        x[:, :whole].reshape(len(x), -1, piece).swapaxes(0, 1)
+        for x in (columns, result)
+    )
+    np.matmul(matrix, stack, out=out)
+    np.matmul(matrix, columns[:, whole:], out=result[:, whole:])
+    return result
+
+
+def inner(a: NDArray[np.float32], b: NDArray[np.float32]) -> NDArray[np.float32]:
+    """Return ``a @ b.T`` likewise, for two tables that lie wide."""
+    piece = _ONE_THREAD // (len(a) * len(b)) or 1
+    result = a[:, :piece] @ b[:, :piece].T
+    for start in range(piece, a.shape[1], piece):
+        result += a[:, start : start + piece] @ b[:, start : start + piece].T
+    return result
+
+
 def map_threads(
     function: Callable[[Item], Result], items: Sequence[Item], workers: int
 ) -> list[Result]:

@@ -111,3 +111,15 @@ def assert_well_formed(labels, mask=None, start_label=1):
     shifted = labels - (start_label - 1)
     np.testing.assert_array_equal(shifted > 0, True if mask is None else mask)
     np.testing.assert_array_equal(shifted, label(shifted, connectivity=1))
+
+
+def worst_iou(labels, truth):
+    return min(
+        ((labels == n) & (truth == n)).sum() / ((labels == n) | (truth == n)).sum()
+        for n in np.unique(truth)
+    )
+
+
+def noisy(image, sigma, seed):
+    noise = np.random.default_rng(seed).normal(0, sigma, image.shape)
+    return np.rint(image + noise).clip(0, 255).astype(np.uint8)

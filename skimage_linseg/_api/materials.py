@@ -1,28 +1,24 @@
 """The call that finds a material wherever it lies."""
 
-import hashlib
-import threading
 from collections.abc import Iterable
-from itertools import chain
+from functools import partial
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
 from .. import _checks
-from .._input.blocks import blocks_of
 from .._input.forms import Picture, as_picture
 from .._input.markers import Marks, as_marks
-from .._materials import Lesson, Study
+from .._materials import Course, Lesson, Study
 from .._pixels.source import InMemory
 from .._threads import check_workers
 from . import pipeline
 from .options import Options
+from .recent import Recent, fingerprint
 
-# The lessons of recent examples, by their content. One takes some 50 kB in RGB.
-_lessons: dict[bytes, Lesson] = {}
-_lessons_lock = threading.Lock()
-_SPARE_LESSONS = 16
+# What recent examples taught: each, in some 150 kB for RGB, and together.
+_lessons, _courses = Recent[Lesson](spare=16), Recent[Course](spare=4)
 
 
 def find_materials(
@@ -36,7 +32,8 @@ def find_materials(
     channel_axis: int | None = -1,
     alpha: bool | None = None,
     workers: int | None = 1,
-) -> NDArray[np.int64]:
+    return_doubt: bool = False,
+) -> Any:
     """Give one label to every piece of a material, in light and in shade.
 
     Say which materials with `markers` or `examples`, or with both. With neither,
@@ -63,12 +60,18 @@ def find_materials(
         Only pixels of `image` where this is true are read and labelled.
     workers : int or None, optional
         The number of threads. None or -1 uses all cores.
+    return_doubt : bool, optional
+        Whether to return the doubt too. It needs markers or examples.
 
     Returns
     -------
     labels : (M, N) ndarray of int
         The markers' values, or else numbers from 1 in raster order. A label need not
         be connected. Masked pixels get 0.
+    doubt : (M, N) ndarray of float32
+        Only with `return_doubt`. From 0 to 1: high where two classes are close, or
+        where the picture looks like nothing that was marked. It is 0 on marked and
+        masked pixels. It ranks pixels and pictures, and is no chance of error.
 
     Raises
     ------
@@ -104,24 +107,27 @@ def find_materials(
             raise ValueError(
                 "Markers and examples set the count themselves. Leave n_materials out."
             )
+    return_doubt = _checks.boolean("return_doubt", return_doubt)
+    if return_doubt and not pairs and markers is None:
+        raise ValueError(
+            "Doubt is about what was marked. Give markers or examples, or leave "
+            "return_doubt out."
+        )
     workers = check_workers(workers)
     white_level = Options.checked(white_level=white_level).white_level
     picture = as_picture(image, mask, channel_axis, alpha)
-    marks = None if markers is None else as_marks(markers, bool(pairs)).on(picture)
-    lessons = []
-    for number, (photo, own) in enumerate(pairs):
-        try:
-            example = as_picture(photo, None, channel_axis, alpha)
-            lessons.append(
-                _lesson(example, as_marks(own), white_level, workers, len(pairs))
-            )
-            lessons[-1].check(picture)
-        except (TypeError, ValueError) as error:
-            raise type(error)(f"In examples[{number}]: {error}") from None
+    marks = None if markers is None else as_marks(markers, bool(pairs))
+    if marks is not None:
+        marks = marks.on(picture)
+    course = None
+    if pairs:
+        course = _course(pairs, picture, channel_axis, alpha, white_level, workers)
     found = study(picture, white_level, workers)
-    if marks is None and not lessons:
+    if marks is None and course is None:
         return found.group(n_materials)
-    return found.classify(marks, lessons)
+    doubt = np.zeros(picture.shape, np.float32) if return_doubt else None
+    labels = found.classify(marks, course, doubt=doubt)
+    return labels if doubt is None else (labels, doubt)
 
 
 def study(picture: Picture, white_level: float | None, workers: int) -> Study:
@@ -133,7 +139,8 @@ def study(picture: Picture, white_level: float | None, workers: int) -> Study:
     plan = pipeline.prepare(source, options)
     leaves = source.merge_pixels(plan)
     graph = pipeline.start_graph(leaves.regions, plan, options)
-    return Study(picture, graph, source.positions(leaves))
+    narrow = np.int16 if len(graph) < 2**15 else np.int32
+    return Study(picture, graph, source.positions(leaves, narrow), workers)
 
 
 def _checked_examples(examples: Any) -> list[Any]:
@@ -145,21 +152,27 @@ def _checked_examples(examples: Any) -> list[Any]:
     return pairs
 
 
-def _lesson(
-    picture: Picture, marks: Marks, white_level: float | None, workers: int, among: int
-) -> Lesson:
-    """Hashing an example takes a small part of the time of studying it."""
-    marks, pixels = marks.on(picture), picture.pixels
-    digest = hashlib.sha256(repr((pixels.shape, pixels.dtype, white_level)).encode())
-    blocks = (picture.crop(box)[:2] for box in blocks_of(picture.shape))
-    for array in chain(*blocks, (marks.places, marks.values)):
-        if array is not None:
-            digest.update(np.ascontiguousarray(array).data)
-    key = digest.digest()
-    lesson = _lessons.get(key) or study(picture, white_level, workers).lesson(marks)
-    with _lessons_lock:
-        _lessons.pop(key, None)
-        _lessons[key] = lesson
-        while len(_lessons) > among + _SPARE_LESSONS:
-            del _lessons[next(iter(_lessons))]
-    return lesson
+def _course(
+    pairs: list[Any],
+    picture: Picture,
+    channel_axis: int | None,
+    alpha: bool | None,
+    white_level: float | None,
+    workers: int,
+) -> Course:
+    def teach(example: Picture, marks: Marks) -> Lesson:
+        return study(example, white_level, workers).lesson(marks.on(example))
+
+    keys, lessons = [], []
+    for number, (photo, markers) in enumerate(pairs):
+        try:
+            example = as_picture(photo, None, channel_axis, alpha)
+            marks = as_marks(markers)
+            keys.append((fingerprint(example, marks), white_level))
+            lessons.append(
+                _lessons.get(keys[-1], partial(teach, example, marks), len(pairs))
+            )
+            lessons[-1].check(picture)
+        except (TypeError, ValueError) as error:
+            raise type(error)(f"In examples[{number}]: {error}") from None
+    return _courses.get(tuple(keys), partial(Course, lessons))

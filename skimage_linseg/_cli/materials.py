@@ -6,13 +6,12 @@ from contextlib import AbstractContextManager
 from pathlib import Path
 from typing import Any
 
-import numpy as np
 from numpy.typing import NDArray
 
 from .._api.materials import study
 from .._input.forms import Picture
 from .._input.markers import Marks, as_marks
-from .._materials import Lesson, Study
+from .._materials import Course, Study
 from .._threads import check_workers
 from .strokes import as_markers, read_strokes
 from .text import as_cell
@@ -38,23 +37,25 @@ class Materials:
         for path, array in zip(paths, arrays, strict=True):
             with about(path):
                 marks.append(as_marks(array))
-                if marks[-1].values.max() >= 2**31:
+                if marks[-1].names[-1] >= 2**31:
                     raise ValueError(
                         "Files hold labels of 31 bits. Number them from 1."
                     )
-        self._classes = sorted(
-            {n for own in marks for n in np.unique(own.values).tolist()}
-        )
+        self._classes = sorted({n for own in marks for n in own.names.tolist()})
         self._marks: Marks | None = None if settings.markers is None else marks.pop()
-        self._lessons: list[Lesson] = []
+        lessons = []
         for (path, _), own in zip(settings.example, marks, strict=True):
             with about(path):
-                self._lessons.append(self._study(read(path)).lesson(own))
+                picture = read(path)
+                lessons.append(self._study(picture).lesson(own.on(picture)))
+                lessons[0].check(picture)
+        self._course = Course(lessons) if lessons else None
 
     def find(self, picture: Picture) -> NDArray[Any]:
         found = self._study(picture)
         if self._classes:
-            return found.classify(self._marks, self._lessons)
+            marks = None if self._marks is None else self._marks.on(picture)
+            return found.classify(marks, self._course)
         return found.group(self._settings.n_materials)
 
     def note(self, path: Path, areas: dict[int, int]) -> None:

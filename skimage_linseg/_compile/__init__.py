@@ -22,7 +22,15 @@ __all__ = ["fixed", "formula", "formula_by_type", "kernel", "on_first_compilatio
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
-_KERNEL_FOLDERS = ("colour", "_model", "_regions", "_merging", "_pixels", "_methods")
+_KERNEL_FOLDERS = (
+    "colour",
+    "_model",
+    "_regions",
+    "_merging",
+    "_pixels",
+    "_methods",
+    "_materials",
+)
 _CONFIG: Any = numba.config
 
 # Kernels allocate nothing: their Python callers do. That lets them run without

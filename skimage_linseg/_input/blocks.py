@@ -68,3 +68,8 @@ def split(box: Box, shape: Shape) -> list[Box]:
 def blocks_of(shape: Shape) -> list[Box]:
     """Return an image's blocks in raster order."""
     return split(Box(0, 0, *shape), block_shape(shape))
+
+
+def strips_of(shape: Shape) -> list[Box]:
+    """Return whole rows of an image, about two blocks' worth at a time."""
+    return split(Box(0, 0, *shape), (-(-2 * BLOCK_SIDE**2 // shape[1]), shape[1]))

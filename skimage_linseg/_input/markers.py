@@ -1,18 +1,59 @@
-"""Turn the caller's markers into a list of marked pixels, or refuse them."""
+"""Turn the caller's markers into runs of marked pixels, or refuse them."""
 
+import math
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
+from .blocks import Box
 from .containers import in_memory, unwrap
 from .forms import Picture
 
 
 class Marks(NamedTuple):
+    """Runs of equal values in raster order, so that a whole mask is small too."""
+
     shape: tuple[int, ...]
-    places: NDArray[np.intp]  # raster indices, in rising order
-    values: NDArray[np.int64]
+    starts: NDArray[np.intp]
+    values: NDArray[np.int64]  # 0 for a run that is not marked
+
+    @property
+    def lengths(self) -> NDArray[np.intp]:
+        return np.diff(self.starts, append=math.prod(self.shape))
+
+    @property
+    def names(self) -> NDArray[np.int64]:
+        """The classes, in rising order."""
+        return np.unique(self.values[self.values > 0])
+
+    def at(self, places: NDArray[np.intp]) -> NDArray[np.int64]:
+        """Return the values at these raster indices."""
+        return self.values[self.starts.searchsorted(places, "right") - 1]
+
+    def within(self, box: Box) -> tuple[NDArray[np.intp], NDArray[np.intp], Any]:
+        """Return the marked pixels' rows and columns in a box, and their values."""
+        width = self.shape[1]
+        ends = box.top * width, box.bottom * width
+        first, last = self.starts.searchsorted(ends, "right")
+        edges = np.append(self.starts[first - 1 : last], ends[1]).clip(*ends)
+        values = self.values[first - 1 : last]
+        lengths, lefts = np.diff(edges), edges[:-1] % width
+        rights = lefts + lengths  # which are beyond the width if a run goes round
+        lengths *= (
+            (values > 0)
+            & (rights > box.left)
+            & ((lefts < box.right) | (rights > width))
+        )
+        skipped = edges[:-1] - (lengths.cumsum() - lengths)
+        places = skipped.repeat(lengths) + np.arange(lengths.sum())
+        rows, columns = np.divmod(places, width)
+        kept = (columns >= box.left) & (columns < box.right)
+        return (
+            rows[kept] - box.top,
+            columns[kept] - box.left,
+            values.repeat(lengths)[kept],
+        )
 
     def on(self, picture: Picture) -> "Marks":
         """Return the marks that are not masked, or raise if they do not fit."""
@@ -21,22 +62,30 @@ class Marks(NamedTuple):
                 f"The markers have shape {self.shape}, but must have the image's rows "
                 f"and columns, {picture.shape}, and no channel axis."
             )
-        if picture.valid is None or not len(self.places):
+        if picture.valid is None or not self.values.any():
             return self
-        seen = picture.valid[np.divmod(self.places, self.shape[1])]
-        if not seen.any():
+        valid = picture.valid.ravel()
+        starts = np.union1d(self.starts, _starts(valid))
+        values = self.at(starts) * valid[starts]
+        if not values.any():
             raise ValueError(
                 "All markers lie under the mask. Mark pixels that it keeps."
             )
-        return Marks(self.shape, self.places[seen], self.values[seen])
+        return Marks(self.shape, starts, values)
+
+
+def _starts(flat: NDArray[Any]) -> NDArray[np.intp]:
+    new = np.ones(len(flat), bool)
+    np.not_equal(flat[1:], flat[:-1], out=new[1:])
+    return np.flatnonzero(new)
 
 
 def as_marks(markers: Any, may_be_blank: bool = False) -> Marks:
     array = np.ma.filled(in_memory(unwrap(markers, "marker image"), "marker image"), 0)
     if array.dtype.kind not in "buif":
         raise TypeError(f"Markers must be integers, not {array.dtype}.")
-    places = np.flatnonzero(array != 0)
-    values = array.ravel()[places]
+    flat = array.ravel()
+    values = flat[starts := _starts(flat)]
     if (
         array.dtype.kind == "f"
         and not (np.isfinite(values) & (values == values.round())).all()
@@ -52,9 +101,9 @@ def as_marks(markers: Any, may_be_blank: bool = False) -> Marks:
         )
     if len(values) and values.max().item() >= 2**63:
         raise ValueError("The markers are too large. Number the classes from 1.")
-    if not (len(values) or may_be_blank):
+    if not (values.any() or may_be_blank):
         raise ValueError(
             "The markers are all 0, so nothing is marked. Mark a few pixels of each "
             "class with 1, 2 and so on, or leave the markers out."
         )
-    return Marks(array.shape, places, values.astype(np.int64))
+    return Marks(array.shape, starts, values.astype(np.int64))

@@ -1,4 +1,4 @@
-"""Share out an area that holds markers of several classes, pixel by pixel."""
+"""Share out a first region that classes of one colour have marked, pixel by pixel."""
 
 import math
 from typing import Any
@@ -9,7 +9,11 @@ from scipy import ndimage
 
 from .._input.blocks import Box, split
 from .._input.forms import Picture
+from .._input.markers import Marks
+from .._regions.forest import relabel
 from ..colour._space import WorkingSpace
+from .layout import Layout
+from .looks import Codes
 
 _COARSE_PIXELS = 2**16  # a larger area is flooded on a coarser grid first
 _TILE = 16  # cells of that grid, along each side of a part that is flooded again
@@ -18,7 +22,27 @@ _NOISE_SLOPES = 2.5  # times the median: gentler slopes count as flat
 Flags = NDArray[np.bool_]
 
 
-def share_out(
+def settle(
+    labels: NDArray[Any], layout: Layout, marks: Marks, contested: Codes
+) -> None:
+    """Label these regions anew."""
+    for region in contested.tolist():
+        # With a margin, so that the slopes at the region's edge are true.
+        box = layout.box_of(region).grown(1, layout.picture.shape)
+        inside = layout.positions[box.slices] == region
+        rows, columns, values = marks.within(box)
+        own = inside[rows, columns]
+        if np.count_nonzero(own) == layout.sizes[region]:
+            continue  # every pixel is marked
+        names, codes = np.unique(values[own], return_inverse=True)
+        codes = (codes + 1).astype(np.min_scalar_type(len(names)))
+        seeds = rows[own], columns[own], codes
+        shared = _share_out(layout.picture.crop(box), layout.space, inside, seeds)
+        found = relabel(shared, np.append(0, names).astype(labels.dtype))
+        np.copyto(labels[box.slices], found, where=inside)
+
+
+def _share_out(
     picture: Picture,
     space: WorkingSpace,
     inside: Flags,

@@ -1,25 +1,32 @@
-"""What a marked example teaches, and how it carries over to another exposure."""
+"""What one marked picture teaches."""
 
+import math
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from .._graph.state import Context
 from .._input.forms import Picture
-from .looks import Floats, Palette, looks_of, pooled
+from .._input.markers import Marks
+from .._regions.edges import NONE
+from .claims import Claims
+from .exposure import Exposure
+from .layout import Layout
+from .looks import Codes
+from .samples import Samples, choose, scattered
 
-# Each picture is scaled to its own white, but one glint can move that by a stop.
-_STOPS = np.linspace(-1.5, 1.5, 7)
-_DOUBT = 0.3  # in log likeness, for each stop
+#: Given raster indices, returns a class for each or 0, and how sure that is.
+Guess = Callable[[NDArray[np.intp]], tuple[NDArray[np.int64], NDArray[np.floating]]]
+
+_GUESSES = 16  # pixels that are guessed at, for each sample that a lesson may have
+_MOST = 2**20  # that are tried in all, however much is masked
+FEWEST = 8  # samples of each class, both marked and guessed
 
 
 class Lesson(NamedTuple):
-    """Colours whose class is known."""
-
-    levels: NDArray[np.float64]  # (colours, bands)
-    shares: NDArray[np.float64]  # of the example's area
-    classes: NDArray[np.int64]
+    samples: Samples  # with stored values for colours
+    exposure: Exposure
     bands: int  # of the example, which for grey is 1
 
     def check(self, picture: Picture) -> None:
@@ -30,19 +37,42 @@ class Lesson(NamedTuple):
             )
 
 
-def exposed_like(
-    lesson: Lesson, looks: Floats, shares: NDArray[np.float64], context: Context
-) -> Floats:
-    """Return a lesson's looks, at the exposure that best explains an image's own."""
-    plain = context.space.as_plain(lesson.levels)
-    looks, shares, _ = pooled(looks, shares, 2.0)
-    _, codes = np.unique(lesson.classes, return_inverse=True)
+def lesson_of(
+    layout: Layout, marks: Marks, claims: Claims, guess: Guess, size: int
+) -> Lesson:
+    """Take about `size` samples of the marks, and as many from the rest."""
+    names, points, pixels = marks.names, claims.points, math.prod(layout.picture.shape)
+    count = min(round(_GUESSES * size * pixels / layout.sizes.sum()), pixels, _MOST)
+    places = (scattered(np.array([count]))[1] * pixels).astype(np.intp)
+    places = places[(layout.regions_at(places) != NONE) & (marks.at(places) == 0)]
+    guessed, sureness = guess(places)
+    known = (guessed > 0) & (sureness > 0)
+    places = np.append(points.places, places[known])
+    codes = np.append(points.codes, names.searchsorted(guessed[known]))
+    areas = np.append(points.counts, sureness[known] * (pixels / count))
+    marked, regions = (
+        np.arange(len(places)) < len(points.places),
+        layout.regions_at(places),
+    )
+    solid = _in_majority(regions, codes, areas)
+    solid[marked] &= claims.meant[points.claims]
+    kept, areas = choose(2 * codes + marked, areas, max(size // len(names), FEWEST))
+    samples = Samples(
+        layout.space.as_stored(layout.colours_at(places[kept])),
+        layout.settings[:, regions[kept]],
+        names[codes[kept]],
+        areas / layout.sizes.sum(),
+        marked[kept],
+        solid[kept],
+        np.zeros(len(kept), np.intp),
+    )
+    return Lesson(samples, Exposure.of(layout), layout.picture.pixels.shape[-1])
 
-    def fit(stops: float) -> float:
-        known = Palette.of(
-            looks_of(plain * 2**stops, context.scene), lesson.shares, codes
-        )
-        best = known.log_likeness(looks).max(axis=1)
-        return float(np.average(best, weights=np.sqrt(shares))) - _DOUBT * abs(stops)
 
-    return looks_of(plain * 2 ** max(_STOPS.tolist(), key=fit), context.scene)
+def _in_majority(
+    regions: NDArray[np.integer], codes: Codes, areas: NDArray[np.float64]
+) -> NDArray[np.bool_]:
+    _, pairs = np.unique(
+        regions * (codes.max() + np.int64(1)) + codes, return_inverse=True
+    )
+    return 2 * np.bincount(pairs, areas)[pairs] > np.bincount(regions, areas)[regions]

@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from .._api.materials import study
 from .._input.markers import Marks, as_marks
-from .._materials import Lesson, Study
+from .._materials import Course, Lesson, Study
 from .._threads import check_workers
 from .layers import Index, Stack
 
@@ -20,6 +20,7 @@ class Classifier:
         self._latest: tuple[Index, Study] | None = None
         self._marks: dict[Index, Marks] = {}
         self._lessons: dict[Index, Lesson] = {}
+        self._course: Course | None = None
 
     def study(self, index: Index) -> Study:
         if self._latest is None or self._latest[0] != index:
@@ -34,24 +35,38 @@ class Classifier:
             self._marks.get(index),
         )
         if known is None:
-            if not len(marks.places):
+            if not marks.values.any():
                 return False
         elif np.array_equal(marks[1:], known[1:]):
             return False
         self._marks[index] = marks
         self._lessons.pop(index, None)
-        if index and len(marks.places):
-            self._lessons[index] = self.study(index).lesson(marks)
         return True
 
-    def classify(self, index: Index, dtype: Any) -> NDArray[Any]:
-        """Go by the slice's own strokes, with those on the others as examples."""
-        marks = self._marks.get(index)
-        lessons = [lesson for other, lesson in self._lessons.items() if other != index]
-        if not lessons and (marks is None or not len(marks.places)):
-            return np.zeros(self._stack.shape[-2:], dtype)
-        return self.study(index).classify(marks, lessons, dtype)
+    def classify(self, index: Index, dtype: Any) -> tuple[NDArray[Any], NDArray[Any]]:
+        """Go by the slice's own strokes, with those on the others as examples.
+
+        Returns the labels and their doubt.
+        """
+        taught = {i: x for i, x in self._marks.items() if x.values.any()}
+        marks, doubt = taught.pop(index, None), np.zeros(self._stack.shape[-2:], "f4")
+        if not taught and marks is None:
+            return np.zeros(doubt.shape, dtype), doubt
+        lessons = [self._lesson(other) for other in taught]
+        known = [] if self._course is None else self._course.lessons
+        if list(map(id, lessons)) != list(map(id, known)):
+            self._course = Course(lessons) if lessons else None
+        found = self.study(index)
+        marks = None if marks is None else marks.on(found.picture)
+        return found.classify(marks, self._course, dtype, doubt), doubt
 
     @property
     def is_taught(self) -> bool:
-        return bool(self._lessons)
+        return any(marks.values.any() for marks in self._marks.values())
+
+    def _lesson(self, index: Index) -> Lesson:
+        """It is drawn when another slice needs it, so that painting does not wait."""
+        if index not in self._lessons:
+            found = self.study(index)
+            self._lessons[index] = found.lesson(self._marks[index].on(found.picture))
+        return self._lessons[index]

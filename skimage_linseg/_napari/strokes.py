@@ -8,7 +8,7 @@ from typing import Any
 import napari
 import numpy as np
 from magicgui import widgets
-from napari.layers import Labels
+from napari.layers import Image, Labels
 from napari.utils.notifications import show_error
 
 from .classifier import Classifier
@@ -80,7 +80,18 @@ class _Painting:
             np.zeros(stack.shape, self._dtype),
         )
         self.layer = Labels(blank, name=name, opacity=0.5, **stack.placement())
-        viewer.layers.insert(viewer.layers.index(strokes), self.layer)
+        self.doubt = Image(
+            np.zeros(stack.shape, np.float32),
+            name=f"{stack.layer.name} doubt",
+            rgb=False,
+            colormap="magma",
+            contrast_limits=(0, 1),
+            opacity=0.7,
+            visible=False,
+            **stack.placement(),
+        )
+        for layer in self.layer, self.doubt:
+            viewer.layers.insert(viewer.layers.index(strokes), layer)
         self._jobs: deque[tuple[Callable[[], Any], str | None]] = deque()
         self._changed: set[Index] = set()
         self.busy = False
@@ -127,7 +138,9 @@ class _Painting:
 
     def _show(self, result: tuple[Index, Any] | None) -> None:
         if result is not None:
-            index, labels = result
+            index, (labels, doubt) = result
+            self.doubt.data[index] = doubt
+            self.doubt.refresh()
             present = self.layer.data[index]
             if index not in self._edits:
                 self._edits[index] = Edits(np.zeros_like(present))

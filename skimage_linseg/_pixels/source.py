@@ -87,11 +87,9 @@ class InMemory:
             partial(self._split, plan, blocks, labels, mappings),
         )
 
-    def positions(self, leaves: Leaves) -> Indices:
+    def positions(self, leaves: Leaves, dtype: Any = np.int32) -> Indices:
         paint: Any = leaves.paint
-        return paint(
-            np.arange(len(leaves.regions.moments), dtype=np.int32), 0, np.int32
-        )
+        return paint(np.arange(len(leaves.regions.moments), dtype=np.int32), 0, dtype)
 
     def _merge_block(self, plan: Plan, block: Box) -> tuple[runs.Kept, Patch]:
         window = plan.window(self._picture, self._whole, block)

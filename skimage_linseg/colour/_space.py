@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from .._input.blocks import Box
 from .._input.forms import Picture
 from .._input.levels import WHITE, Levels
-from .._threads import product
+from .._threads import mix, product
 from ._components import MOST_UNPROJECTED, find_components
 from ._homography import Homography, project_bands, project_planes
 from ._smoothing import Filter, smooth
@@ -77,13 +77,17 @@ class WorkingSpace(NamedTuple):
         gains = self._gains()
         return rows * (gains.min() / gains)
 
-    def as_plain(self, levels: NDArray[np.float64]) -> NDArray[np.float64]:
-        """Return what `unproject` would, for rows of levels that `restore` gave."""
-        gains = self._gains()
-        rows = levels * (gains / gains.min())
+    def as_stored(self, plain: NDArray[np.float32]) -> NDArray[np.float64]:
+        """Take (bands, n) colours of `plain` back to the image's own bands and units.
+
+        It holds for a linear transfer. Grey stays three bands.
+        """
         if self.components is not None:
-            rows = rows @ self.components
-        return rows.T * math.sqrt(3 / rows.shape[1])
+            bands, count = self.components.shape
+            plain = mix(self.components * (bands / count), plain)
+        return plain * (
+            self.levels.full_scale / self._gains()[:, np.newaxis].astype("f8")
+        )
 
     def _gains(self) -> NDArray[np.float32]:
         return WHITE / decode(np.array(self.levels.whites, "f4"), self.transfer)

@@ -1,19 +1,13 @@
 import numpy as np
 import pytest
-from helpers import same_partition, tray
+from helpers import same_partition, tray, worst_iou
+from scipy import ndimage
 from skimage import data
 
 from skimage_linseg import find_materials, region_models
 from skimage_linseg._materials import Study
 
 IMAGE, TRUTH, MARKERS = tray(0)
-
-
-def worst_iou(labels, truth):
-    return min(
-        ((labels == n) & (truth == n)).sum() / ((labels == n) | (truth == n)).sum()
-        for n in np.unique(truth)
-    )
 
 
 @pytest.mark.parametrize("seed", range(5))
@@ -65,6 +59,19 @@ def test_two_things_of_one_colour_part_where_they_touch():
     markers = np.zeros_like(truth)
     markers[5, 5], markers[70, 35], markers[70, 150] = 1, 2, 3
     assert worst_iou(find_materials(image, markers), truth) > 0.93
+
+
+@pytest.mark.parametrize("as_example", [False, True])
+def test_a_stroke_corrects_a_whole_thing_and_leaves_its_like(as_example):
+    balls, _ = ndimage.label(TRUTH == 2)
+    ball = balls == balls.max()
+    markers = 1 * (ndimage.distance_transform_edt(ball) > 9)
+    if as_example:
+        labels = find_materials(IMAGE, markers, examples=[(IMAGE, MARKERS)])
+    else:
+        labels = find_materials(IMAGE, markers + MARKERS)
+    assert np.mean(labels[ball] == 1) > 0.9
+    assert np.mean(labels[(TRUTH == 2) & ~ball] == 2) > 0.9
 
 
 @pytest.mark.parametrize("options", [{}, {"white_level": 255}])
@@ -189,3 +196,37 @@ def test_grey_alpha_and_other_types_of_markers():
 def test_refusals(options, message):
     with pytest.raises((TypeError, ValueError), match=message):
         find_materials(IMAGE, **options)
+
+
+@pytest.mark.parametrize("paints", [3, 150])
+@pytest.mark.parametrize("as_example", [False, True])
+def test_hundreds_of_classes(paints, as_example):
+    """Each disc is a class. An example can only tell those of different colours."""
+    cell = np.hypot(*(np.indices((24, 24)) - 11.5))
+    numbers = np.arange(150).reshape(10, 15)
+    truth = np.kron(numbers + 1, cell < 9) + 1
+    markers = truth * np.tile(cell < 3, (10, 15))
+    markers[0] = 1
+    inks = 30 + 40 * np.array(list(np.ndindex(6, 5, 5)))
+    image = np.vstack(
+        [[0, 0, 0], [250] * 3, inks[numbers.ravel() % paints * 49 % 150]]
+    )[truth]
+    if as_example:
+        labels = find_materials(image[::-1], examples=[(image, markers)])[::-1]
+    else:
+        labels = find_materials(image, markers)
+    if as_example and paints == 3:
+        labels, truth = (np.where(x > 1, (x - 2) % 3, -1) for x in (labels, truth))
+    assert np.mean(labels == truth) > 0.97
+
+
+def test_renumbering_the_classes_renumbers_the_labels():
+    image, markers = data.coffee(), np.zeros((400, 600), int)
+    markers[130:150, 260:320], markers[330:350, 30:90], markers[300:320, 180:220] = (
+        1,
+        2,
+        3,
+    )
+    numbers = np.array([0, 30, 7, 12])
+    labels = find_materials(image, numbers[markers])
+    assert np.mean(labels == numbers[find_materials(image, markers)]) > 0.97

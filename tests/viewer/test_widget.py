@@ -234,6 +234,18 @@ def test_classes_follow_the_strokes_and_no_painting_is_lost(viewer, widget, run,
     assert painting.layer.data[100, 100] == 9
 
 
+def test_doubt_is_a_layer_that_is_hidden_at_first(viewer, widget, paint):
+    image, _, markers = TRAYS[0]
+    layer = viewer.add_image(image, scale=(2, 3), name="tray")
+    paint(markers)
+    doubt = viewer.layers["tray doubt"]
+    assert not doubt.visible
+    assert doubt.scale.tolist() == [2, 3]
+    assert widget.image.value == layer
+    _, expected = find_materials(image, markers, return_doubt=True)
+    np.testing.assert_array_equal(doubt.data, expected)
+
+
 def test_strokes_on_one_slice_apply_to_all(viewer, widget, paint):
     viewer.add_image(SERIES, rgb=True)
     viewer.dims.set_point(0, 1)
