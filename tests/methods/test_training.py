@@ -28,3 +28,33 @@ def test_fitting_learns_and_its_rule_gives_the_same_odds():
     ]
     found = np.concatenate([fitter.mean.as_rule(2).log_odds(view) for view in views])
     np.testing.assert_allclose(found, expected - 2, atol=1e-3)
+
+
+def test_fitting_for_materials_learns_and_its_network_gives_the_same_odds():
+    from helpers import tray
+
+    from skimage_linseg.evaluation import Scene
+    from training.materials import fit, network, tasks
+
+    torch.manual_seed(0)
+    rng = np.random.default_rng(0)
+    scenes = [Scene(*tray(seed)[:2]) for seed in range(6)]
+    some = [task for x in scenes for task in tasks.by_strokes(x, rng, "trays")]
+    trainee = network.Trainee([task.sights[0] for task in some])
+    before = sum(trainee.losses(task).sum().item() for task in some)
+    fit.fit(trainee, some, steps=60, workers=1)
+    assert sum(trainee.losses(task).sum().item() for task in some) < before / 2
+    evidence = some[0].sights[0].evidence
+    found = trainee.as_network().weigh(evidence)
+    for own, expected in zip(found, trainee(evidence), strict=True):
+        np.testing.assert_allclose(own, expected.detach(), atol=1e-3)
+
+    # The pools are linear, so their slopes must be their transposes.
+    said = torch.randn(
+        len(evidence.pools) + 1, *evidence.pairs.shape[1:], requires_grad=True
+    )
+    product = (
+        network._Hearing.apply(said, evidence.pools) * torch.randn(said.shape)
+    ).sum()
+    product.backward()
+    assert (said.grad * said).sum().item() == pytest.approx(product.item(), abs=0.01)

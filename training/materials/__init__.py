@@ -1,0 +1,1 @@
+"""Fit the network that weighs the evidence of `find_materials`."""
