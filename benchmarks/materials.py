@@ -6,15 +6,17 @@ doc/benchmarks.rst says what DATA holds.
 """
 
 import tracemalloc
-import warnings
+from collections.abc import Callable
 from functools import partial
 from itertools import permutations
 
 import numpy as np
+from classifiers import random_walker
+from field import METHODS, doubt, field, flicker, more_examples
 from scenes import Array, exposed, mosaic, read_labelled, repeated_paints
 from scipy import ndimage
 from scipy.optimize import linear_sum_assignment
-from skimage import color, data, feature, filters, future, segmentation
+from skimage import color, data
 from skimage.metrics import contingency_table
 from tables import Run, print_table, run_tables, seconds
 
@@ -59,41 +61,11 @@ def mean_iou(labels: Array, truth: Array) -> float:
     return float(overlaps(labels, truth).diagonal()[np.unique(truth[truth > 0])].mean())
 
 
-def watershed(image: Array, markers: Array) -> Array:
-    slopes = filters.sobel(color.rgb2lab(image), axis=(0, 1))
-    return segmentation.watershed(np.linalg.norm(slopes, axis=-1), markers)
-
-
-def random_walker(image: Array, markers: Array) -> Array:
-    names, codes = np.unique(markers, return_inverse=True)
-    with warnings.catch_warnings(action="ignore"):
-        found = segmentation.random_walker(
-            image, codes.reshape(markers.shape), mode="bf", channel_axis=-1
-        )
-    return names[found]
-
-
-def forest(image: Array, markers: Array) -> Array:
-    from sklearn.ensemble import RandomForestClassifier
-
-    features = feature.multiscale_basic_features(image, channel_axis=-1, texture=False)
-    trees = RandomForestClassifier(
-        30, max_samples=min(np.count_nonzero(markers), 5000), random_state=0
-    )
-    return future.predict_segmenter(
-        features, future.fit_segmenter(markers, features, trees)
-    )
-
-
 def strokes(run: Run) -> None:
     sets = {n: read_labelled(run.data / n) for n in ("plants", "rendered", "clothes")}
     sets["colorseg"] = read_dataset(run.data / "colorseg")
-    methods = {
-        "find_materials": find_materials,
-        "watershed": watershed,
-        "random_walker": random_walker,
-        "Random forest": forest,
-    }
+    methods = {name: own for name, (own, _) in METHODS.items()}
+    methods["random_walker"] = random_walker
     rows = [[name] for name in methods]
     for name, scenes in sets.items():
         if run.tiny:
@@ -148,6 +120,24 @@ def unaided(run: Run) -> None:
     print_table("Unaided: mean IoU, matched one to one", ["Method", "IoU"], rows)
 
 
+def peak_bytes(call: Callable[[], object]) -> int:
+    tracemalloc.start()
+    call()
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    return peak
+
+
+def scribbles(shape: tuple[int, ...], count: int, classes: int) -> Array:
+    """Return so many short strokes, anywhere."""
+    rng, markers = np.random.default_rng(0), np.zeros(shape, np.uint8)
+    size = np.ceil(np.array([0.002, 0.02]) * shape[0]).astype(int)
+    for index in range(count):
+        (top, left), (rows, columns) = rng.integers(0, shape), rng.permutation(size)
+        markers[top : top + rows, left : left + columns] = 1 + index % classes
+    return markers
+
+
 def cost(run: Run) -> None:
     rows = []
     for image in run.some([data.astronaut(), mosaic(0.1 if run.tiny else 12)]):
@@ -158,34 +148,37 @@ def cost(run: Run) -> None:
             )
             few[top : top + side, left : left + side] = label
         calls = [
-            segment,
-            partial(find_materials, markers=few),
-            partial(find_materials, examples=[(image, few)]),
-            find_materials,
+            partial(segment, image),
+            partial(find_materials, image, few),
+            partial(find_materials, image, few, return_doubt=True),
+            partial(find_materials, image, examples=[(image, few)]),
+            partial(find_materials, image),
         ]
-        for call in calls:
-            call(image)
-        main, *others = (seconds(call, image, repeats=5) for call in calls)
-        tracemalloc.start()
-        calls[1](image)
-        peak = tracemalloc.get_traced_memory()[1] / few.size
-        tracemalloc.stop()
+        turns = 2 if run.tiny else 6 if few.size > 1e6 else 30
+        times = [[seconds(call) for call in calls] for _ in range(turns)]
+        main, *others = np.median(times[1:], axis=0)
+        peaks = ", ".join(f"{peak_bytes(call) / few.size:.1f}" for call in calls[1:3])
         rows.append(
-            [
-                f"{few.size / 1e6:.2g}",
-                *(f"{x / main:.1f}" for x in others),
-                f"{peak:.0f}",
-            ]
+            [f"{few.size / 1e6:.2g}", *(f"{x / main:.1f}" for x in others), peaks]
         )
-    headers = [
-        "Megapixels",
-        "Strokes",
-        "A known example",
-        "Unaided",
-        "Peak bytes/pixel",
+    headers = ["Megapixels", "Strokes", "With doubt", "A known example", "Unaided"]
+    print_table("Time over the main call's", [*headers, "Peak bytes/pixel"], rows)
+
+
+def many_marks(run: Run) -> None:
+    image = mosaic(0.1 if run.tiny else 24)
+    few, many = (scribbles(image.shape[:2], *x) for x in ((10, 5), (3000, 50)))
+    find_materials(data.astronaut(), scribbles((512, 512), 3000, 50))
+    times = [seconds(find_materials, image, x, repeats=3) for x in (few, many)]
+    whole = [(image, find_materials(image, few))]
+    peak = peak_bytes(partial(find_materials, image, examples=whole))
+    rows = [
+        ["3,000 strokes of 50 classes, over 10 strokes", f"{times[1] / times[0]:.1f}"],
+        ["Peak with a fully labelled example, GB", f"{peak / 1e9:.2f}"],
     ]
-    print_table("Time over the main call's", headers, rows)
+    print_table(f"At {few.size / 1e6:.2g} megapixels", ["Measure", "Result"], rows)
 
 
 if __name__ == "__main__":
-    run_tables(__doc__, [strokes, example, unaided, cost])
+    real = [field, more_examples, flicker, doubt]
+    run_tables(__doc__, [*real, strokes, example, unaided, cost, many_marks])
