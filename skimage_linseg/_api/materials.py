@@ -46,7 +46,8 @@ def find_materials(
     markers : (M, N) array_like of int, optional
         A class from 1 on a few pixels of each material, and 0 elsewhere, as for
         `skimage.segmentation.watershed`. Mark the ground too, since every pixel
-        gets one of these values. Marked pixels keep theirs.
+        gets one of these values. Marked pixels keep theirs. NaN is unmarked too, and
+        a PIL palette image means its indices.
     examples : list of (image, markers), optional
         Other pictures from the same set-up, with their markers. They may differ in
         size and exposure, but not in their bands. An example that a recent call has
@@ -78,6 +79,11 @@ def find_materials(
     ValueError, TypeError
         If the markers have another shape, are all 0, negative or fractional, or if
         an example has other bands.
+
+    Warns
+    -----
+    UserWarning
+        If only one class is marked.
 
     See Also
     --------
@@ -123,6 +129,11 @@ def find_materials(
     if pairs:
         course = _course(pairs, picture, channel_axis, alpha, white_level, workers)
     found = study(picture, white_level, workers)
+    if _count(marks, course) == 1:
+        _checks.warn(
+            "Only one class is marked, so it covers everything. Mark the ground too. "
+            "If 0 is the ground in a whole mask, pass (mask > 0) + 1."
+        )
     if marks is None and course is None:
         return found.group(n_materials)
     doubt = np.zeros(picture.shape, np.float32) if return_doubt else None
@@ -141,6 +152,11 @@ def study(picture: Picture, white_level: float | None, workers: int) -> Study:
     graph = pipeline.start_graph(leaves.regions, plan, options)
     narrow = np.int16 if len(graph) < 2**15 else np.int32
     return Study(picture, graph, source.positions(leaves, narrow), workers)
+
+
+def _count(marks: Marks | None, course: Course | None) -> int:
+    own = [] if marks is None else marks.names.tolist()
+    return len({*own, *([] if course is None else course.teams.names.tolist())})
 
 
 def _checked_examples(examples: Any) -> list[Any]:

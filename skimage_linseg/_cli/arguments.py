@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import NoReturn
 
 from .. import __version__
-from .text import printable
+from .._measuring.text import printable, split_names
 
 #: Flags that go to `linear_colour_segmentation` under the same name.
 OPTIONS = (
@@ -25,6 +25,9 @@ OPTIONS = (
     "white_level",
     "workers",
 )
+_MEASURING = "names", "ground", "zones", "only_table", "report"
+#: The words that --zones and --pixel-size take, in place of a file and of a size.
+PIECES, STATED = "pieces", "dpi"
 
 
 class _Parser(argparse.ArgumentParser):
@@ -82,8 +85,8 @@ def parse(arguments: Sequence[str] | None) -> argparse.Namespace:
 
     add = parser.add_argument_group(
         "materials",
-        "One label for all pieces of a material. Markers are a label image, or strokes "
-        "in flat colours on a transparent or black PNG.",
+        "One label for all pieces of a material. Markers are a label image, GeoJSON, "
+        "or strokes in flat colours on a blank layer or a copy of the photograph.",
     ).add_argument
     add("--materials", action="store_true", help="find them unaided")
     add("--n-materials", type=int, metavar="N", help="find this many")
@@ -97,6 +100,44 @@ def parse(arguments: Sequence[str] | None) -> argparse.Namespace:
         metavar=("PHOTO", "MARKERS"),
         help="find those marked on another picture. It may be repeated",
     )
+    add(
+        "--zero-is-class",
+        action="store_true",
+        help="for a whole mask: 0 is class 1, and the others move up by one",
+    )
+    add(
+        "--every",
+        type=int,
+        default=1,
+        metavar="N",
+        help="of a stack or a video, take one frame in so many",
+    )
+
+    add = parser.add_argument_group(
+        "measuring materials", "Each of these writes materials.csv."
+    ).add_argument
+    add("--names", default=[], type=_names, metavar="A,B,C", help="in order of number")
+    add(
+        "--ground",
+        action="append",
+        default=[],
+        metavar="CLASS",
+        help="a name or a number, to leave out of the percentages. It may be repeated",
+    )
+    add(
+        "--pixel-size",
+        type=lambda text: STATED if text.lower() == STATED else text,
+        metavar="SIZE",
+        help="as in 0.05mm, 2um, 3cm, 1m or 600dpi, or dpi for what each file states",
+    )
+    add(
+        "--zones",
+        metavar="FILE",
+        help="rows for each zone of a label image or of GeoJSON. The word pieces makes "
+        "a zone of each piece that is not ground",
+    )
+    add("--only-table", action="store_true", help="write no files for each picture")
+    add("--report", action="store_true", help="write report.html, to check them on")
 
     add = parser.add_argument_group("segmentation").add_argument
     add("--scale", type=float, default=1.0, help="larger gives fewer segments")
@@ -138,21 +179,52 @@ def parse(arguments: Sequence[str] | None) -> argparse.Namespace:
     )
 
     settings = parser.parse_intermixed_args(arguments)
-    if settings.demo == bool(settings.inputs):
-        parser.error("name an image or a folder, or else pass --demo")
-    marked = settings.markers is not None or bool(settings.example)
-    if settings.n_materials is not None and (marked or settings.n_materials < 1):
-        parser.error(
-            "--n-materials must be 1 or more, and markers set the count themselves"
-        )
-    settings.materials |= marked or settings.n_materials is not None
-    for name in OPTIONS if settings.materials else ():
-        changed = getattr(settings, name) != parser.get_default(name)
-        if changed and name not in ("white_level", "workers"):
-            parser.error(
-                f"--{name.replace('_', '-')} is for segments, not for materials"
-            )
+    settings.marked = settings.markers is not None or bool(settings.example)
+    settings.materials |= settings.marked or settings.n_materials is not None
+    given = {
+        name
+        for name, value in vars(settings).items()
+        if value != parser.get_default(name)
+    }
+    settings.summary = bool(given & {"table", "pixel_size", *_MEASURING})
+    if mistake := _mistake(settings, given):
+        parser.error(mistake)
     return settings
+
+
+def _mistake(settings: argparse.Namespace, given: set[str]) -> str | None:
+    def first_of(*names: str) -> str | None:
+        return next((f"--{x.replace('_', '-')}" for x in names if x in given), None)
+
+    if settings.demo == bool(settings.inputs):
+        return "name an image or a folder, or else pass --demo"
+    if "n_materials" in given and (settings.marked or settings.n_materials < 1):
+        return "--n-materials must be 1 or more, and markers set the count themselves"
+    for_segments = (x for x in OPTIONS if x not in ("white_level", "workers"))
+    if settings.materials and (flag := first_of(*for_segments)):
+        return f"{flag} is for segments, not for materials"
+    if not settings.materials and (flag := first_of(*_MEASURING)):
+        return f"{flag} is for materials. Add --example, --markers or --materials"
+    if not settings.marked and (flag := first_of("zero_is_class", "every")):
+        return f"{flag} needs --example or --markers"
+    if settings.only_table and (flag := first_of("format", "mean_colour", "polygons")):
+        return f"--only-table writes nothing for each picture. Leave it out, or {flag}"
+    if "pixel_size" in given and not (
+        settings.materials or first_of("table", "polygons")
+    ):
+        return "--pixel-size needs --table, --polygons or a flag for materials"
+    if settings.zones == PIECES and not settings.ground:
+        return "--zones pieces needs --ground, to know what lies between them"
+    if settings.zones == "":
+        return "--zones needs a file, or the word pieces"
+    return "--every must be 1 or more" if settings.every < 1 else None
+
+
+def _names(text: str) -> list[str]:
+    try:
+        return split_names(text)
+    except ValueError as error:
+        raise argparse.ArgumentTypeError(str(error)) from None
 
 
 def _transfer(text: str) -> str | float:

@@ -6,25 +6,27 @@ import warnings
 from argparse import Namespace
 from collections.abc import Iterator
 from concurrent.futures import Future, ThreadPoolExecutor, wait
-from contextlib import contextmanager
-from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from .._api.options import Options
 from .._compile import on_first_compilation
 from .._input.forms import Picture
 from .._io import limits, memory
 from .._io.formats import GEO
-from .._io.photo import Photo
-from .._io.reading import check_file, read_photo
-from .._io.writing import write_table
+from .._io.photo import Frame, Photo
+from .._io.reading import check_file, read_photo, read_sequence
+from .._io.resolution import stated_dpi
+from .._measuring.units import Units
 from .._threads import check_workers
-from .arguments import OPTIONS
-from .folders import SUMMARY, scan
+from .arguments import OPTIONS, PIECES, STATED
+from .console import Console
+from .folders import names_of, scan
 from .outputs import Outputs
-from .report import Report
 from .targets import Targets, identity
+
+if TYPE_CHECKING:
+    from .measuring import Measuring
 
 _FAILED, _WRONG_USE = 1, 2
 _DEMO = Path("coffee")
@@ -34,23 +36,23 @@ _SHARED_MEMORY = 0.15
 
 def run(settings: Namespace) -> int:
     """Segment everything that was named, and return the exit status."""
-    report = Report(settings.quiet)
+    console = Console(settings.quiet)
     notice = "Compiling, for this first run only. It takes a few seconds."
-    announce = on_first_compilation(lambda: report.say(notice, sys.stderr))
-    with report.gathering_warnings(), announce:
+    announce = on_first_compilation(lambda: console.say(notice, sys.stderr))
+    with console.gathering_warnings(), announce:
         try:
-            batch = _Batch(settings, report)
+            batch = _Batch(settings, console)
         except (OSError, TypeError, ValueError) as error:
-            report.complain(getattr(error, "filename", None), error)
+            console.complain(getattr(error, "filename", None), error)
             return _WRONG_USE
         batch.work()
-    return _FAILED if report.failed else 0
+    return _FAILED if console.failed else 0
 
 
 class _Batch:
-    def __init__(self, settings: Namespace, report: Report) -> None:
+    def __init__(self, settings: Namespace, console: Console) -> None:
         """Check the flags and the files, before anything is compiled."""
-        self._settings, self._report = settings, report
+        self._settings, self._console = settings, console
         options = {name: getattr(settings, name) for name in OPTIONS}
         self._overlap = check_workers(options.pop("workers")) > 1
         del options["exact"]
@@ -58,25 +60,29 @@ class _Batch:
             Options.checked(**options)
         if settings.polygons and GEO.lacking:
             raise ValueError(f"--polygons needs an extra: {GEO.lacking}.")
+        size = settings.pixel_size
+        self._units = None if size in (None, STATED) else Units.of_size(size)
         self._mask = None
         if settings.mask is not None:
-            with self._about(settings.mask):
+            with console.needing(settings.mask):
                 self._mask = _as_mask(read_photo(settings.mask).picture())
-        markers = [own for _, own in settings.example]
-        markers += filter(None, [settings.markers])
-        self._paths = [_DEMO] if settings.demo else self._find_paths(markers)
-        named = [*self._paths, *markers, *(own for own, _ in settings.example)]
+        drawn = [own for _, own in settings.example]
+        drawn += [
+            Path(x) for x in (settings.markers, settings.zones) if x and x != PIECES
+        ]
+        self._paths = [_DEMO] if settings.demo else self._find_paths(drawn)
+        self._names = names_of(self._paths)
+        named = [*self._paths, *drawn, *(own for own, _ in settings.example)]
         named += filter(None, [settings.mask])
         self._targets = Targets(settings.output, named, settings.force)
-        self._materials = None
+        self._measuring: Measuring | None = None
         if settings.materials:
-            from .materials import Materials  # SciPy is slow to import
+            from . import measuring  # SciPy is slow to import
 
-            if settings.table:
-                self._targets.claim(SUMMARY)
-            self._materials = Materials(settings, self._read_example, self._about)
-            for label, colour in self._materials.colours.items():
-                report.say(f"Label {label} is the strokes in {colour}")
+            sound = (path for path in self._paths if path not in console.failed)
+            self._measuring = measuring.Measuring(
+                settings, console, self._targets, next(sound, None), self._read_example
+            )
         settings.output.mkdir(parents=True, exist_ok=True)
 
     def work(self) -> None:
@@ -85,7 +91,7 @@ class _Batch:
         coming: Future[Outputs | None] | None = None
         writes: list[Future[None]] = []
         try:
-            with self._report.progress(len(paths)) as bar:
+            with self._console.progress(len(paths)) as bar:
                 for index, path in enumerate(paths):
                     outputs = (coming or files.submit(self._read, path)).result()
                     # The first file is alone too: compiling meddles with warnings.
@@ -102,53 +108,79 @@ class _Batch:
                     write.result()
         finally:
             files.shutdown(cancel_futures=True)
-        if self._materials is not None and self._settings.table:
-            self._write_summary(self._materials.summary())
+        if self._measuring is not None:
+            self._measuring.finish()
 
-    def _find_paths(self, markers: list[Path]) -> list[Path]:
-        report, paths, skipped = self._report, [], set(map(identity, markers))
+    def _find_paths(self, drawn: list[Path]) -> list[Path]:
+        console, paths, skipped = self._console, [], set(map(identity, drawn))
         for path in self._settings.inputs:
-            with report.attempting(path):
+            with console.attempting(path):
                 if not path.is_dir():
                     paths.append(path)
                     continue
-                images, notes = scan(path)
+                images, notes = scan(path, self._settings.marked)
                 paths += [x for x in images if identity(x) not in skipped - {None}]
                 for note in notes:
-                    report.say(f"{path}: {note}", sys.stderr)
+                    console.say(f"{path}: {note}", sys.stderr)
         paths = list({os.path.abspath(path): path for path in paths}.values())
         for path in paths:
-            with report.attempting(path):
+            with console.attempting(path):
                 check_file(path)
         return paths
 
-    @contextmanager
-    def _about(self, path: Path) -> Iterator[None]:
-        """Name a file that the whole batch needs, in its warnings and errors."""
-        try:
-            with self._report.about(path):
-                yield
-        except (TypeError, ValueError) as error:
-            raise ValueError(f"{path}: {error}") from None
-
     def _read(self, path: Path) -> Outputs | None:
-        if path not in self._report.failed:
-            with self._report.attempting(path):
-                outputs = Outputs(self._read_photo(path), self._settings)
+        if path not in self._console.failed:
+            with self._console.attempting(path):
+                with self._console.terminal:
+                    outputs = self._open(path)
                 for ending in outputs.endings:  # refuse before the work, if possible
-                    self._targets.claim(f"{path.stem}.{ending}")
+                    self._targets.claim(self._name(path, ending))
                 return outputs
         return None
 
-    def _read_photo(self, path: Path) -> Photo:
-        settings = self._settings
-        if settings.demo:
+    def _open(self, path: Path) -> Outputs:
+        settings, units, rest = self._settings, self._units, None
+        if settings.pixel_size == STATED:
+            units = Units.of_dpi(*stated_dpi(path))
+        if settings.marked and not settings.demo:
+            rest = read_sequence(path, settings.every, settings.alpha)
+        if rest is None:
+            first = Frame(self._masked(self._read_photo(path, settings.tiled)))
+        else:
+            rest = rest._replace(frames=self._in_turn(rest.frames, rest.length))
+            first = next(rest.frames)
+        if self._measuring is None:
+            return Outputs(first.photo, settings, units)
+        return self._measuring.outputs(self._names[path].as_posix(), first, rest, units)
+
+    def _read_photo(self, path: Path, tiled: bool | None) -> Photo:
+        if self._settings.demo and path is _DEMO:
             from skimage import data
 
-            photo = Photo(data.coffee())
-        else:
-            with self._report.terminal:
-                photo = read_photo(path, settings.tiled, settings.alpha)
+            return Photo(data.coffee())
+        return read_photo(path, tiled, self._settings.alpha)
+
+    def _read_example(self, path: Path) -> Photo:
+        """Of a sequence, that is the first frame."""
+        if path is not _DEMO and (
+            found := read_sequence(path, 1, self._settings.alpha)
+        ):
+            return next(found.frames).photo
+        return self._read_photo(path, False)
+
+    def _in_turn(self, frames: Iterator[Frame], length: int | None) -> Iterator[Frame]:
+        """A decoder switches the terminal off, so it must wait for other threads."""
+        yield (first := next(frames))._replace(photo=self._masked(first.photo))
+        with self._console.progress(length, "frame") as bar:
+            while True:
+                with self._console.terminal:
+                    bar.update()
+                    frame = next(frames, None)
+                if frame is None:
+                    return
+                yield frame._replace(photo=self._masked(frame.photo))
+
+    def _masked(self, photo: Photo) -> Photo:
         if self._mask is not None and self._mask.shape != photo.pixels.shape[:2]:
             raise ValueError(
                 f"The mask has shape {self._mask.shape}, but must have the image's "
@@ -156,31 +188,24 @@ class _Batch:
             )
         return photo.masked(self._mask)
 
-    def _read_example(self, path: Path) -> Picture:
-        return read_photo(path, alpha=self._settings.alpha).picture()
+    def _name(self, path: Path, ending: str) -> Path:
+        return self._names[path].with_name(f"{path.stem}.{ending}")
 
     def _label(self, path: Path, outputs: Outputs | None) -> None:
         if outputs is not None:
-            with self._report.attempting(path):
-                outputs.label(self._materials)
+            with self._console.attempting(path):
+                outputs.label()
 
     def _write(self, path: Path, outputs: Outputs | None, bar: Any) -> None:
-        if outputs is not None and path not in self._report.failed:
-            with self._report.attempting(path):
+        if outputs is not None and path not in self._console.failed:
+            with self._console.attempting(path):
                 names = self._targets.write(
-                    {f"{path.stem}.{x}": outputs.writer(x) for x in outputs.endings}
+                    {self._name(path, x): outputs.writer(x) for x in outputs.endings}
                 )
-                self._report.say(f"{path}: {outputs.outcome} -> {names}")
-                if self._materials is not None:
-                    self._materials.note(path, outputs.areas)
-        with self._report.terminal:
+                self._console.say(f"{path}: {outputs.outcome}{names and ' -> '}{names}")
+                outputs.close()
+        with self._console.terminal:
             bar.update()
-
-    def _write_summary(self, table: dict[str, list[Any]]) -> None:
-        if table["image"]:
-            with self._report.attempting(self._settings.output / SUMMARY):
-                name = self._targets.write({SUMMARY: partial(write_table, table)})
-                self._report.say(f"Areas -> {name}")
 
 
 def _is_small(outputs: Outputs | None) -> bool:

@@ -1,13 +1,14 @@
 """Which of a folder's files to segment, and a word on the rest."""
 
+import os
 from collections import Counter
 from pathlib import Path
 
 from .._io import envi, geo
-from .._io.formats import ENVI, FORMATS, by_suffix
+from .._io.formats import ENVI, FORMATS, VIDEO, by_suffix
 
-#: The one table for a whole batch.
-SUMMARY = "materials.csv"
+#: The one table and the one report for a whole batch.
+SUMMARY, PAGE = "materials.csv", "report.html"
 _OWN_ENDINGS = (
     ".labels.png",
     ".labels.tiff",
@@ -24,13 +25,17 @@ _COMMON = (
 )
 
 
-def scan(folder: Path) -> tuple[list[Path], list[str]]:
+def scan(folder: Path, videos: bool) -> tuple[list[Path], list[str]]:
     """Return the images, less hidden files and our outputs, and what was skipped."""
     formats = {
         path: by_suffix(path)
         for path in sorted(folder.iterdir())
         if not (path.name.startswith(".") or path.name.endswith(_OWN_ENDINGS))
-        and not (path.is_dir() or geo.SIDECAR.search(path.name) or path.name == SUMMARY)
+        and not (
+            path.is_dir()
+            or geo.SIDECAR.search(path.name)
+            or path.name in (SUMMARY, PAGE)
+        )
     }
     cubes = {envi.data_of(path) for path, found in formats.items() if found is ENVI}
     taken = {path.stem for path in formats if path.suffix.lower() in _COMMON}
@@ -45,6 +50,8 @@ def scan(folder: Path) -> tuple[list[Path], list[str]]:
             skipped[path.suffix.lower() or "other", "not a known kind of image"] += 1
         elif path.suffix.lower() not in _COMMON and path.stem in taken:
             skipped[found.name, "another image has that name"] += 1
+        elif found is VIDEO and not videos:
+            skipped[found.name, "only --example and --markers read it"] += 1
         elif found is ENVI and envi.data_of(path) is None:
             skipped[found.name, "no data lie beside the header"] += 1
         elif found.lacking:
@@ -60,3 +67,17 @@ def scan(folder: Path) -> tuple[list[Path], list[str]]:
         cure = "; ".join(["Name the folder that holds them directly", *notes])
         raise ValueError(f"No images here. {cure}.")
     return sorted(images), notes
+
+
+def names_of(paths: list[Path]) -> dict[Path, Path]:
+    """Return each file's name, with its folders if two of those share a name."""
+    whole = {path: Path(os.path.abspath(path)) for path in paths}
+    if len({x.stem for x in paths}) == len(
+        {(x.parent, x.stem) for x in whole.values()}
+    ):
+        return {path: Path(path.name) for path in paths}
+    # The drive counts as a folder, since on Windows there may be nothing above.
+    parts = {path: (x.drive.strip(":\\/"), *x.parts[1:]) for path, x in whole.items()}
+    levels = zip(*parts.values(), strict=False)
+    shared = next(i for i, level in enumerate(levels) if len(set(level)) > 1)
+    return {path: Path(*own[shared:]) for path, own in parts.items()}

@@ -1,106 +1,106 @@
 """Label one photo, and say how each of its outputs is written."""
 
-import warnings
 from argparse import Namespace
-from collections.abc import Callable, Iterator
 from functools import cached_property, partial
-from typing import TYPE_CHECKING, Any, BinaryIO
+from typing import Any, BinaryIO
 
 import numpy as np
 from numpy.typing import NDArray
 
 from .._api.region_models import region_models
 from .._api.segmentation import linear_colour_segmentation
+from .._checks import warn
 from .._input.forms import Picture
 from .._io import geo, writing
 from .._io.photo import Photo
 from .._io.polygons import write_polygons
 from .._io.writing import Writer
+from .._measuring.classes import Classes
+from .._measuring.tally import Tally
+from .._measuring.units import Units
 from . import pictures
 from .arguments import OPTIONS
-from .tiled import label_in_strips
+from .tiled import segment_in_tiles
 
-if TYPE_CHECKING:
-    from .materials import Materials
+Columns = dict[str, list[Any]]
 
 
 class Outputs:
-    """`endings` is known at once. The rest is after `label`."""
+    """Those of segments. `endings` is known at once, and the rest after `label`."""
 
-    def __init__(self, photo: Photo, settings: Namespace) -> None:
-        self.photo, self._settings = photo, settings
-        self._options = {name: getattr(settings, name) for name in OPTIONS}
-        if settings.method == "paper" and settings.white_level is None:
-            self._options["white_level"] = _unusual_white(photo)
+    def __init__(self, photo: Photo, settings: Namespace, units: Units | None) -> None:
+        self.photo, self._settings, self._given_units = photo, settings, units
         self.tiled = not isinstance(photo.pixels, np.ndarray)
         self._format = settings.format or ("tiff" if self.tiled else "png")
-        whole = ("exact", "mean_colour", "table", "polygons", "materials")
-        if self.tiled and (
-            any(getattr(settings, name) for name in whole) or self._format != "tiff"
-        ):
+        self._labels: Any
+        self.outcome: str
+        tables = settings.table and not settings.materials
+        whole = settings.exact, settings.mean_colour, settings.polygons, tables
+        if self.tiled and (any(whole) or self._format != "tiff"):
             raise ValueError(
-                "This image is segmented in tiles, into a TIFF of labels alone. Leave "
-                "out --format, --exact, --mean-colour, --table, --polygons and the "
-                "flags for materials."
+                "This image is worked on in tiles, into a TIFF of labels. Leave out "
+                "--format, --exact, --mean-colour, --polygons and, for segments, "
+                "--table."
             )
         wanted = {
-            f"labels.{self._format}": True,
-            "overlay.png": not (settings.no_overlay or self.tiled),
+            f"labels.{self._format}": not settings.only_table,
+            "overlay.png": not (
+                settings.only_table or settings.no_overlay or self.tiled
+            ),
             "mean.png": settings.mean_colour,
-            "regions.csv": settings.table,
+            "regions.csv": settings.table and not (settings.only_table or self.tiled),
             "geojson": settings.polygons,
         }
         self.endings = [ending for ending in wanted if wanted[ending]]
 
-    def label(self, materials: "Materials | None") -> None:
-        photo = self.photo
-        if geo.is_placed(photo.georeferencing) and self._format != "tiff":
-            message = "These labels lose its georeferencing. --format tiff keeps it."
-            warnings.warn(message, stacklevel=1)
-        self._strips: Iterator[NDArray[Any]]
-        if self.tiled:
-            self._strips, count = label_in_strips(
-                photo, self._options, self._settings.quiet
-            )
-            self.outcome = f"{count} segments"
-            return
-        self._picture = photo.picture()
-        if materials is None:
-            self._labels = linear_colour_segmentation(
-                photo.pixels, **photo.form, **self._options
-            )
-            self.outcome = f"{self._labels.max()} segments"
-        else:
-            self._labels = materials.find(self._picture)
-            self.outcome = f"{len(self.areas)} materials"
-        self._labels = self._labels.astype(np.min_scalar_type(self._labels.max()))
-        self._strips = iter([self._labels])
+    def label(self) -> None:
+        lossy = {"labels.png", "labels.npy"}.intersection(self.endings)
+        if lossy and geo.is_placed(self.photo.georeferencing):
+            warn("These labels lose its georeferencing. --format tiff keeps it.")
+        self._find()
 
-    @cached_property
-    def areas(self) -> dict[int, int]:
-        names, areas = np.unique(self._labels, return_counts=True)
-        return {
-            n: area for n, area in zip(names.tolist(), areas.tolist(), strict=True) if n
-        }
+    def _find(self) -> None:
+        photo, settings = self.photo, self._settings
+        options = {name: getattr(settings, name) for name in OPTIONS}
+        if settings.method == "paper" and settings.white_level is None:
+            options["white_level"] = _unusual_white(photo)
+        if self.tiled:
+            self._labels, count = segment_in_tiles(photo, options, settings.quiet)
+        else:
+            labels = linear_colour_segmentation(photo.pixels, **photo.form, **options)
+            self._labels = labels.astype(np.min_scalar_type(count := labels.max()))
+        self.outcome = f"{count} segments"
 
     def writer(self, ending: str) -> Writer:
-        tags = self.photo.georeferencing
-        if ending == "labels.tiff":
-            shape = self.photo.pixels.shape[:2]
-            return partial(writing.write_tiff_labels, self._strips, shape, tags)
-        labels = self._labels
-        writers: dict[str, Callable[[BinaryIO], object]] = {
+        tags, labels = self.photo.georeferencing, self._labels
+        writers: dict[str, Writer] = {
             "labels.png": partial(writing.write_png_labels, labels),
             "labels.npy": partial(writing.write_npy_labels, labels),
-            "overlay.png": partial(self._draw, pictures.overlay),
-            "mean.png": partial(self._draw, pictures.mean_colours),
-            "regions.csv": lambda file: writing.write_table(self._table, file),
-            "geojson": lambda file: write_polygons(labels, self._table, tags, file),
+            "labels.tiff": partial(writing.write_tiff_labels, labels, tags),
+            "overlay.png": lambda file: writing.write_png(self._overlay(), file),
+            "mean.png": self._write_means,
+            "regions.csv": lambda file: writing.write_table(self._regions, file),
+            "geojson": lambda file: write_polygons(
+                labels, self._features(), tags, file
+            ),
         }
         return writers[ending]
 
-    def _draw(self, draw: Callable[..., NDArray[np.uint8]], file: BinaryIO) -> None:
-        writing.write_png(draw(self._rgb, self._labels), file)
+    def close(self) -> None:
+        """Do what is left once the files are written."""
+
+    def _overlay(self) -> NDArray[np.uint8]:
+        return pictures.overlay(self._rgb, self._labels)
+
+    def _write_means(self, file: BinaryIO) -> None:
+        writing.write_png(pictures.mean_colours(self._rgb, self._labels), file)
+
+    def _features(self) -> Columns:
+        return self._regions
+
+    @cached_property
+    def _picture(self) -> Picture:
+        return self.photo.picture()
 
     @cached_property
     def _rgb(self) -> NDArray[np.uint8]:
@@ -109,18 +109,27 @@ class Outputs:
         )
 
     @cached_property
-    def _table(self) -> dict[str, list[Any]]:
-        picture: Picture = self._picture
-        table = region_models(
-            picture.pixels,
+    def _units(self) -> Units | None:
+        shape = self.photo.pixels.shape[:2]
+        return self._given_units or Units.of_map(self.photo.georeferencing, shape)
+
+    @cached_property
+    def _regions(self) -> Columns:
+        models = region_models(
+            self._picture.pixels,
             self._labels,
-            mask=picture.valid,
+            mask=self._picture.valid,
             white_level=self._settings.white_level,
             channel_axis=2,
             alpha=False,
         )
-        areas = {"label": list(self.areas), "area": list(self.areas.values())}
-        return areas | {name: column.tolist() for name, column in table.items()}
+        table = {name: column.tolist() for name, column in models.items()}
+        tally = Tally(Classes(tuple(table["label"])), self._units).add_all(self._labels)
+        rows = list(tally.totals())
+        table = {"label": [], "area": [row["area"] for row in rows]} | table
+        if self._units is not None:
+            table[self._units.column] = [row[self._units.column] for row in rows]
+        return table
 
 
 def _unusual_white(photo: Photo) -> float | None:

@@ -13,7 +13,7 @@ class Targets:
         self._inputs = set(map(identity, inputs)) - {None}
         self._written: set[tuple[int, int] | None] = set()
 
-    def claim(self, name: str) -> Path:
+    def claim(self, name: Path) -> Path:
         """Return the path for an output of this name, or raise."""
         target = self._folder / name
         if not os.path.lexists(target):
@@ -29,10 +29,12 @@ class Targets:
             raise ValueError(f"{target} exists. Pass --force to replace it.")
         return target
 
-    def write(self, writers: dict[str, Writer]) -> str:
+    def write(self, writers: dict[Path, Writer]) -> str:
         """Write all of these or none. Return their paths, to print."""
         paths = {self.claim(name): write for name, write in writers.items()}
-        write_all(paths, replace=self._force)
+        if paths:
+            next(iter(paths)).parent.mkdir(parents=True, exist_ok=True)
+            write_all(paths, replace=self._force)
         self._written.update(map(identity, paths))
         return ", ".join(map(str, paths))
 

@@ -1,36 +1,43 @@
 """Label a photo that is read in tiles, and hold its labels until they are written."""
 
 from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Any
 
-import imagecodecs
 import numpy as np
-from numpy.typing import NDArray
 from tqdm import tqdm
 
 from .._api.tiled import segment_tiled
 from .._io.photo import Photo
+from .._tiled.packed import Packed
 
 
-def label_in_strips(
-    photo: Photo, options: dict[str, Any], quiet: bool
-) -> tuple[Iterator[NDArray[np.int32]], int]:
-    """Return the labels and their number. Compressed, they take next to no memory."""
+@contextmanager
+def on_dask(workers: int, doing: str, quiet: bool) -> Iterator[None]:
+    """Use so many threads, and show a bar if there is a terminal."""
     import dask
     from tqdm.dask import TqdmCallback
 
-    options, hidden = dict(options), quiet or None  # None shows a bar on a terminal
-    del options["exact"]
-    workers, packed, count = options.pop("workers"), [], 0
-    with dask.config.set(num_workers=None if workers == -1 else workers):
-        with TqdmCallback(tqdm_class=tqdm, desc="Reading", unit="task", disable=hidden):
-            labels = segment_tiled(photo.pixels, **photo.form, **options)
-        labels = labels.astype(np.int32)
-        for row in tqdm(
-            range(labels.numblocks[0]), "Labelling", unit="strip", disable=hidden
-        ):
-            strip = labels.blocks[row].compute()
-            count = max(count, int(strip.max()))
-            packed.append(imagecodecs.zstd_encode(strip.tobytes(), 1))
-    strips = (np.frombuffer(imagecodecs.zstd_decode(own), np.int32) for own in packed)
-    return (strip.reshape(-1, labels.shape[1]) for strip in strips), count
+    with (
+        dask.config.set(num_workers=None if workers == -1 else workers),
+        TqdmCallback(tqdm_class=tqdm, desc=doing, unit="task", disable=quiet or None),
+    ):
+        yield
+
+
+def segment_in_tiles(
+    photo: Photo, options: dict[str, Any], quiet: bool
+) -> tuple[Packed, int]:
+    """Return the labels and their number."""
+    import dask
+
+    options = {name: value for name, value in options.items() if name != "exact"}
+    workers = options.pop("workers")
+    with on_dask(workers, "Reading", quiet):
+        labels = segment_tiled(photo.pixels, **photo.form, **options)
+    packed = Packed(labels.shape, np.int32)
+    with on_dask(workers, "Labelling", quiet):
+        _, count = dask.compute(
+            labels.store(packed, lock=False, compute=False), labels.max()
+        )
+    return packed, int(count)

@@ -36,6 +36,12 @@ class Box(NamedTuple):
             min(self.right + margin, shape[1]),
         )
 
+    def overlap(self, other: "Box") -> "Box":
+        """The pixels that both hold. There may be none."""
+        top, left = max(self.top, other.top), max(self.left, other.left)
+        bottom, right = min(self.bottom, other.bottom), min(self.right, other.right)
+        return Box(top, left, max(top, bottom), max(left, right))
+
     def within(self, outer: "Box") -> "Box":
         """The same pixels, counted from the corner of `outer`."""
         return Box(
@@ -68,6 +74,11 @@ def split(box: Box, shape: Shape) -> list[Box]:
 def blocks_of(shape: Shape) -> list[Box]:
     """Return an image's blocks in raster order."""
     return split(Box(0, 0, *shape), block_shape(shape))
+
+
+def shelves_of(shape: Shape) -> list[Box]:
+    """Return an image's rows of blocks."""
+    return split(Box(0, 0, *shape), (block_shape(shape)[0], shape[1]))
 
 
 def strips_of(shape: Shape) -> list[Box]:

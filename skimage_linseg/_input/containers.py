@@ -74,6 +74,15 @@ def in_memory(image: Any, name: str = "image") -> NDArray[Any]:
     return array if np.ma.isMaskedArray(array) else np.asarray(array)
 
 
+def without_palette(image: Any) -> Any:
+    """Return a PIL palette image as its indices, with 0 where it is transparent."""
+    pillow = sys.modules.get("PIL.Image")
+    if not (pillow and isinstance(image, pillow.Image) and image.mode in ("P", "PA")):
+        return image
+    shown = np.asarray(image.convert("RGBA"))[..., 3] > 0
+    return np.atleast_3d(image)[..., 0] * shown
+
+
 def from_pil(image: "Image.Image") -> NDArray[Any]:
     """Return a PIL image as grey, RGB or RGBA, whatever its mode."""
     if image.mode.startswith("I") and "transparency" in image.info:

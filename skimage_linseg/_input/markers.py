@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .blocks import Box
-from .containers import in_memory, unwrap
+from .containers import in_memory, unwrap, without_palette
 from .forms import Picture
 
 
@@ -81,18 +81,22 @@ def _starts(flat: NDArray[Any]) -> NDArray[np.intp]:
 
 
 def as_marks(markers: Any, may_be_blank: bool = False) -> Marks:
-    array = np.ma.filled(in_memory(unwrap(markers, "marker image"), "marker image"), 0)
+    markers = unwrap(without_palette(markers), "marker image")
+    array = np.ma.filled(in_memory(markers, "marker image"), 0)
+    array = array[..., 0] if array.shape[2:] == (1,) else array
     if array.dtype.kind not in "buif":
         raise TypeError(f"Markers must be integers, not {array.dtype}.")
+    if array.dtype.kind == "f":
+        array = np.where(np.isnan(array), 0, array)
     flat = array.ravel()
     values = flat[starts := _starts(flat)]
     if (
         array.dtype.kind == "f"
-        and not (np.isfinite(values) & (values == values.round())).all()
+        and (np.isinf(values) | (values != values.round())).any()
     ):
         raise ValueError(
-            "The markers hold fractions or NaN. Number the classes 1, 2, 3 and so on, "
-            "and resize markers by the nearest neighbour."
+            "The markers hold fractions. Number the classes 1, 2, 3 and so on, and "
+            "resize markers by the nearest neighbour."
         )
     if len(values) and values.min() < 0:
         raise ValueError(

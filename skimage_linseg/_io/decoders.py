@@ -26,7 +26,10 @@ def read_with_pillow(path: Path, frame: int = 0) -> Photo:
         image.seek(frame)
         _check(image)
         image.load()  # Pillow turns a TIFF here, and then drops its tag
-        return alpha.declared(from_pil(image)).upright(_orientation(image))
+        photo = alpha.declared(from_pil(image))
+        if image.mode == "P":
+            photo = photo._replace(indices=np.asarray(image))
+        return photo.upright(_orientation(image))
 
 
 def read_png(path: Path) -> Photo:

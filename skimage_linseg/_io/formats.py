@@ -6,7 +6,7 @@ from importlib.util import find_spec
 from pathlib import Path
 from typing import NamedTuple
 
-from . import decoders, envi, jpeg2000, tiff
+from . import decoders, envi, jpeg2000, tiff, video
 from .photo import Photo, UnsuitableError
 
 _HEADER_SIZE = 64
@@ -64,14 +64,23 @@ ENVI = Format(
     "BIL, BIP or BSQ. Name the header, or the data beside it",
     GEO,
 )
+JPEG = Format(
+    "JPEG",
+    (".jpg", ".jpeg", ".jpe", ".jfif"),
+    rb"\xff\xd8",
+    decoders.read_with_pillow,
+    "CMYK too",
+)
+VIDEO = Format(
+    "Video",
+    (".mp4", ".m4v", ".mov", ".avi"),
+    video.SIGNATURE,
+    video.refuse,
+    "With markers or examples",
+    Extra("video", "av"),
+)
 FORMATS = (
-    Format(
-        "JPEG",
-        (".jpg", ".jpeg", ".jpe", ".jfif"),
-        rb"\xff\xd8",
-        decoders.read_with_pillow,
-        "CMYK too",
-    ),
+    JPEG,
     Format("PNG", (".png",), rb"\x89PNG", decoders.read_png, "Up to 16 bits"),
     RAW,
     TIFF,
@@ -123,6 +132,7 @@ FORMATS = (
         Extra("exr", "OpenEXR"),
     ),
     ENVI,
+    VIDEO,
 )
 _OTHER = Format("Other", (), b"", decoders.read_with_pillow, "Whatever Pillow knows")
 

@@ -2,9 +2,6 @@
 
 import io
 import re
-import warnings
-from collections.abc import Iterator
-from contextlib import contextmanager
 from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
@@ -13,6 +10,7 @@ from xml.etree import ElementTree
 import numpy as np
 import tifffile
 
+from .._checks import warn
 from .photo import Tags, UnsuitableError
 
 #: The end of the name of a file that only describes another.
@@ -133,7 +131,7 @@ def _keys_for(system: str) -> Tags:
             return tuple(tag for tag in tags if tag[0] in _KEYS)
         except rasterio.errors.CRSError:
             cure = "Save it as well-known text."
-    warnings.warn(f"The coordinate system beside it is not kept. {cure}", stacklevel=1)
+    warn(f"The coordinate system beside it is not kept. {cure}")
     return ()
 
 
@@ -147,9 +145,8 @@ def tags_for(system: Any, transform: Any) -> Tags:
             return tags_of(tiff.pages[0])
 
 
-@contextmanager
-def opened(tags: Tags) -> Iterator[Any]:
-    """Give a rasterio dataset that lies where these tags say."""
+def placement(tags: Tags) -> tuple[Any, Any]:
+    """Return rasterio's transform from pixels, and its coordinate system or None."""
     import rasterio
 
     file = io.BytesIO()
@@ -158,4 +155,15 @@ def opened(tags: Tags) -> Iterator[Any]:
         rasterio.MemoryFile(file.getvalue()) as memory,
         memory.open("GTiff") as dataset,
     ):
-        yield dataset
+        points, system = dataset.gcps
+        if not points:
+            return dataset.transform, dataset.crs
+    warn(
+        "Polygons and areas follow an affine fit to its control points. Warp it first."
+    )
+    return rasterio.transform.from_gcps(points), system
+
+
+def moved(place: Any, x: Any, y: Any) -> tuple[Any, Any]:
+    """Apply a transform. The operator for that differs between releases of affine."""
+    return place.a * x + place.b * y + place.c, place.d * x + place.e * y + place.f

@@ -11,7 +11,10 @@ _COPIES = 3  # of the pixels, while they are decoded and masked
 
 def check_frames(frames: int) -> None:
     if frames > 1:
-        raise UnsuitableError(f"The file holds {frames} images. Save each on its own.")
+        raise UnsuitableError(
+            f"The file holds {frames} images. Save each on its own, or measure a TIFF "
+            "stack with --example or --markers."
+        )
 
 
 def check_bands(bands: int) -> None:

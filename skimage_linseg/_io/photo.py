@@ -1,5 +1,6 @@
 """What reading a file gives."""
 
+from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 from .._input.forms import Picture, as_picture
@@ -39,6 +40,8 @@ class Photo(NamedTuple):
     #: The highest value of the file's encoding, which may not be that of the dtype.
     full_scale: float | None = None
     opacity: Opacity | None = None
+    #: The numbers that the file holds, if the pixels are looked up or stretched.
+    indices: Any = None
 
     @property
     def form(self) -> dict[str, Any]:
@@ -57,8 +60,26 @@ class Photo(NamedTuple):
 
     def upright(self, orientation: int | None) -> "Photo":
         """Apply an EXIF orientation."""
-        mask = None if self.mask is None else _turned(self.mask, orientation)
-        return self._replace(pixels=_turned(self.pixels, orientation), mask=mask)
+        pixels, mask, indices = (
+            None if array is None else _turned(array, orientation)
+            for array in (self.pixels, self.mask, self.indices)
+        )
+        return self._replace(pixels=pixels, mask=mask, indices=indices)
+
+
+class Frame(NamedTuple):
+    photo: Photo
+    number: int | None = None  # from 0, in a sequence
+    seconds: float | None = None
+
+
+class Sequence(NamedTuple):
+    """A stack or a video. Where it breaks off, `frames` raises."""
+
+    frames: Iterator[Frame]
+    length: int | None  # if the file says
+    #: Whether they are only pages of one size, which the file does not call a stack.
+    loose: bool = False
 
 
 def _turned(array: Any, orientation: int | None) -> Any:

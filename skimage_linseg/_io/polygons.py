@@ -1,13 +1,13 @@
 """Labels as GeoJSON. GDAL traces the outlines, along the edges of the pixels."""
 
 import json
-import warnings
 from collections import defaultdict
 from typing import Any, BinaryIO
 
 import numpy as np
 from numpy.typing import NDArray
 
+from .._checks import warn
 from . import geo
 from .photo import Tags
 
@@ -46,38 +46,23 @@ def _ring(corners: Any, place: Any, hole: bool) -> Any:
     """Place a ring. An outline runs anticlockwise, and a hole the other way."""
     x, y = np.array(corners).T
     anticlockwise = (x[:-1] @ y[1:] - x[1:] @ y[:-1]) * place.determinant > 0
-    east = place.a * x + place.b * y + place.c
-    north = place.d * x + place.e * y + place.f
-    return np.column_stack([east, north])[
-        :: -1 if anticlockwise == hole else 1
-    ].tolist()
+    placed = np.column_stack(geo.moved(place, x, y))
+    return placed[:: -1 if anticlockwise == hole else 1].tolist()
 
 
 def _placement(tags: Tags) -> tuple[Any, str | None]:
     """Return the transform from pixels, and the name of the coordinate system."""
-    from rasterio import Affine, transform
+    from rasterio import Affine
 
     if not geo.is_placed(tags):
         if tags:
-            _warn("It is not rectified, so the polygons are in pixels. Warp it first.")
+            warn("It is not rectified, so the polygons are in pixels. Warp it first.")
         return Affine.identity(), None
-    with geo.opened(tags) as dataset:
-        place, system, (points, their_system) = (
-            dataset.transform,
-            dataset.crs,
-            dataset.gcps,
-        )
-    if points:
-        place, system = transform.from_gcps(points), their_system
-        _warn("The polygons follow an affine fit to its control points. Warp it first.")
+    place, system = geo.placement(tags)
     if not system:
-        _warn("It names no coordinate system. Choose one when you open the polygons.")
+        warn("It names no coordinate system. Choose one when you open the polygons.")
         return place, None
     authority = system.to_authority(confidence_threshold=100)
     if authority is None:
         return place, system.to_wkt()
     return place, "urn:ogc:def:crs:{}::{}".format(*authority)
-
-
-def _warn(message: str) -> None:
-    warnings.warn(message, stacklevel=1)

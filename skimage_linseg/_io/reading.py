@@ -5,19 +5,20 @@ import os
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
+from itertools import chain
 from pathlib import Path
 
 from PIL import Image, UnidentifiedImageError
 
 from . import alpha as alphas
-from . import geo, tiff
-from .formats import FORMATS, TIFF, Format, identify
-from .photo import Photo, UnsuitableError, damaged
+from . import geo, stacks, tiff, video
+from .formats import FORMATS, TIFF, VIDEO, Format, identify
+from .photo import Frame, Photo, Sequence, UnsuitableError, damaged
 
 
 def check_file(path: Path) -> Format:
     """Return a file's format, or raise if it plainly cannot be read."""
-    with _plain_decoders():
+    with plain_decoders():
         return identify(path)
 
 
@@ -28,27 +29,59 @@ def read_photo(
     found = check_file(path)
     if tiled and found is not TIFF:
         raise ValueError("Only a TIFF can be read in tiles. Convert the file to one.")
-    try:
-        with _plain_decoders():
-            photo = tiff.read(path, tiled) if found is TIFF else found.read(path)
-            if found is not TIFF:
-                tags = geo.with_sidecars(path, photo.georeferencing)
-                photo = photo._replace(georeferencing=tags)
-            return alphas.settle(photo, alpha)
-    except UnidentifiedImageError:
-        if found not in FORMATS:
-            names = ", ".join(known.name for known in FORMATS)
-            raise ValueError(f"This is not an image. Use one of: {names}.") from None
-        reason = "its header cannot be read"
-    except (UnsuitableError, MemoryError):
-        raise
-    except Exception as error:  # each decoder has errors of its own
-        reason = str(error)
-    raise damaged(reason)
+    with _decoding(found):
+        photo = tiff.read(path, tiled) if found is TIFF else found.read(path)
+        if found is not TIFF:
+            tags = geo.with_sidecars(path, photo.georeferencing)
+            photo = photo._replace(georeferencing=tags)
+        return alphas.settle(photo, alpha)
+
+
+def read_sequence(
+    path: Path, every: int = 1, alpha: bool | None = None
+) -> Sequence | None:
+    """Open a stack or a video, to read one frame in so many. A still gives None."""
+    found = check_file(path)
+    if found not in (TIFF, VIDEO):
+        return None
+    with _decoding(found):
+        sequence = (stacks if found is TIFF else video).sequence(path, every)
+    if sequence is None:
+        return None
+
+    def settled(frames: Iterator[Frame]) -> Iterator[Frame]:
+        while True:
+            with _decoding(found):
+                if (frame := next(frames, None)) is None:
+                    return
+                photo = alphas.settle(frame.photo, alpha)
+            yield frame._replace(photo=photo)
+
+    frames = settled(sequence.frames)
+    if (first := next(frames, None)) is None:
+        raise damaged("it has no frames")
+    return sequence._replace(frames=chain([first], frames))
 
 
 @contextmanager
-def _plain_decoders() -> Iterator[None]:
+def _decoding(found: Format) -> Iterator[None]:
+    """Put whatever a decoder raises in our own words."""
+    try:
+        with plain_decoders():
+            yield
+    except UnidentifiedImageError:
+        if found in FORMATS:
+            raise damaged("its header cannot be read") from None
+        names = ", ".join(known.name for known in FORMATS)
+        raise ValueError(f"This is not an image. Use one of: {names}.") from None
+    except (UnsuitableError, MemoryError):
+        raise
+    except Exception as error:  # each decoder has errors of its own
+        raise damaged(getattr(error, "strerror", None) or error) from None
+
+
+@contextmanager
+def plain_decoders() -> Iterator[None]:
     """Apply our own pixel limit, and keep the decoders' chatter off the terminal."""
     limit, Image.MAX_IMAGE_PIXELS = Image.MAX_IMAGE_PIXELS, None
     loggers = [logging.getLogger(name) for name in ("tifffile", "imagecodecs")]

@@ -51,11 +51,9 @@ def read(path: Path, tiled: bool | None = False) -> Photo:
             limits.check_extent(*extent)
         _check_layout(page, tiff.filehandle.size)
         georeferencing = geo.with_sidecars(path, geo.tags_of(page))
-        as_rgb = page.photometric == PHOTOMETRIC.YCBCR and page.compression in _JPEG
-        decodable = page.compression in tifffile.TIFF.DECOMPRESSORS
-        if not (decodable and (page.photometric in _PLAIN or as_rgb)):
+        if obstacle := obstacle_in(page):
             if tiled or page.bitspersample > 8 or page.is_subifd:
-                raise UnsuitableError(_obstacle(page, decodable))
+                raise UnsuitableError(obstacle)
             photo = decoders.read_with_pillow(path, page.index)
             return photo._replace(georeferencing=georeferencing)
         photo = interpret(_load(path, source, tiled), page)
@@ -127,8 +125,12 @@ def _warn_of_others(pages: list[Any], page: Any, source: Any) -> None:
         )
 
 
-def _obstacle(page: Any, decodable: bool) -> str:
-    if decodable:
+def obstacle_in(page: Any) -> str | None:
+    """Return why tifffile cannot give this page as grey, RGB or bands, if so."""
+    if page.compression in tifffile.TIFF.DECOMPRESSORS:
+        as_rgb = page.photometric == PHOTOMETRIC.YCBCR and page.compression in _JPEG
+        if as_rgb or page.photometric in _PLAIN:
+            return None
         return "This TIFF is neither grey nor RGB. Convert it to RGB."
     name = getattr(page.compression, "name", page.compression)
     return (
@@ -139,8 +141,11 @@ def _obstacle(page: Any, decodable: bool) -> str:
 
 def _load(path: Path, source: Any, tiled: bool) -> Any:
     """Return a page or a series as (rows, columns, bands)."""
-    array = _lazily(path, source) if tiled else source.asarray()
-    array = np.moveaxis(array, [source.axes.index(axis) for axis in "YX"], [0, 1])
+    return bands_last(_lazily(path, source) if tiled else source.asarray(), source.axes)
+
+
+def bands_last(array: Any, axes: str) -> Any:
+    array = np.moveaxis(array, [axes.index(axis) for axis in "YX"], [0, 1])
     return array.reshape(*array.shape[:2], -1)
 
 

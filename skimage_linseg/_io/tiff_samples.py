@@ -24,6 +24,7 @@ def interpret(samples: Any, page: Any) -> Photo:
     pixels = samples[..., bands] if alphas else samples
     mask = has_data(pixels, page.tags.valueof(NO_DATA_TAG))
 
+    stored = pixels
     if page.photometric == PHOTOMETRIC.PALETTE:
         pixels, top = _coloured(pixels[..., :1].astype(np.uint16), page.colormap), 255
     elif page.photometric == PHOTOMETRIC.MINISWHITE:
@@ -35,6 +36,8 @@ def interpret(samples: Any, page: Any) -> Photo:
     if integers and 1 < top < 127:
         pixels, top = np.rint(pixels * (255 / top)).astype(np.uint8), 255
 
+    looked_up = stored.shape[-1] == 1 and page.photometric != PHOTOMETRIC.MINISBLACK
+    narrow = stored.shape[-1] == 1 and page.bitspersample < 8
     opacity = None
     if alphas:
         premultiplied = kinds[alphas[0]] == EXTRASAMPLE.ASSOCALPHA
@@ -47,6 +50,7 @@ def interpret(samples: Any, page: Any) -> Photo:
         rgb or pixels.shape[2:] == (3,),
         full_scale=top if integers else None,
         opacity=opacity,
+        indices=stored[..., 0] if looked_up or narrow else None,
     )
 
 

@@ -1,12 +1,12 @@
 """Write results, and put them on disk whole or not at all."""
 
+import codecs
 import csv
-import io
 import math
 import os
 import secrets
 import sys
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any, BinaryIO
@@ -16,6 +16,7 @@ import numpy as np
 import tifffile
 from numpy.typing import NDArray
 
+from .._input.blocks import Box, split
 from .no_data import NO_DATA_TAG
 
 Array = NDArray[Any]
@@ -38,17 +39,13 @@ def write_npy_labels(labels: Array, file: BinaryIO) -> None:
 
 
 def write_tiff_labels(
-    strips: Iterator[Array],
-    shape: tuple[int, int],
-    georeferencing: tuple[Any, ...],
-    file: BinaryIO,
+    labels: Any, georeferencing: tuple[Any, ...], file: BinaryIO
 ) -> None:
-    """Write 32-bit tiles, with 0 as no data. Strips are whole numbers of tiles high."""
+    """Write 32-bit tiles, with 0 as no data. `labels` need only give slices."""
+    shape = labels.shape
     tiles = (
-        strip[top : top + _TILE, left : left + _TILE].astype(np.int32)
-        for strip in strips
-        for top in range(0, len(strip), _TILE)
-        for left in range(0, shape[1], _TILE)
+        labels[box.slices].astype(np.int32)
+        for box in split(Box(0, 0, *shape), (_TILE, _TILE))
     )
     tifffile.imwrite(
         file,
@@ -63,6 +60,25 @@ def write_tiff_labels(
     )
 
 
+@contextmanager
+def label_pages(file: BinaryIO, size: float) -> Iterator[Callable[..., None]]:
+    """Give a function that adds a page to a TIFF of about `size` bytes unpacked."""
+    # ImageJ cannot open a BigTIFF, and even speckled labels shrink to half.
+    with tifffile.TiffWriter(file, bigtiff=size > 2**33) as tiff:
+
+        def add(labels: Array, georeferencing: tuple[Any, ...]) -> None:
+            tiff.write(
+                labels,
+                compression="zlib",
+                compressionargs={"level": 1},
+                metadata=None,
+                extratags=[*georeferencing, (NO_DATA_TAG, "s", 0, "0", True)],
+                maxworkers=1,
+            )
+
+        yield add
+
+
 def write_png(pixels: Array, file: BinaryIO) -> None:
     # This takes a third of Pillow's time, for a file a tenth larger.
     options = {"level": 1, "filter": imagecodecs.PNG.FILTER.UP}
@@ -70,13 +86,15 @@ def write_png(pixels: Array, file: BinaryIO) -> None:
 
 
 def write_table(table: dict[str, list[Any]], file: BinaryIO) -> None:
-    stream = io.StringIO()
-    writer = csv.writer(stream)
-    writer.writerow(table)
-    writer.writerows(zip(*table.values(), strict=True))
-    text = stream.getvalue()
+    """Write columns that are all ASCII."""
+    write_rows([list(table), *zip(*table.values(), strict=True)], True, file)
+
+
+def write_rows(rows: Iterable[Iterable[Any]], plain: bool, file: BinaryIO) -> None:
+    """Write CSV. `plain` says that it is all ASCII."""
     # Without the mark at its start, Excel takes UTF-8 for a code page.
-    file.write(text.encode("ascii" if text.isascii() else "utf-8-sig"))
+    stream = codecs.getwriter("ascii" if plain else "utf-8-sig")(file)
+    csv.writer(stream).writerows(rows)
 
 
 def write_all(writers: dict[Path, Writer], replace: bool) -> None:

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from .._compile import kernel
 from .._compile.vectors import maximum, minimum
 from .._graph.state import RegionGraph
-from .._input.blocks import Box, strips_of
+from .._input.blocks import Box, shelves_of
 from .._input.forms import Picture
 from .._model.appearance import norm
 from .._model.grain import fine_grain
@@ -68,7 +68,7 @@ class Layout:
     def _places(self) -> tuple[NDArray[np.float64], NDArray[np.int64]]:
         sums, bounds = np.zeros((len(self), 3)), np.zeros((len(self), 4), np.int64)
         bounds[:, [_TOP, _LEFT]] = self.picture.shape
-        for strip in strips_of(self.picture.shape):
+        for strip in shelves_of(self.picture.shape):
             rows = self.positions[strip.slices].astype(np.int32)
             _measure(rows, strip.top, self.picture.shape[0], sums, bounds)
         return sums, bounds

@@ -100,11 +100,11 @@ class Study:
 
         def decide(strip: Box) -> None:
             plain = layout.space.plain(self.picture, strip)
-            regions = self._positions[strip.slices].astype(np.int32).ravel()
-            classes, leads = verdict.decide(plain.reshape(len(plain), -1), regions)
-            labels[strip.slices] = classes.reshape(strip.shape)
-            if doubt is not None:
-                doubt[strip.slices] = verdict.doubt(leads, regions).reshape(strip.shape)
+            labels[strip.slices] = verdict.paint(
+                plain,
+                self._positions[strip.slices],
+                None if doubt is None else doubt[strip.slices],
+            )
 
         map_threads(decide, strips := strips_of(self.picture.shape), self._workers)
         if marks is not None and case.claims is not None:

@@ -83,9 +83,17 @@ class Verdict(NamedTuple):
             )
         return classes, leads
 
-    def doubt(self, leads: Floats, regions: Indices) -> Floats:
-        """It is 1 where two classes are even, or where nothing like it was marked."""
-        return 1 - sureness(leads) * (1 - self.strangeness.take(regions - NONE))
+    def paint(
+        self, plain: Floats, positions: Indices, doubt: Floats | None
+    ) -> NDArray[np.int64]:
+        """Return the classes in part of a picture, and fill in any `doubt` there."""
+        regions = positions.astype(np.int32).ravel()
+        classes, leads = self.decide(plain.reshape(len(plain), -1), regions)
+        if doubt is not None:
+            # It is 1 where two classes are even, or where nothing like it was marked.
+            sure = sureness(leads) * (1 - self.strangeness.take(regions - NONE))
+            doubt[:] = 1 - sure.reshape(doubt.shape)
+        return classes.reshape(positions.shape)
 
 
 def sureness(leads: Floats) -> Floats:

@@ -14,6 +14,7 @@ from napari.utils.notifications import show_error
 from .classifier import Classifier
 from .edits import Edits
 from .layers import Index, Stack
+from .table import TableControls
 from .workers import in_background
 
 _BRUSH = 0.015  # of the picture's longer side
@@ -31,7 +32,8 @@ class StrokeControls:
         )
         self.start = widgets.PushButton(text="Find materials from strokes")
         self.everywhere = widgets.PushButton(text="Apply to every slice", enabled=False)
-        self.widgets = [self.source, self.start, self.everywhere]
+        self.table = TableControls()
+        self.widgets = [self.source, self.start, self.everywhere, *self.table.widgets]
         self.start.clicked.connect(self._start)
         self.everywhere.clicked.connect(self._apply_everywhere)
         self.painting: _Painting | None = None
@@ -59,6 +61,7 @@ class StrokeControls:
         if self.painting is not None:
             self.painting.stop()
         self.painting = _Painting(self._viewer, stack, strokes)
+        self.table.follow(self.painting)
         self.everywhere.enabled = len(stack.shape) > 2
         self._viewer.layers.selection.active = strokes
         strokes.mode = "paint"
@@ -73,6 +76,7 @@ class _Painting:
 
     def __init__(self, viewer: napari.Viewer, stack: Stack, strokes: Labels) -> None:
         self._viewer, self._stack, self.strokes = viewer, stack, strokes
+        self.name = stack.layer.name
         self._classifier, self._edits = Classifier(stack), dict[Index, Edits]()
         self._dtype = np.promote_types(strokes.data.dtype, np.uint8)
         name, blank = (

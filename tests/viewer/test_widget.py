@@ -8,6 +8,7 @@ from types import SimpleNamespace
 import numpy as np
 import pytest
 from helpers import same_partition, tray
+from leaves import leaf, leaf_marks, table
 
 from skimage_linseg import find_materials, merge_hierarchy, region_models
 from skimage_linseg import linear_colour_segmentation as segment
@@ -254,3 +255,25 @@ def test_strokes_on_one_slice_apply_to_all(viewer, widget, paint):
     widget.strokes.everywhere.native.click()
     for labels, (_, truth, _) in zip(paint().layer.data, TRAYS, strict=True):
         assert np.mean(labels == truth) > 0.98
+
+
+def test_the_table_is_saved_as_the_command_would(
+    viewer, widget, paint, qtbot, tmp_path, monkeypatch
+):
+    path, controls = tmp_path / "materials.csv", widget.strokes.table
+    dialog = "qtpy.QtWidgets.QFileDialog.getSaveFileName"
+    monkeypatch.setattr(dialog, lambda *_: (str(path), ""))
+    viewer.add_image(np.array([leaf(20)[0], leaf(30)[0]]), rgb=True, name="leaves")
+    viewer.dims.set_point(0, 0)
+    paint(leaf_marks(), (0,))
+    widget.strokes.everywhere.native.click()
+    paint()
+    controls.names.value, controls.ground.value = "paper,leaf,rust", "paper"
+    controls.pixel_size.value = "0.5mm"
+    controls.save.native.click()
+    qtbot.waitUntil(path.exists)
+    found = table(path)
+    assert list(found)[:3] == ["image", "label", "area"]
+    assert (found["frame"], found["name"][2]) == ([0, 0, 0, 1, 1, 1], "rust")
+    assert found["percent"][2::3] == [12.5, 18.75]
+    assert found["area_mm2"][2::3] == [100, 150]

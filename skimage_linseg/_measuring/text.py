@@ -1,4 +1,4 @@
-"""File names as text that neither a terminal nor a spreadsheet will act on."""
+"""Names, as text that neither a terminal nor a spreadsheet will act on."""
 
 import re
 
@@ -16,3 +16,12 @@ def as_cell(name: str) -> str:
     # Where lists are separated by semicolons, one would start a new cell.
     name = re.sub(r";(?=\s*[=+\-@\"])", ";'", printable(name))
     return f"'{name}" if _NOT_TEXT.match(name) else name
+
+
+def split_names(text: str) -> list[str]:
+    names = [name.strip() for name in text.split(",")]
+    if not all(names) or len(set(names)) < len(names):
+        raise ValueError(
+            f"{text!r} has a blank or a repeated name. Write them as in soil,leaf."
+        )
+    return names

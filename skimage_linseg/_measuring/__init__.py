@@ -1,0 +1,1 @@
+"""From labels to figures: named classes, zones, real units and the table."""

@@ -1,0 +1,97 @@
+"""report.html, as a parser and a browser see it."""
+
+import re
+import shutil
+import subprocess
+import sys
+from html.parser import HTMLParser
+from pathlib import Path
+
+import numpy as np
+import pytest
+import tifffile
+from leaves import EXAMPLE, INKS, NAMES, PAINTS, leaf, save, save_example
+from PIL import Image
+
+from skimage_linseg._cli import main
+from skimage_linseg._cli.page.chart import Chart
+from skimage_linseg._measuring.classes import Classes
+
+ODD = "&amp;'.png" if sys.platform == "win32" else '<img src=x onerror="a">&amp;.png'
+BROWSER = shutil.which("chromium") or shutil.which("chromium-browser")
+
+
+class Parsed(HTMLParser):
+    def __init__(self, text):
+        super().__init__()
+        self.tags, self.texts = [], []
+        self.feed(text)
+
+    def handle_starttag(self, tag, attributes):
+        self.tags.append((tag, dict(attributes)))
+
+    def handle_data(self, data):
+        self.texts.append((self.tags and self.tags[-1][0], data))
+
+
+@pytest.fixture
+def page(in_an_empty_folder):
+    save_example()
+    gloved = leaf()[0]
+    gloved[65:, 60:] = 40, 70, 220
+    save("in/z.png", gloved), save(f"in/{ODD}", leaf(30)[0]), Path("in/bad.png").touch()
+    tifffile.imwrite("in/growth.tif", np.array([leaf(10 * i)[0] for i in range(5)]))
+    flags = [*NAMES[2:], "--names", "paper,<script>,rust", "--only-table", "--report"]
+    assert main(["in", *EXAMPLE, *flags]) == 1
+    return Path("report.html").absolute()
+
+
+def check(text):
+    parsed = Parsed(text)
+    titles = [data for tag, data in parsed.texts if tag == "h2"]
+    assert titles[0] == "z.png"
+    assert sorted(titles[1:]) == [ODD, "growth.tif"]
+    assert ("td", "18.75") in parsed.texts
+    assert "bad.png" in text
+    assert not [tag for tag, _ in parsed.tags if tag in ("script", "link")]
+    assert all(x.get("src", "data:").startswith("data:") for _, x in parsed.tags)
+    _, rust = (x["points"] for tag, x in parsed.tags if tag == "polyline")
+    steps = np.diff(np.array([x.split(",") for x in rust.split()], float), axis=0)
+    assert len(steps) == 4
+    assert (steps * (1, -1) > 0).all()
+    assert np.ptp(steps, axis=0).max() < 0.3
+
+
+def test_the_page(page):
+    check(page.read_text("utf-8"))
+
+
+@pytest.mark.skipif(BROWSER is None, reason="needs Chromium")
+def test_the_page_in_a_browser(page):
+    def browse(*flags):
+        command = [BROWSER, "--headless", "--no-sandbox", "--user-data-dir=profile"]
+        command += [
+            "--disable-background-networking",
+            "--host-resolver-rules=MAP * ~NOTFOUND",
+        ]
+        command += [*flags, page.as_uri()]
+        return subprocess.run(
+            command, capture_output=True, check=True, timeout=120
+        ).stdout
+
+    check(browse("--dump-dom").decode())
+    browse("--screenshot=page.png", "--window-size=1200,1600")
+    shown = np.asarray(Image.open("page.png").convert("RGB"))
+    for tinted in 0.55 * PAINTS[1:] + 0.45 * INKS[1:]:
+        assert (np.abs(shown - tinted).max(axis=-1) < 14).sum() > 3000
+
+
+def test_a_long_chart_keeps_a_jump_in_one_frame():
+    chart = Chart()
+    for frame in range(5000):
+        chart.add(frame, [100 if frame == 3333 else 10])
+    points = re.search('points="(.*?)"', chart.svg(Classes((1,)), "pixels", False))[1]
+    x, y = np.array([point.split(",") for point in points.split()], float).T
+    assert len(x) <= 1200
+    assert (x[y.argmin()] - x[0]) / np.ptp(x) == pytest.approx(2 / 3, abs=0.002)
+    assert np.count_nonzero(y < y.max()) == 1
