@@ -69,7 +69,7 @@ class Measuring:
         ranked = sorted(self._doubts, key=lambda pair: -pair[0])
         ranked = ranked[: min(_NAMED, -(-len(ranked) // 2))]
         if ranked:
-            titles = (f"{title} ({doubt:.2f})" for doubt, title in ranked)
+            titles = (f"{title} ({doubt:.3f})" for doubt, title in ranked)
             console.say(f"Most doubtful, to check first: {', '.join(titles)}")
 
     def _keep(self, record: Record) -> None:

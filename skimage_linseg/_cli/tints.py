@@ -56,7 +56,9 @@ def write_names(
 ) -> None:
     draw = ImageDraw.Draw(image)
     style = {"anchor": "mm", "stroke_width": -(-size // 12), "stroke_fill": "black"}
-    for name, (row, column) in centres.items() if len(centres) <= _MOST_ZONES else ():
+    for name, (row, column) in (
+        centres.items() if 1 < len(centres) <= _MOST_ZONES else ()
+    ):
         place = scale * column, scale * row
         draw.text(place, printable(name)[:24], "white", _font(size), **style)  # type: ignore[arg-type]
 

@@ -17,6 +17,7 @@ from .photo import Tags
 Points = NDArray[np.float64]  # (n, 2): x and y
 _EXPORT = "Export it as GeoJSON again."
 _AUTHORITIES = "EPSG", "ESRI", "IGNF", "OGC"
+_KINDS = "Point", "LineString", "Polygon"
 _FAR = 1e9  # pixels: GDAL counts them in 32 bits
 
 
@@ -127,8 +128,9 @@ def read_shapes(path: Path) -> Shapes:
         whole = found if isinstance(found, dict) else {"features": found}
         features = [_feature(x) for x in whole.get("features", [whole])]
         system = _named_system(whole.get("crs"))
-    except (AttributeError, IndexError, KeyError, TypeError, ValueError) as error:
-        raise ValueError(f"This is not GeoJSON ({error!r}). {_EXPORT}") from None
+    except (AttributeError, LookupError, OverflowError, TypeError, ValueError) as error:
+        cause = f"a member {error} is missing" if isinstance(error, KeyError) else error
+        raise ValueError(f"This is not GeoJSON ({cause}). {_EXPORT}") from None
     if not (drawn := [feature for feature in features if feature.parts]):
         raise ValueError(f"The file holds no shapes. {_EXPORT}")
     if len(drawn) < len(features):
@@ -173,10 +175,11 @@ def _parts(geometry: dict[str, Any] | None) -> Iterator[Part]:
         for own in geometry["geometries"]:
             yield from _parts(own)
         return
+    if (single := kind.removeprefix("Multi")) not in _KINDS:
+        raise ValueError(f"{kind!r} is no kind of shape")
     several = geometry["coordinates"]
     for own in filter(None, several if kind.startswith("Multi") else [several]):
-        single = kind.removeprefix("Multi")
-        rings = {"Point": [[own]], "LineString": [own], "Polygon": own}[single]
+        rings = ([[own]], [own], own)[_KINDS.index(single)]
         rings = [np.array([(x, y) for x, y, *_ in ring], float) for ring in rings]
         if not all(np.isfinite(ring).all() for ring in rings):
             raise ValueError("a coordinate is not a number")

@@ -20,7 +20,7 @@ class _Shot(NamedTuple):
 
 
 class Card:
-    """Of a sequence it shows the most doubtful frame, the first and the last."""
+    """Of a sequence it shows the first frame, the most doubtful and the last."""
 
     def __init__(self, name: str, white_level: float | None) -> None:
         self._name, self._white_level = name, white_level
@@ -29,10 +29,11 @@ class Card:
 
     def add(self, frame: Frame, labels: Any, tally: Tally) -> None:
         shot = _Shot(frame, labels, tally)
-        if not self._shots or (tally.doubt or 0) > self.doubt:
-            self._shots["Most doubtful"], self.doubt = shot, tally.doubt or 0
         if frame.number is not None:
             self._shots.setdefault("First", shot)
+        if "Most doubtful" not in self._shots or (tally.doubt or 0) > self.doubt:
+            self._shots["Most doubtful"], self.doubt = shot, tally.doubt or 0
+        if frame.number is not None:
             self._shots["Last"] = shot
             timed = self._shots["First"].frame.seconds is not None
             if (time := frame.seconds if timed else frame.number) is not None:

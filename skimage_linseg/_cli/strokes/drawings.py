@@ -42,11 +42,13 @@ def read_drawing(path: Path) -> Drawing:
     for feature in shapes.features:
         own = _classification(feature.properties.get("classification"))
         choices = own.get("name"), *map(feature.properties.get, ("class", "name"))
-        if (name := next((x for x in choices if x is not None), None)) is not None:
+        if name := next(
+            filter(None, (as_text(x) for x in choices if x is not None)), None
+        ):
             features.append(feature)
-            names.append(as_text(name))
-            with suppress(KeyError, TypeError, ValueError):
-                paints[names[-1]] = _colour(own)
+            names.append(name)
+            with suppress(KeyError, OverflowError, TypeError, ValueError):
+                paints[name] = _colour(own)
     if not features:
         raise ValueError(
             'No shape has a class. Classify them, or give each a "class" or a "name".'
@@ -70,5 +72,5 @@ def _classification(member: Any) -> dict[str, Any]:
 def _colour(classification: dict[str, Any]) -> int:
     if "colorRGB" in classification:  # before QuPath 0.4
         return int(classification["colorRGB"]) & 0xFFFFFF
-    red, green, blue = classification["color"]
+    red, green, blue = map(int, classification["color"])
     return int.from_bytes(bytes([red, green, blue]))
