@@ -24,7 +24,6 @@ from skimage import data
 from tables import Run, print_table, run_tables, seconds
 
 from skimage_linseg import find_materials
-from skimage_linseg._cli import main
 
 _FLAGS = "--example", "e.png", "m.png", "--table", "--quiet", "--force"
 
@@ -69,7 +68,7 @@ def film(name: str, frames: list[Array]) -> None:
 def sequences(run: Run) -> None:
     rows = []
     with marked_section(run) as (image, markers):
-        count, flags = 2 if run.tiny else 100, (*_FLAGS, "--workers", "1")
+        count, flags = 2 if run.tiny else 60, (*_FLAGS, "--workers", "1")
         frames = [np.roll(image, 2 * step, axis=1) for step in range(count)]
 
         def in_python() -> None:
@@ -79,15 +78,12 @@ def sequences(run: Run) -> None:
         for name in run.some(["a.mp4", "a.tif"]):
             film(name, frames)
             film(f"long-{name}", 10 * frames)
-            times = [
-                (seconds(main, [name, *flags]), seconds(in_python))
-                for _ in range(2 if run.tiny else 4)
-            ]
-            command, call = np.median(times[1:], axis=0)
             short, long = (
-                peak_and_seconds(x, *flags)[0] for x in (name, f"long-{name}")
+                np.median([peak_and_seconds(x, *flags) for _ in run.some(range(3))], 0)
+                for x in (name, f"long-{name}")
             )
-            rows.append([name, f"{command / call:.2f}", f"{long / short:.2f}"])
+            each = (long[1] - short[1]) / 9 / seconds(in_python, repeats=3)
+            rows.append([name, f"{each:.2f}", f"{long[0] / short[0]:.2f}"])
     headers = "File", "Time over find_materials'", "Peak memory at ten times the length"
     print_table("Frames of a quarter of a megapixel", headers, rows)
 

@@ -193,6 +193,10 @@ print(segment(image[..., [0, 1, 2, 0, 1]]).tolist())
 for method in ("adaptive", "paper"):
     mask = image[..., 0] > image[..., 0].mean()
     print(segment(image, method=method, mask=mask).tolist())
+from skimage import data
+for photograph in data.chelsea(), data.coffee():
+    print(segment(photograph[::8, ::8]).tolist())
+print(segment(data.coffee()[200:203]).tolist())  # wider than a byte can count
 """
 
 

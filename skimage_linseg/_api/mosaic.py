@@ -21,15 +21,24 @@ Visitor = Callable[[Box, NDArray[Any], NDArray[np.float32]], None]
 
 
 class Mosaic:
-    """The regions and the verdict are those of the whole image, so no seam shows."""
+    """The regions and the verdict are those of the whole image, so no seam shows.
+
+    `bands` are as in a `Picture`.
+    """
 
     def __init__(
-        self, admitted: Admitted, examples: Course, white_level: float | None
+        self,
+        admitted: Admitted,
+        examples: Course,
+        white_level: float | None,
+        bands: tuple[int, ...] | None,
     ) -> None:
         options, tiles = Options.checked(white_level=white_level), Tiles(admitted)
         pixels = channels_last(admitted.image, admitted.band_axis)
-        bands = admitted.picture(np.asarray(pixels[:1, :1]), None).pixels.shape[-1]
-        picture = Picture(pixels[..., :bands], None)  # only its form is looked at
+        count = admitted.picture(np.asarray(pixels[:1, :1]), None).pixels.shape[-1]
+        picture = Picture(
+            pixels[..., :count], None, bands=bands
+        )  # only its form is looked at
         examples.lessons[0].check(picture)
         source = Tiled(tiles, options.method.most_regions, spare_islands=False)
         plan = pipeline.prepare(source, options)

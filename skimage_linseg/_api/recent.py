@@ -34,7 +34,7 @@ class Recent(Generic[Value]):
 
 def fingerprint(picture: Picture, marks: Marks) -> bytes:
     """Hashing an example takes a small part of the time of studying it."""
-    form = picture.pixels.shape, picture.pixels.dtype, marks.shape
+    form = picture.pixels.shape, picture.pixels.dtype, picture.bands, marks.shape
     digest = hashlib.sha256(repr(form).encode())
     strips = (picture.crop(box)[:2] for box in strips_of(picture.shape))
     for array in chain(*strips, (marks.starts, marks.values)):

@@ -1,12 +1,13 @@
 """What each segment's colours look like: a point, a line or a plane."""
 
+from itertools import count
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from .. import _checks
-from .._input.forms import as_labels, as_picture
+from .._input.forms import Picture, as_labels, as_picture
 from .._input.levels import WHITE, find_levels, noise_level
 from .._input.survey import survey
 from .._model.clusters import describe_clusters
@@ -74,7 +75,15 @@ def region_models(
     """
     if white_level is not None:
         white_level = _checks.real("white_level", white_level, zero=False)
+    if tolerance is not None:
+        tolerance = _checks.real("tolerance", tolerance)
     picture = as_picture(image, mask, channel_axis, alpha)
+    return models_in(picture, labels, white_level, tolerance)
+
+
+def models_in(
+    picture: Picture, labels: Any, white_level: float | None, tolerance: float | None
+) -> dict[str, NDArray[Any]]:
     names, indices = as_labels(labels, picture)
     seen = survey(picture)
     levels = find_levels(seen, picture.pixels.dtype, white_level, True)
@@ -91,12 +100,13 @@ def region_models(
         spread = _LEAST_SPREAD * np.linalg.norm(means, axis=1, keepdims=True)
         allowed = np.maximum(_NOISE_FACTOR * noise, spread)
     else:
-        allowed = np.array(_checks.real("tolerance", tolerance) * level)
+        allowed = np.array(tolerance * level)
     ranks = (variances[:, :2] > allowed**2).sum(axis=1)
     residuals = np.sqrt(variances.sum(axis=1, where=np.arange(3) >= ranks[:, None]))
 
     table = {"label": names, "rank": ranks}
     for name, vectors in (("mean_colour", means), ("body_colour", bodies)):
-        table |= {f"{name}-{band}": column for band, column in enumerate(vectors.T)}
+        columns = zip(picture.bands or count(), vectors.T, strict=False)
+        table |= {f"{name}-{band}": column for band, column in columns}
     table["residual"] = residuals
     return table

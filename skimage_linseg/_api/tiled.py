@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from typing import Any
 
-from .._input.forms import admit
+from .._input.forms import Admitted, admit
 from .._methods import Pass
 from . import pipeline
 from .options import Options
@@ -81,9 +81,6 @@ def segment_tiled(
             "segment_tiled needs Dask. Install the extra with: "
             'pip install "skimage-linseg[dask]"'
         ) from error
-    from .._tiled.source import Tiled
-    from .._tiled.tiles import Tiles
-
     options = Options.checked(
         method,
         smoothing,
@@ -100,9 +97,16 @@ def segment_tiled(
         l_shape_threshold=l_shape_threshold,
         offscale_threshold=offscale_threshold,
     )
-    tiles = Tiles(admit(array, mask, channel_axis, alpha))
+    admitted = admit(array, mask, channel_axis, alpha).without_empty_bands()
+    return segment_admitted(admitted, options)
+
+
+def segment_admitted(admitted: Admitted, options: Options) -> Any:
+    from .._tiled.source import Tiled
+    from .._tiled.tiles import Tiles
+
     # Whoever counts or looks at the regions needs them all.
     unseen = options.passes is None and options.n_segments is None
     spare_islands = unseen and options.method.ignores_islands
-    source = Tiled(tiles, options.method.most_regions, spare_islands)
+    source = Tiled(Tiles(admitted), options.method.most_regions, spare_islands)
     return pipeline.segment(source, options)

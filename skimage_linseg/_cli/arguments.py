@@ -1,6 +1,7 @@
 """The command's flags."""
 
 import argparse
+import re
 from collections.abc import Sequence
 from pathlib import Path
 from typing import NoReturn
@@ -153,6 +154,9 @@ def parse(arguments: Sequence[str] | None) -> argparse.Namespace:
         help="whether a fourth channel is alpha, or a band (default: as the file says)",
     )
     add(
+        "--bands", type=_bands, metavar="1-20,24", help="use only these, counted from 1"
+    )
+    add(
         "--tiled",
         action="store_true",
         default=None,
@@ -196,6 +200,8 @@ def _mistake(settings: argparse.Namespace, given: set[str]) -> str | None:
     def first_of(*names: str) -> str | None:
         return next((f"--{x.replace('_', '-')}" for x in names if x in given), None)
 
+    if settings.demo and settings.bands:
+        return "--bands is for files, not for --demo"
     if settings.demo == bool(settings.inputs):
         return "name an image or a folder, or else pass --demo"
     if "n_materials" in given and (settings.marked or settings.n_materials < 1):
@@ -225,6 +231,19 @@ def _names(text: str) -> list[str]:
         return split_names(text)
     except ValueError as error:
         raise argparse.ArgumentTypeError(str(error)) from None
+
+
+def _bands(text: str) -> list[int]:
+    spans = [
+        re.fullmatch(r"\s*([1-9]\d{0,3})(?:\s*-\s*(\d{1,4}))?\s*", x)
+        for x in text.split(",")
+    ]
+    ranges = [range(int(x[1]) - 1, int(x[2] or x[1])) if x else () for x in spans]
+    if not all(ranges):
+        raise argparse.ArgumentTypeError(
+            f"{text!r} is no list of bands. Count from 1, as in 1-20,24-30."
+        )
+    return list(dict.fromkeys(band for own in ranges for band in own))
 
 
 def _transfer(text: str) -> str | float:

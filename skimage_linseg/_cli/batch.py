@@ -143,7 +143,7 @@ class _Batch:
         if settings.pixel_size == STATED:
             units = Units.of_dpi(*stated_dpi(path))
         if settings.marked and not settings.demo:
-            rest = read_sequence(path, settings.every, settings.alpha)
+            rest = read_sequence(path, settings.every, settings.alpha, settings.bands)
         if rest is None:
             first = Frame(self._masked(self._read_photo(path, settings.tiled)))
         else:
@@ -158,13 +158,12 @@ class _Batch:
             from skimage import data
 
             return Photo(data.coffee())
-        return read_photo(path, tiled, self._settings.alpha)
+        return read_photo(path, tiled, self._settings.alpha, self._settings.bands)
 
     def _read_example(self, path: Path) -> Photo:
         """Of a sequence, that is the first frame."""
-        if path is not _DEMO and (
-            found := read_sequence(path, 1, self._settings.alpha)
-        ):
+        options = self._settings.alpha, self._settings.bands
+        if path is not _DEMO and (found := read_sequence(path, 1, *options)):
             return next(found.frames).photo
         return self._read_photo(path, False)
 
@@ -186,7 +185,7 @@ class _Batch:
                 f"The mask has shape {self._mask.shape}, but must have the image's "
                 f"rows and columns, {photo.pixels.shape[:2]}."
             )
-        return photo.masked(self._mask)
+        return photo.masked(self._mask, "--mask")
 
     def _name(self, path: Path, ending: str) -> Path:
         return self._names[path].with_name(f"{path.stem}.{ending}")

@@ -4,8 +4,9 @@ import os
 from collections import Counter
 from pathlib import Path
 
-from .._io import envi, geo
+from .._io import envi
 from .._io.formats import ENVI, FORMATS, VIDEO, by_suffix
+from .._io.sidecars import SIDECAR
 
 #: The one table and the one report for a whole batch.
 SUMMARY, PAGE = "materials.csv", "report.html"
@@ -32,9 +33,7 @@ def scan(folder: Path, videos: bool) -> tuple[list[Path], list[str]]:
         for path in sorted(folder.iterdir())
         if not (path.name.startswith(".") or path.name.endswith(_OWN_ENDINGS))
         and not (
-            path.is_dir()
-            or geo.SIDECAR.search(path.name)
-            or path.name in (SUMMARY, PAGE)
+            path.is_dir() or SIDECAR.search(path.name) or path.name in (SUMMARY, PAGE)
         )
     }
     cubes = {envi.data_of(path) for path, found in formats.items() if found is ENVI}

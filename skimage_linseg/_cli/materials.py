@@ -19,7 +19,7 @@ from .._io.photo import Photo
 from .._io.shapes import is_geojson
 from .._materials import Course, Lesson, Study
 from .._threads import check_workers
-from .pictures import as_rgb8
+from .pictures import shown
 from .strokes import Drawing, Strokes, numbered, read_drawing, read_strokes
 
 _ZERO = "If what is unmarked is the ground, pass --zero-is-class."
@@ -119,7 +119,7 @@ class Materials:
         ):
             if photo is not None:
                 own = self._read(photo)
-                under = as_rgb8(own.picture(), own.rgb, self._settings.white_level)
+                under = shown(own, own.picture(), self._settings.white_level)
         with self._about(path):
             strokes = read_strokes(path, under)
             if strokes.suspicion and not self._settings.zero_is_class:

@@ -21,6 +21,7 @@ from .._measuring.pieces import pieces_of
 from .._measuring.tally import Tally
 from .._measuring.units import Units
 from .._measuring.zones import Laying
+from .._threads import check_workers
 from .arguments import PIECES
 from .materials import Materials
 from .outputs import Columns, Outputs
@@ -67,6 +68,8 @@ class Measured(Outputs):
             self._tally = self._count(self._labels, doubt)
         self._record.add(self._first, self._labels, self._tally)
         present = sum(row["area"] > 0 for row in self._tally.totals())
+        if not present:
+            self._explain_emptiness()
         self.outcome = f"{present} materials"
         if self._rest is not None:
             self._find_in_frames(self._rest, find)
@@ -76,10 +79,12 @@ class Measured(Outputs):
 
         settings, course = self._settings, self._materials.course
         assert course is not None
-        working = partial(on_dask, settings.workers, quiet=settings.quiet)
+        working = partial(
+            on_dask, check_workers(settings.workers), quiet=settings.quiet
+        )
         with working("Reading"):
             admitted = admit(self.photo.pixels, **self.photo.form)
-            mosaic = Mosaic(admitted, course, settings.white_level)
+            mosaic = Mosaic(admitted, course, settings.white_level, self.photo.bands)
         with working("Labelling"):
             if settings.zones == PIECES:
                 mosaic.visit(lambda *_: None)

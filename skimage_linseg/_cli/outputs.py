@@ -1,14 +1,16 @@
 """Label one photo, and say how each of its outputs is written."""
 
 from argparse import Namespace
+from dataclasses import replace
 from functools import cached_property, partial
 from typing import Any, BinaryIO
 
 import numpy as np
 from numpy.typing import NDArray
 
-from .._api.region_models import region_models
-from .._api.segmentation import linear_colour_segmentation
+from .._api import pipeline
+from .._api.options import Options
+from .._api.region_models import models_in
 from .._checks import warn
 from .._input.forms import Picture
 from .._io import geo, writing
@@ -18,6 +20,8 @@ from .._io.writing import Writer
 from .._measuring.classes import Classes
 from .._measuring.tally import Tally
 from .._measuring.units import Units
+from .._pixels.source import InMemory
+from .._threads import check_workers
 from . import pictures
 from .arguments import OPTIONS
 from .tiled import segment_in_tiles
@@ -61,15 +65,30 @@ class Outputs:
 
     def _find(self) -> None:
         photo, settings = self.photo, self._settings
-        options = {name: getattr(settings, name) for name in OPTIONS}
-        if settings.method == "paper" and settings.white_level is None:
-            options["white_level"] = _unusual_white(photo)
+        given = {name: getattr(settings, name) for name in OPTIONS}
+        workers, exact = check_workers(given.pop("workers")), given.pop("exact")
+        options = Options.checked(**given)
+        if settings.white_level is None and options.method.needs_full_scale:
+            options = replace(options, white_level=_unusual_white(photo))
         if self.tiled:
-            self._labels, count = segment_in_tiles(photo, options, settings.quiet)
+            self._labels, count = segment_in_tiles(
+                photo, options, workers, settings.quiet
+            )
         else:
-            labels = linear_colour_segmentation(photo.pixels, **photo.form, **options)
+            labels = pipeline.segment(InMemory(self._picture, workers, exact), options)
             self._labels = labels.astype(np.min_scalar_type(count := labels.max()))
+        if not count:
+            self._explain_emptiness()
         self.outcome = f"{count} segments"
+
+    def _explain_emptiness(self) -> None:
+        photo = self.photo
+        if photo.mask is not None and not photo.mask.any():
+            alone = [cause for cause, mask in photo.masks if not mask.any()]
+            partly = [cause for cause, mask in photo.masks if not mask.all()]
+            warn(f"Nothing is left unmasked, by {' and by '.join(alone or partly)}.")
+        elif self.tiled:  # a whole picture has said so itself
+            warn("Nothing is left unmasked, by alpha. For a band, pass --no-alpha.")
 
     def writer(self, ending: str) -> Writer:
         tags, labels = self.photo.georeferencing, self._labels
@@ -104,9 +123,7 @@ class Outputs:
 
     @cached_property
     def _rgb(self) -> NDArray[np.uint8]:
-        return pictures.as_rgb8(
-            self._picture, self.photo.rgb, self._settings.white_level
-        )
+        return pictures.shown(self.photo, self._picture, self._settings.white_level)
 
     @cached_property
     def _units(self) -> Units | None:
@@ -115,13 +132,8 @@ class Outputs:
 
     @cached_property
     def _regions(self) -> Columns:
-        models = region_models(
-            self._picture.pixels,
-            self._labels,
-            mask=self._picture.valid,
-            white_level=self._settings.white_level,
-            channel_axis=2,
-            alpha=False,
+        models = models_in(
+            self._picture, self._labels, self._settings.white_level, None
         )
         table = {name: column.tolist() for name, column in models.items()}
         tally = Tally(Classes(tuple(table["label"])), self._units).add_all(self._labels)
@@ -133,7 +145,7 @@ class Outputs:
 
 
 def _unusual_white(photo: Photo) -> float | None:
-    """Return the file's full scale, where the paper's method would take another."""
+    """Return the file's full scale, if its type suggests another."""
     dtype = photo.pixels.dtype
     usual = dtype.kind not in "iu" or photo.full_scale == np.iinfo(dtype).max
     return None if usual else photo.full_scale

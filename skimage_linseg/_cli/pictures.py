@@ -9,31 +9,41 @@ from .._input.blocks import blocks_of
 from .._input.forms import Picture, as_labels
 from .._input.levels import WHITE, find_levels
 from .._input.survey import survey
+from .._io.photo import Photo
+from ..colour._transfer import to_srgb
 
+_DIM = 16  # a linear picture that is further below full scale is brightened
 _YELLOW = (255, 255, 0)
 _CLIPPED = 0.01  # the share of pixels at each end of a stretched band
 
 
-def as_rgb8(
-    picture: Picture, rgb: bool, white_level: float | None
+def shown(
+    photo: Photo, picture: Picture, white_level: float | None
 ) -> NDArray[np.uint8]:
-    """Return an image for display, black where it is masked."""
+    """Return a photo's picture in sRGB for display, black where it is masked."""
     pixels, valid = picture.pixels, picture.valid
     if pixels.shape[-1] not in (1, 3):
-        if not rgb:
+        if not photo.rgb:
             everywhere = np.ones(picture.shape, bool)
             return _false_colour(pixels, everywhere if valid is None else valid)
         pixels = pixels[..., :3]
-    if pixels.dtype == np.uint8 and white_level is None and pixels.max() > 1:
+    usual = pixels.dtype == np.uint8 and white_level is None and not photo.linear
+    if usual and pixels.max() > 1:
         pixels = np.broadcast_to(pixels, (*picture.shape, 3))
         return pixels if valid is None else pixels * valid[..., np.newaxis]
     picture = Picture(pixels, valid)
     levels = find_levels(survey(picture), pixels.dtype, white_level, True)
-    shown = np.empty((*picture.shape, 3), np.uint8)
+    nominal = np.iinfo(pixels.dtype).max if pixels.dtype.kind in "iu" else 1.0
+    if photo.linear and white_level is None and 1 < nominal / levels.full_scale < _DIM:
+        levels = levels._replace(full_scale=nominal)  # a grey card stays grey
+    rgb = np.empty((*picture.shape, 3), np.uint8)
     for box in blocks_of(picture.shape):
         fractions = levels.fractions(picture.crop(box), planar=False)
-        shown[box.slices] = np.rint(fractions.clip(0, 1) * WHITE)
-    return shown
+        fractions = fractions.clip(0, 1)
+        rgb[box.slices] = np.rint(
+            WHITE * (to_srgb(fractions) if photo.linear else fractions)
+        )
+    return rgb
 
 
 def _false_colour(pixels: NDArray[Any], valid: NDArray[np.bool_]) -> NDArray[np.uint8]:

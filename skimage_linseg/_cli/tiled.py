@@ -2,12 +2,13 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
-from typing import Any
 
 import numpy as np
 from tqdm import tqdm
 
-from .._api.tiled import segment_tiled
+from .._api.options import Options
+from .._api.tiled import segment_admitted
+from .._input.forms import admit
 from .._io.photo import Photo
 from .._tiled.packed import Packed
 
@@ -19,22 +20,20 @@ def on_dask(workers: int, doing: str, quiet: bool) -> Iterator[None]:
     from tqdm.dask import TqdmCallback
 
     with (
-        dask.config.set(num_workers=None if workers == -1 else workers),
+        dask.config.set(num_workers=workers),
         TqdmCallback(tqdm_class=tqdm, desc=doing, unit="task", disable=quiet or None),
     ):
         yield
 
 
 def segment_in_tiles(
-    photo: Photo, options: dict[str, Any], quiet: bool
+    photo: Photo, options: Options, workers: int, quiet: bool
 ) -> tuple[Packed, int]:
     """Return the labels and their number."""
     import dask
 
-    options = {name: value for name, value in options.items() if name != "exact"}
-    workers = options.pop("workers")
     with on_dask(workers, "Reading", quiet):
-        labels = segment_tiled(photo.pixels, **photo.form, **options)
+        labels = segment_admitted(admit(photo.pixels, **photo.form), options)
     packed = Packed(labels.shape, np.int32)
     with on_dask(workers, "Labelling", quiet):
         _, count = dask.compute(

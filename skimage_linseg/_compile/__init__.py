@@ -4,7 +4,7 @@ import functools
 import gc
 import zlib
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from importlib import resources
 from importlib.resources.abc import Traversable
 from typing import Any, TypeVar
@@ -14,9 +14,7 @@ import numba.extending
 import numpy as np
 from numba.core import event
 
-from .cache import keep_on_disk
 from .lowering import fixed
-from .pipeline import Compiler
 
 __all__ = ["fixed", "formula", "formula_by_type", "kernel", "on_first_compilation"]
 
@@ -33,15 +31,13 @@ _KERNEL_FOLDERS = (
 )
 _CONFIG: Any = numba.config
 
-# Kernels allocate nothing: their Python callers do. That lets them run without
-# numba's reference counting, which would otherwise dominate every inner call.
-_OPTIONS: Any = {
-    "nogil": True,
-    "error_model": "numpy",
-    "no_cfunc_wrapper": True,
-    "_nrt": False,
-    "pipeline_class": Compiler,
-}
+_PLAIN: Any = {"nogil": True, "error_model": "numpy"}
+try:
+    from . import pipeline
+
+    _OPTIONS = _PLAIN | pipeline.options()
+except Exception:  # numba has changed inside, and its own compiler will do
+    _OPTIONS = _PLAIN
 
 
 def _checksum(entry: Traversable, checksum: int) -> int:
@@ -55,8 +51,8 @@ def _checksum(entry: Traversable, checksum: int) -> int:
 
 @functools.cache
 def _fingerprint() -> str:
-    """Checksum of all compiled source, and of the one switch that alters it."""
-    checksum = int(bool(_CONFIG.BOUNDSCHECK))
+    """Checksum of all compiled source, and of the switches that alter it."""
+    checksum = 2 * (_OPTIONS is _PLAIN) + bool(_CONFIG.BOUNDSCHECK)
     root = resources.files(__name__.rpartition(".")[0])
     for name in ("_compile", *_KERNEL_FOLDERS):
         checksum = _checksum(root / name, checksum)
@@ -70,10 +66,23 @@ def kernel(function: Function) -> Function:
     # numba names a cache file after the function, and checks it against that
     # function's own file only. The suffix makes it notice a changed callee too.
     function.__qualname__ += f"_{_fingerprint()}"
-    compiled: Any = numba.njit(**_OPTIONS)(function)
-    keep_on_disk(compiled)
-    compiled.compile = _collector_paused()(compiled.compile)
+    compiled: Any = _cached(function)
+    with suppress(AttributeError):
+        compiled.compile = _collector_paused()(compiled.compile)
     return compiled
+
+
+def _cached(function: Any) -> Any:
+    """Use our own cache, or else numba's, or else none."""
+    if _OPTIONS is not _PLAIN:
+        with suppress(Exception):
+            from .cache import keep_on_disk
+
+            return keep_on_disk(numba.njit(**_OPTIONS)(function))
+    try:
+        return numba.njit(cache=True, **_OPTIONS)(function)
+    except RuntimeError:  # there is nowhere to write
+        return numba.njit(**_OPTIONS)(function)
 
 
 @contextmanager

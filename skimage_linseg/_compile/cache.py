@@ -12,10 +12,14 @@ from numba.core.caching import FunctionCache
 from numba.core.serialize import dumps
 
 
-def keep_on_disk(dispatcher: Any) -> None:
-    """Cache a compiled function, unless there is nowhere to do so."""
-    with suppress(Exception):
-        dispatcher._cache = _ForgivingCache(dispatcher.py_func)
+def keep_on_disk(dispatcher: Any) -> Any:
+    """Cache a compiled function, or raise if that cannot be done."""
+    if not hasattr(dispatcher, "_cache") or not hasattr(
+        FunctionCache, "_load_overload"
+    ):
+        raise AttributeError("numba's cache has changed")
+    dispatcher._cache = _ForgivingCache(dispatcher.py_func)
+    return dispatcher
 
 
 class _CheckedFiles:

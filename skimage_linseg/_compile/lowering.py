@@ -63,9 +63,10 @@ class Emitter(NamedTuple):
             )
             return [Value(kind.dtype, item) for item in items]
         if isinstance(kind, types.BaseTuple):
-            return list(
-                map(Value, value.kind, cgutils.unpack_tuple(self.builder, code))
-            )
+            return [
+                Value(x, self.builder.extract_value(code, i))
+                for i, x in enumerate(value.kind)
+            ]
         return [value]
 
     def pack(self, items: Sequence[Value], kind: VectorType) -> Any:
@@ -94,9 +95,8 @@ class Emitter(NamedTuple):
         else:
             suffix = kind.intrinsic_name
         signature = ir.FunctionType(result, [operand.type for operand in operands])
-        function = cgutils.get_or_insert_function(
-            self.builder.module, signature, f"llvm.{name}.{suffix}"
-        )
+        module, title = self.builder.module, f"llvm.{name}.{suffix}"
+        function = module.globals.get(title) or ir.Function(module, signature, title)
         return self.builder.call(function, operands)
 
     def address(self, array: Value, place: Sequence[Value], count: int = 1) -> Any:

@@ -1,15 +1,16 @@
 """numba's compiler, less the work that kernels do not need.
 
-Every first call waits for it. Much of this overrides private methods. If numba
-renames one, compiling gets slower, and ``tests/compile/`` says which it was.
+Every first call waits for it. It reaches into numba's private parts, so wherever it
+fails, numba's own compiler takes over. ``tests/compile/`` says what has moved.
 """
 
 import copy
+from contextlib import suppress
 from functools import cache
 from typing import Any
 
 from numba import types
-from numba.core import codegen, compiler, lowering, typed_passes
+from numba.core import compiler, cpu, lowering, typed_passes
 from numba.core.compiler_machinery import register_pass
 
 from .lowering import Emitter, Value
@@ -20,30 +21,6 @@ _IDLE_PASSES = (
     "IRLegalization",  # it marks where references are dropped
     "NopythonRewrites",  # of whole-array expressions
 )
-
-
-class _Library(codegen.JITCodeLibrary):
-    """Optimises once, where numba does so three times to prune reference counts."""
-
-    def add_ir_module(self, module: Any) -> None:
-        if module.name == "wrapper":  # it only unpacks Python's arguments
-            for function in module.functions:
-                if not function.is_declaration:
-                    function.attributes.add("noinline")
-                    function.attributes.add("optnone")
-        super().add_ir_module(module)
-
-    def add_linking_library(self, library: Any) -> None:
-        if library.name != "nrt":  # the runtime, for allocation
-            super().add_linking_library(library)
-
-    def _optimize_functions(self, module: Any) -> None:
-        module.data_layout = self._codegen._data_layout
-
-    def _optimize_final_module(self) -> None:
-        made = self._codegen._module_pass_manager()  # with no builder in older numba
-        passes, *builder = made if isinstance(made, tuple) else (made,)
-        passes.run(self._final_module, *builder)
 
 
 class _Lower(lowering.Lower):
@@ -102,12 +79,10 @@ def _remembering(context: Any) -> Any:
     return twin
 
 
-class Compiler(compiler.Compiler):
+class _Lean(compiler.Compiler):
     def define_pipelines(self) -> list[Any]:
         state = self.state
         state.typingctx = _remembering(state.typingctx)
-        state.library = _Library(state.targetctx.codegen(), state.func_id.func_qualname)
-        state.library.enable_object_caching()
         # A kernel's arrays do not overlap. A formula's may.
         state.flags.noalias = not state.flags.no_cpython_wrapper
         pipelines: list[Any] = super().define_pipelines()
@@ -118,3 +93,32 @@ class Compiler(compiler.Compiler):
                 if step.__name__ not in _IDLE_PASSES
             ]
         return pipelines
+
+
+class Compiler(compiler.Compiler):
+    """Tries the lean one, until that has failed where numba's own does not."""
+
+    lean = True
+
+    def __init__(self, *arguments: Any, **named: Any) -> None:
+        super().__init__(*arguments, **named)
+        self._given = arguments, named
+
+    def compile_extra(self, *function: Any, **options: Any) -> Any:
+        if Compiler.lean:
+            with suppress(Exception):
+                lean = _Lean(*self._given[0], **self._given[1])
+                lean.state.flags = lean.state.flags.copy()
+                return lean.compile_extra(*function, **options)
+        compiled = super().compile_extra(*function, **options)
+        Compiler.lean = False
+        return compiled
+
+
+def options() -> dict[str, Any]:
+    """Return what `numba.njit` takes for all this, or raise if numba would not."""
+    # Kernels allocate nothing: their Python callers do. That lets them run without
+    # numba's reference counting, which would otherwise dominate every inner call.
+    flags = {"no_cfunc_wrapper": True, "_nrt": False}
+    cpu.CPUTargetOptions.parse_as_flags(compiler.Flags(), flags)
+    return flags | {"pipeline_class": Compiler}

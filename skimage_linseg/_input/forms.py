@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 from .. import _checks
 from .blocks import Box, Shape
 from .containers import in_memory, unwrap
+from .empty import bands_with_data, leave_out
 
 #: Pixels have two edges each and edges two ends, all indexed in 32 bits.
 MAX_PIXELS = 500_000_000
@@ -26,6 +27,8 @@ class Picture(NamedTuple):
     #: A fourth channel that was taken for alpha without the caller's word.
     presumed_alpha: NDArray[Any] | None = None
     band_axis: int | None = -1  # in the caller's array, for advice
+    #: The caller's numbers for the bands, if some are left out.
+    bands: tuple[int, ...] | None = None
 
     @property
     def shape(self) -> Shape:
@@ -33,7 +36,7 @@ class Picture(NamedTuple):
 
     def crop(self, box: Box) -> "Picture":
         valid, alpha = (None if x is None else x[box.slices] for x in self[1:3])
-        return Picture(self.pixels[box.slices], valid, alpha, self.band_axis)
+        return Picture(self.pixels[box.slices], valid, alpha, *self[3:])
 
 
 class Admitted(NamedTuple):
@@ -44,14 +47,43 @@ class Admitted(NamedTuple):
     shape: Shape
     band_axis: int | None  # None for a 2-D image
     alpha: bool | None
+    bands: tuple[int, ...] | None = None  # those that are kept, unless all are
+
+    def without_empty_bands(self) -> "Admitted":
+        """Leave out those that are NaN or masked everywhere."""
+        image, axis = self.image, self.band_axis
+        may_lack = image.dtype.kind == "f" or np.ma.isMaskedArray(
+            getattr(image, "_meta", image)
+        )
+        if (
+            axis is None
+            or not may_lack
+            or (image.shape[axis] == 4 and self.alpha is not False)
+        ):
+            return self
+
+        def read(box: Box) -> Any:
+            index = list(box.slices)
+            index.insert(axis % 3, slice(None))
+            return channels_last(in_memory(image[tuple(index)]), axis)
+
+        full = bands_with_data(read, self.shape)
+        leave_out(np.flatnonzero(~full).tolist(), "hold no data")
+        return (
+            self
+            if full.all()
+            else self._replace(bands=tuple(np.flatnonzero(full).tolist()))
+        )
 
     def picture(self, pixels: NDArray[Any], mask: NDArray[Any] | None) -> Picture:
         """Gather the masks of (rows, columns, channels) of the image into one."""
         masks: list[Any] = [] if mask is None else [_as_mask(mask)]
+        if self.bands is not None:
+            pixels = pixels[..., list(self.bands)]
         if np.ma.is_masked(pixels):
             masks.append(~np.ma.getmaskarray(pixels).any(axis=-1))
         pixels, presumed = np.asarray(pixels), None
-        if pixels.shape[-1] == 4 and self.alpha is not False:
+        if pixels.shape[-1] == 4 and self.alpha is not False and self.bands is None:
             pixels, alpha = pixels[..., :3], pixels[..., 3]
             if alpha.dtype.kind == "f" and np.isnan(alpha).any(where=_all_of(masks)):
                 raise ValueError(
@@ -62,7 +94,11 @@ class Admitted(NamedTuple):
             presumed = None if self.alpha else alpha
         valid = _all_of(masks)
         return Picture(
-            pixels, None if np.all(valid) else valid, presumed, self.band_axis
+            pixels,
+            None if np.all(valid) else valid,
+            presumed,
+            self.band_axis,
+            self.bands,
         )
 
 
@@ -94,9 +130,22 @@ def as_picture(
     """Check an image, and bring it into memory."""
     admitted = admit(image, mask, channel_axis, alpha)
     check_size(admitted.shape)
-    pixels = channels_last(in_memory(admitted.image), admitted.band_axis)
+    admitted = admitted._replace(image=in_memory(admitted.image)).without_empty_bands()
+    pixels = channels_last(admitted.image, admitted.band_axis)
     mask = None if mask is None else in_memory(admitted.mask, "mask")
-    return admitted.picture(pixels, mask)
+    picture = admitted.picture(pixels, mask)
+    # That a mask of the caller's own is empty is no news to them.
+    if (
+        picture.valid is not None
+        and not picture.valid.any()
+        and (mask is None or mask.any())
+    ):
+        cause = "The masked array" if np.ma.is_masked(pixels) else "Alpha"
+        cure = (
+            "" if cause != "Alpha" else " If that channel is a band, pass alpha=False."
+        )
+        _checks.warn(f"Nothing is left unmasked. {cause} hides every pixel.{cure}")
+    return picture
 
 
 def as_labels(

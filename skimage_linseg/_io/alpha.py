@@ -31,7 +31,7 @@ def settle(photo: Photo, wish: bool | None) -> Photo:
         alpha = wish if opacity.doubtful else True
         return photo._replace(pixels=pixels, alpha=alpha, opacity=None)
     photo = photo._replace(pixels=colours, alpha=False, opacity=None)
-    return photo.masked(last[..., 0] > 0)
+    return photo.masked(last[..., 0] > 0, "its alpha channel")
 
 
 def _unmultiplied(colours: Any, alpha: Any, opaque: float) -> Any:

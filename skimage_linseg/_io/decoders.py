@@ -29,7 +29,7 @@ def read_with_pillow(path: Path, frame: int = 0) -> Photo:
         photo = alpha.declared(from_pil(image))
         if image.mode == "P":
             photo = photo._replace(indices=np.asarray(image))
-        return photo.upright(_orientation(image))
+        return photo._replace(orientation=_orientation(image), linear=_is_linear(image))
 
 
 def read_png(path: Path) -> Photo:
@@ -38,8 +38,9 @@ def read_png(path: Path) -> Photo:
         return read_with_pillow(path)
     with Image.open(path) as image:
         _check(image, 16)
-        orientation = _orientation(image)
-    return alpha.declared(imagecodecs.png_decode(contents)).upright(orientation)
+        orientation, linear = _orientation(image), _is_linear(image)
+    photo = alpha.declared(imagecodecs.png_decode(contents))
+    return photo._replace(orientation=orientation, linear=linear)
 
 
 def read_netpbm(path: Path) -> Photo:
@@ -61,7 +62,8 @@ def read_netpbm(path: Path) -> Photo:
 def read_jpeg_xl(path: Path) -> Photo:
     contents = path.read_bytes()
     check_extent(*(extent := jpeg_xl_extent(contents)))
-    return _one_frame(imagecodecs.jpegxl_decode(contents), extent)
+    photo = _one_frame(imagecodecs.jpegxl_decode(contents), extent)
+    return photo._replace(linear=photo.pixels.dtype.kind == "f")
 
 
 def read_avif(path: Path) -> Photo:
@@ -70,7 +72,8 @@ def read_avif(path: Path) -> Photo:
     with suppress(UnidentifiedImageError), Image.open(path) as image:
         _check(image)
         orientation = _orientation(image)
-    return _one_frame(imagecodecs.avif_decode(contents), extent).upright(orientation)
+    photo = _one_frame(imagecodecs.avif_decode(contents), extent)
+    return photo._replace(orientation=orientation)
 
 
 def read_heic(path: Path) -> Photo:
@@ -97,9 +100,9 @@ def read_exr(path: Path) -> Photo:
     names = list("RGB") if rgb else sorted(planes.keys() - {"A"})
     if not (names and "A" in planes):
         pixels = np.dstack([planes[name] for name in names or "A"])
-        return Photo(pixels, alpha=False, rgb=rgb)
+        return Photo(pixels, alpha=False, rgb=rgb, linear=True)
     pixels = np.dstack([planes[name].astype("f4") for name in (*names, "A")])
-    return Photo(pixels, alpha=False, rgb=rgb, opacity=Opacity(1.0))
+    return Photo(pixels, alpha=False, rgb=rgb, opacity=Opacity(1.0), linear=True)
 
 
 def read_raw(path: Path) -> Photo:
@@ -112,12 +115,24 @@ def read_raw(path: Path) -> Photo:
     linear: dict[str, Any] = {"gamma": (1, 1), "no_auto_bright": True, "output_bps": 16}
     try:
         with path.open("rb") as file, rawpy.imread(file) as raw:
-            return Photo(raw.postprocess(use_camera_wb=True, **linear))
+            return Photo(raw.postprocess(use_camera_wb=True, **linear), linear=True)
     except rawpy.LibRawFileUnsupportedError:
         raise UnsuitableError(
             "This raw file is damaged, or from a camera that rawpy does not know. "
-            "Update rawpy, or export a 16-bit TIFF."
+            "Update rawpy, or export a 16-bit TIFF. A cube needs its .hdr beside it."
         ) from None
+
+
+def is_raw(path: Path) -> bool:
+    """Ask LibRaw, which knows some cameras' files by their length alone."""
+    try:
+        import rawpy
+
+        with path.open("rb") as file, rawpy.RawPy() as raw:
+            raw.open_buffer(file)
+    except Exception:  # it is not installed, or has errors of its own
+        return False
+    return True
 
 
 def _one_frame(pixels: Any, extent: Extent) -> Photo:
@@ -135,6 +150,11 @@ def _check(image: Image.Image, bits: int = 8) -> None:
     # A camera's JPEG may carry previews as further frames.
     if image.format not in ("MPO", "TIFF"):
         check_frames(getattr(image, "n_frames", 1))
+
+
+def _is_linear(image: Image.Image) -> bool:
+    gamma = None if "srgb" in image.info else image.info.get("gamma")
+    return gamma == 1 or (image.format, image.mode) == ("PPM", "F")
 
 
 def _orientation(image: Image.Image) -> int | None:

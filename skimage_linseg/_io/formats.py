@@ -10,6 +10,7 @@ from . import decoders, envi, jpeg2000, tiff, video
 from .photo import Photo, UnsuitableError
 
 _HEADER_SIZE = 64
+_RARE_RAW = ".crw", ".dcr", ".kdc", ".mrw", ".nrw", ".pef", ".raw", ".rwl", ".srw"
 
 
 class Extra(NamedTuple):
@@ -34,6 +35,8 @@ class Format(NamedTuple):
     read: Callable[[Path], Photo]
     notes: str
     extra: Extra | None = None
+    #: Those of GDAL's drivers that can say where it lies.
+    drivers: tuple[str, ...] = ()
 
     @property
     def lacking(self) -> str | None:
@@ -47,10 +50,11 @@ TIFF = Format(
     rb"II[*+]\0|MM\0[*+]",
     tiff.read,
     "Any depth, compression and bands; GeoTIFF, OME and ImageJ",
+    drivers=("GTiff",),
 )
 RAW = Format(
     "Camera raw",
-    (".dng", ".cr2", ".cr3", ".nef", ".arw", ".orf", ".raf", ".rw2"),
+    (".dng", ".cr2", ".cr3", ".nef", ".arw", ".orf", ".raf", ".rw2", *_RARE_RAW),
     rb"II\*\0....CR|....ftypcrx |IIR[OS]|MMOR|IIU\0|FUJIFILM",
     decoders.read_raw,
     "Developed linearly to 16 bits, with the camera's white balance",
@@ -61,8 +65,9 @@ ENVI = Format(
     (".hdr",),
     envi.SIGNATURE,
     envi.read,
-    "BIL, BIP or BSQ. Name the header, or the data beside it",
+    "BIL, BIP or BSQ, with ESRI's headers too. Name the header, or the data",
     GEO,
+    envi.DRIVERS,
 )
 JPEG = Format(
     "JPEG",
@@ -70,6 +75,7 @@ JPEG = Format(
     rb"\xff\xd8",
     decoders.read_with_pillow,
     "CMYK too",
+    drivers=("JPEG",),
 )
 VIDEO = Format(
     "Video",
@@ -81,18 +87,40 @@ VIDEO = Format(
 )
 FORMATS = (
     JPEG,
-    Format("PNG", (".png",), rb"\x89PNG", decoders.read_png, "Up to 16 bits"),
+    Format(
+        "PNG",
+        (".png",),
+        rb"\x89PNG",
+        decoders.read_png,
+        "Up to 16 bits",
+        drivers=("PNG",),
+    ),
     RAW,
     TIFF,
-    Format("WebP", (".webp",), rb"RIFF....WEBP", decoders.read_with_pillow, ""),
-    Format("BMP", (".bmp",), rb"BM", decoders.read_with_pillow, ""),
-    Format("GIF", (".gif",), rb"GIF8", decoders.read_with_pillow, "One frame"),
+    Format(
+        "WebP",
+        (".webp",),
+        rb"RIFF....WEBP",
+        decoders.read_with_pillow,
+        "",
+        drivers=("WEBP",),
+    ),
+    Format("BMP", (".bmp",), rb"BM", decoders.read_with_pillow, "", drivers=("BMP",)),
+    Format(
+        "GIF",
+        (".gif",),
+        rb"GIF8",
+        decoders.read_with_pillow,
+        "One frame",
+        drivers=("GIF",),
+    ),
     Format(
         "Netpbm",
         (".ppm", ".pgm", ".pbm", ".pnm"),
         rb"P[1-6]\s",
         decoders.read_netpbm,
         "Up to 16 bits",
+        drivers=("PNM",),
     ),
     Format(
         "JPEG 2000",
@@ -100,6 +128,7 @@ FORMATS = (
         rb"\0\0\0\x0cjP  |\xff\x4f\xff\x51",
         jpeg2000.read,
         "Any depth and bands; CMYK and GeoJP2",
+        drivers=("JP2OpenJPEG",),
     ),
     Format(
         "JPEG XL",
@@ -139,6 +168,8 @@ _OTHER = Format("Other", (), b"", decoders.read_with_pillow, "Whatever Pillow kn
 
 def by_suffix(path: Path) -> Format | None:
     found = next((f for f in FORMATS if path.suffix.lower() in f.suffixes), None)
+    if found is RAW and envi.is_data_name(path):  # bare data have that suffix too
+        return RAW if not envi.header_of(path) and decoders.is_raw(path) else None
     return None if found is ENVI and not envi.is_header(path) else found
 
 
@@ -149,12 +180,15 @@ def identify(path: Path) -> Format:
     if not header:
         raise UnsuitableError("The file is empty. Copy or export it again.")
     matches = (f for f in FORMATS if re.match(f.signature, header, re.DOTALL))
-    found = next(matches, _OTHER)
+    found = next((f for f in matches if f is not ENVI or envi.is_header(path)), _OTHER)
     # Raw data can start with anything, so here the names decide.
     may_be_data = found is _OTHER or envi.is_data_name(path)
     if may_be_data and by_suffix(path) is None and envi.header_of(path):
         found = ENVI
-    if found is TIFF and tiff.is_raw(path, named_so=by_suffix(path) is RAW):
+    named_raw = path.suffix.lower() in RAW.suffixes
+    if (found is _OTHER and named_raw) or (
+        found is TIFF and tiff.is_raw(path, named_raw)
+    ):
         found = RAW
     if found.lacking:
         raise UnsuitableError(f"{found.name} files need an extra: {found.lacking}.")

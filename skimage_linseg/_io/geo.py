@@ -1,22 +1,13 @@
 """Where an image lies on the earth. Whatever the source, it is kept as GeoTIFF tags."""
 
 import io
-import re
-from importlib.util import find_spec
-from pathlib import Path
 from typing import Any
-from xml.etree import ElementTree
 
 import numpy as np
 import tifffile
 
 from .._checks import warn
-from .photo import Tags, UnsuitableError
-
-#: The end of the name of a file that only describes another.
-SIDECAR = re.compile(
-    r"\.((tf|jg|pg|j2|bp|gf|tiff?|jpe?g|png|jp2|bmp)w|wld|prj|aux\.xml|msk|ovr)$", re.I
-)
+from .photo import Tags
 
 _SCALE, _TIE_POINTS, _MATRIX, _POLYNOMIALS = 33550, 33922, 34264, 50844
 _KEYS = (34735, 34736, 34737)  # the three tables that name the coordinate system
@@ -44,24 +35,27 @@ def is_placed(tags: Tags) -> bool:
     return any(tag[0] in (_TIE_POINTS, _MATRIX) for tag in tags)
 
 
-def with_sidecars(path: Path, tags: Tags) -> Tags:
-    """Fill in what a file's own tags lack, from GDAL's notes or a world file."""
-    has_system = any(tag[0] in _KEYS for tag in tags)
-    if is_placed(tags) and has_system:
-        return tags
-    system, corner = _read_notes(path)
-    if not is_placed(tags) and (corner := corner or _read_world_file(path)):
-        x, x_across, x_down, y, y_across, y_down = corner
-        matrix = np.diag([0.0, 0, 0, 1])
-        matrix[:2] = [x_across, x_down, 0, x], [y_across, y_down, 0, y]
-        own = (_MATRIX, "d", matrix.size, tuple(matrix.ravel().tolist()), True)
-        tags = (own, *(_as_area(tag) for tag in tags if tag[0] != _SCALE))
-    if is_placed(tags) and not has_system:
-        if projection := _beside(path, [".prj"]):
-            system = system or _text(projection)
-        if system:
-            tags += _keys_for(system)
-    return tags
+def has_system(tags: Tags) -> bool:
+    return any(tag[0] in _KEYS for tag in tags)
+
+
+def with_system(tags: Tags, others: Tags) -> Tags:
+    """Take the coordinate system from other tags."""
+    return (
+        *(x for x in tags if x[0] not in _KEYS),
+        *(x for x in others if x[0] in _KEYS),
+    )
+
+
+def placed_at(tags: Tags, corner: list[float]) -> Tags:
+    """Replace the transform by six numbers in GDAL's order."""
+    x, x_across, x_down, y, y_across, y_down = corner
+    matrix = np.diag([0.0, 0, 0, 1])
+    matrix[:2] = [x_across, x_down, 0, x], [y_across, y_down, 0, y]
+    own = (_MATRIX, "d", matrix.size, tuple(matrix.ravel().tolist()), True)
+    return own, *(
+        _as_area(x) for x in tags if x[0] not in (_SCALE, _TIE_POINTS, _MATRIX)
+    )
 
 
 def _as_area(tag: tuple[Any, ...]) -> tuple[Any, ...]:
@@ -73,80 +67,33 @@ def _as_area(tag: tuple[Any, ...]) -> tuple[Any, ...]:
     return (*tag[:3], tuple(keys.ravel().tolist()), True)
 
 
-def _beside(path: Path, suffixes: list[str]) -> Path | None:
-    names = (path.with_suffix(x) for s in suffixes for x in (s.lower(), s.upper()))
-    return next((name for name in names if name.is_file()), None)
+def tags_in(dataset: Any) -> Tags:
+    """Return the tags for where a rasterio dataset lies."""
+    (points, system), place = dataset.gcps, dataset.transform
+    if not place.is_identity and _is_sound(place):
+        return tags_for(dataset.crs, place, rpcs=dataset.rpcs)
+    if not place.is_identity:
+        warn("Its transform has no extent, and is ignored.")
+    if not (system := system or dataset.crs) and not (points or dataset.rpcs):
+        return ()
+    return tags_for(system, None, gcps=points or None, rpcs=dataset.rpcs)
 
 
-def _text(path: Path) -> str:
-    contents = path.read_bytes()
-    wide = contents.startswith((b"\xff\xfe", b"\xfe\xff"))
-    return contents.decode("utf-16" if wide else "utf-8-sig", "replace")
-
-
-def _read_world_file(path: Path) -> list[float] | None:
-    """Return the six numbers in GDAL's order, for the corner of the first pixel."""
-    own = (
-        [f"{path.suffix[:2]}{path.suffix[-1]}w", f"{path.suffix}w"]
-        if path.suffix
-        else []
-    )
-    if (found := _beside(path, [*own, ".wld"])) is None:
-        return None
-    try:
-        words = _text(found).replace(",", ".").split()[:6]
-        x_across, y_across, x_down, y_down, x, y = numbers = list(map(float, words))
-        if not np.isfinite(numbers).all() or x_across * y_down == x_down * y_across:
-            raise ValueError
-    except ValueError:
-        raise UnsuitableError(
-            f"{found.name} is not a world file, which has six numbers, one to a line. "
-            "Mend it, or move it away."
-        ) from None
-    x, y = x - (x_across + x_down) / 2, y - (y_across + y_down) / 2
-    return [x, x_across, x_down, y, y_across, y_down]
-
-
-def _read_notes(path: Path) -> tuple[str | None, list[float] | None]:
-    """Return the coordinate system and the six numbers in NAME.aux.xml, if any."""
-    notes = path.with_name(f"{path.name}.aux.xml")
-    if not notes.is_file():
-        return None, None
-    try:
-        root = ElementTree.parse(notes).getroot()
-        corner = root.findtext("GeoTransform")
-        numbers = np.array(corner.split(","), float).reshape(6) if corner else None
-    except (ElementTree.ParseError, ValueError):
-        raise UnsuitableError(f"{notes.name} is damaged. Move it away.") from None
-    return root.findtext("SRS"), None if numbers is None else numbers.tolist()
-
-
-def _keys_for(system: str) -> Tags:
-    cure = 'It needs an extra: pip install "skimage-linseg[geo]".'
-    if find_spec("rasterio"):
-        import rasterio
-
-        try:
-            tags = tags_for(rasterio.CRS.from_wkt(system), rasterio.Affine.scale(2, -2))
-            return tuple(tag for tag in tags if tag[0] in _KEYS)
-        except rasterio.errors.CRSError:
-            cure = "Save it as well-known text."
-    warn(f"The coordinate system beside it is not kept. {cure}")
-    return ()
-
-
-def tags_for(system: Any, transform: Any) -> Tags:
+def tags_for(system: Any, transform: Any, **more: Any) -> Tags:
     """Return the tags that GDAL writes for rasterio's CRS and affine transform."""
     import rasterio
 
     with rasterio.MemoryFile() as memory:
-        memory.open("GTiff", 1, 1, 1, system, transform, "uint8").close()
+        system = system or rasterio.CRS()
+        memory.open("GTiff", 1, 1, 1, system, transform, "uint8", **more).close()
         with tifffile.TiffFile(io.BytesIO(memory.read())) as tiff:
             return tags_of(tiff.pages[0])
 
 
-def placement(tags: Tags) -> tuple[Any, Any]:
+def placement(tags: Tags) -> tuple[Any, Any] | None:
     """Return rasterio's transform from pixels, and its coordinate system or None."""
+    if not is_placed(tags):
+        return None
     import rasterio
 
     file = io.BytesIO()
@@ -155,13 +102,35 @@ def placement(tags: Tags) -> tuple[Any, Any]:
         rasterio.MemoryFile(file.getvalue()) as memory,
         memory.open("GTiff") as dataset,
     ):
-        points, system = dataset.gcps
-        if not points:
-            return dataset.transform, dataset.crs
-    warn(
-        "Polygons and areas follow an affine fit to its control points. Warp it first."
-    )
-    return rasterio.transform.from_gcps(points), system
+        (points, system), place = dataset.gcps, dataset.transform
+        system = system if points else dataset.crs
+    if points:
+        place = _fitted(np.array([(x.col, x.row, x.x, x.y) for x in points]))
+    if place is None or not _is_sound(place):
+        warn("Its control points or its transform do not place it, so pixels are used.")
+        return None
+    if points:
+        warn("Shapes and areas follow an affine fit to its control points. Warp it.")
+    return place, system
+
+
+def _fitted(points: Any) -> Any:
+    """Where GDAL's own fit fails, rasterio returns whatever was in memory."""
+    from rasterio import Affine
+
+    centre = points.mean(axis=0)
+    pixels, places = np.hsplit(points - centre, 2)
+    if len(points) == 2 and pixels.all():  # GDAL then takes north to be up
+        matrix = np.diag(places[0] / pixels[0])
+    elif np.isfinite(points).all() and np.linalg.matrix_rank(pixels) == 2:
+        matrix = np.linalg.lstsq(pixels, places, None)[0].T
+    else:
+        return None
+    return Affine(*np.column_stack([matrix, centre[2:] - matrix @ centre[:2]]).flat)
+
+
+def _is_sound(place: Any) -> bool:
+    return bool(np.isfinite(place[:6]).all() and place.determinant)
 
 
 def moved(place: Any, x: Any, y: Any) -> tuple[Any, Any]:

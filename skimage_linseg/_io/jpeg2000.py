@@ -2,7 +2,6 @@
 
 import io
 import struct
-import warnings
 from pathlib import Path
 
 import imagecodecs
@@ -45,7 +44,9 @@ def read(path: Path) -> Photo:
         photo = Photo(pixels)
     else:
         photo = Photo(pixels, alpha=False, rgb=pixels.shape[2:] == (3,))
-    return photo._replace(full_scale=white, georeferencing=_georeferencing(outer))
+    gml = any(name == b"asoc" and b"gml.data" in bytes(x[:64]) for name, x in outer)
+    tags = _georeferencing(outer)
+    return photo._replace(full_scale=white, georeferencing=tags, has_gml=gml)
 
 
 def _georeferencing(outer: list[tuple[bytes, memoryview]]) -> Tags:
@@ -53,9 +54,4 @@ def _georeferencing(outer: list[tuple[bytes, memoryview]]) -> Tags:
         if name == b"uuid" and body[: len(_GEOJP2)] == _GEOJP2:
             with tifffile.TiffFile(io.BytesIO(body[len(_GEOJP2) :])) as tiff:
                 return geo.tags_of(tiff.pages[0])
-    if any(name == b"asoc" and b"gml.data" in bytes(x[:64]) for name, x in outer):
-        warnings.warn(
-            "Its georeferencing is GMLJP2, which is not read. Convert it to GeoTIFF.",
-            stacklevel=1,
-        )
     return ()

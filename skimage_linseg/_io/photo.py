@@ -42,6 +42,18 @@ class Photo(NamedTuple):
     opacity: Opacity | None = None
     #: The numbers that the file holds, if the pixels are looked up or stretched.
     indices: Any = None
+    #: Whether the values are known to be proportional to light.
+    linear: bool = False
+    #: The file's numbers for the bands, from 0, unless all of them are here in order.
+    bands: tuple[int, ...] | None = None
+    #: Each of the masks that make up `mask`, by what it comes from.
+    masks: tuple[tuple[str, Any], ...] = ()
+
+    # A reader only passes these on, and `reading.py` acts on them.
+    no_data: Any = None  # values, for all bands or for each
+    bad_bands: frozenset[int] = frozenset()
+    orientation: int | None = None  # EXIF's
+    has_gml: bool = False
 
     @property
     def form(self) -> dict[str, Any]:
@@ -50,21 +62,27 @@ class Photo(NamedTuple):
         return {"mask": self.mask, "channel_axis": axis, "alpha": self.alpha}
 
     def picture(self) -> Picture:
-        return as_picture(self.pixels, **self.form)
+        picture = as_picture(self.pixels, **self.form)
+        if self.bands is None:
+            return picture
+        own = picture.bands or range(len(self.bands))
+        return picture._replace(bands=tuple(self.bands[band] for band in own))
 
-    def masked(self, mask: Any) -> "Photo":
+    def masked(self, mask: Any, cause: str) -> "Photo":
         """Also leave out the pixels where this is false."""
         if mask is None:
             return self
-        return self._replace(mask=mask if self.mask is None else self.mask & mask)
+        both = mask if self.mask is None else self.mask & mask
+        return self._replace(mask=both, masks=(*self.masks, (cause, mask)))
 
-    def upright(self, orientation: int | None) -> "Photo":
-        """Apply an EXIF orientation."""
+    def upright(self) -> "Photo":
         pixels, mask, indices = (
-            None if array is None else _turned(array, orientation)
+            None if array is None else _turned(array, self.orientation)
             for array in (self.pixels, self.mask, self.indices)
         )
-        return self._replace(pixels=pixels, mask=mask, indices=indices)
+        return self._replace(
+            pixels=pixels, mask=mask, indices=indices, orientation=None
+        )
 
 
 class Frame(NamedTuple):

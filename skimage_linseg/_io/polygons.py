@@ -54,11 +54,11 @@ def _placement(tags: Tags) -> tuple[Any, str | None]:
     """Return the transform from pixels, and the name of the coordinate system."""
     from rasterio import Affine
 
-    if not geo.is_placed(tags):
-        if tags:
+    if (placement := geo.placement(tags)) is None:
+        if tags and not geo.is_placed(tags):
             warn("It is not rectified, so the polygons are in pixels. Warp it first.")
         return Affine.identity(), None
-    place, system = geo.placement(tags)
+    place, system = placement
     if not system:
         warn("It names no coordinate system. Choose one when you open the polygons.")
         return place, None

@@ -10,10 +10,16 @@ from pathlib import Path
 
 from PIL import Image, UnidentifiedImageError
 
+from .._checks import warn
 from . import alpha as alphas
-from . import geo, stacks, tiff, video
-from .formats import FORMATS, TIFF, VIDEO, Format, identify
+from . import bands as chosen_bands
+from . import envi, stacks, tiff, video
+from .formats import ENVI, FORMATS, TIFF, VIDEO, Format, identify
 from .photo import Frame, Photo, Sequence, UnsuitableError, damaged
+from .sidecars import with_sidecars
+
+#: The bands to read, from 0, or None for all.
+Bands = list[int] | None
 
 
 def check_file(path: Path) -> Format:
@@ -23,7 +29,10 @@ def check_file(path: Path) -> Format:
 
 
 def read_photo(
-    path: Path, tiled: bool | None = False, alpha: bool | None = None
+    path: Path,
+    tiled: bool | None = False,
+    alpha: bool | None = None,
+    bands: Bands = None,
 ) -> Photo:
     """Read a file. A TIFF comes as Dask arrays if `tiled`; for None, if it must."""
     found = check_file(path)
@@ -31,14 +40,11 @@ def read_photo(
         raise ValueError("Only a TIFF can be read in tiles. Convert the file to one.")
     with _decoding(found):
         photo = tiff.read(path, tiled) if found is TIFF else found.read(path)
-        if found is not TIFF:
-            tags = geo.with_sidecars(path, photo.georeferencing)
-            photo = photo._replace(georeferencing=tags)
-        return alphas.settle(photo, alpha)
+        return _settled(path, found, photo, alpha, bands)
 
 
 def read_sequence(
-    path: Path, every: int = 1, alpha: bool | None = None
+    path: Path, every: int = 1, alpha: bool | None = None, bands: Bands = None
 ) -> Sequence | None:
     """Open a stack or a video, to read one frame in so many. A still gives None."""
     found = check_file(path)
@@ -54,13 +60,28 @@ def read_sequence(
             with _decoding(found):
                 if (frame := next(frames, None)) is None:
                     return
-                photo = alphas.settle(frame.photo, alpha)
+                photo = _settled(path, found, frame.photo, alpha, bands)
             yield frame._replace(photo=photo)
 
     frames = settled(sequence.frames)
     if (first := next(frames, None)) is None:
         raise damaged("it has no frames")
     return sequence._replace(frames=chain([first], frames))
+
+
+def _settled(
+    path: Path, found: Format, photo: Photo, alpha: bool | None, bands: Bands
+) -> Photo:
+    """Act on all that the file, its neighbours and the user say of its pixels."""
+    if found is ENVI and envi.is_header(path):
+        path = envi.data_of(path) or path
+    photo = tiff.with_mask_beside(path, with_sidecars(path, photo, found.drivers))
+    photo = alphas.settle(chosen_bands.settle(photo, bands, alpha), alpha)
+    if not photo.georeferencing:
+        return photo.upright()
+    if photo.orientation not in (None, 0, 1):
+        warn("It is georeferenced, so its EXIF rotation is ignored, as GDAL does.")
+    return photo
 
 
 @contextmanager

@@ -89,12 +89,12 @@ class Shapes(NamedTuple):
         self, tags: Tags
     ) -> Iterator[tuple[Callable[[Points], Points], str | None]]:
         """Yield the ways to pixels that the two files allow, the standard one first."""
-        if not geo.is_placed(tags):
+        if (placement := geo.placement(tags)) is None:
             # QGIS hangs a picture without a place below the origin.
             hung = np.concatenate([x.points for x in self.features])[:, 1].mean() < 0
             yield (lambda points: points * (1, -1 if hung else 1)), None
             return
-        place, system = geo.placement(tags)
+        place, system = placement
 
         def from_map(points: Points) -> Points:
             return np.column_stack(geo.moved(~place, *points.T))
@@ -179,8 +179,8 @@ def _parts(geometry: dict[str, Any] | None) -> Iterator[Part]:
         raise ValueError(f"{kind!r} is no kind of shape")
     several = geometry["coordinates"]
     for own in filter(None, several if kind.startswith("Multi") else [several]):
-        rings = ([[own]], [own], own)[_KINDS.index(single)]
-        rings = [np.array([(x, y) for x, y, *_ in ring], float) for ring in rings]
+        lists: Any = ([[own]], [own], own)[_KINDS.index(single)]
+        rings = [np.array([(x, y) for x, y, *_ in ring], float) for ring in lists]
         if not all(np.isfinite(ring).all() for ring in rings):
             raise ValueError("a coordinate is not a number")
         if single == "Polygon":  # GDAL wants closed rings, of four points or more

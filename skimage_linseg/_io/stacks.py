@@ -12,7 +12,7 @@ import numpy as np
 import tifffile
 from numpy.typing import NDArray
 
-from . import geo, limits
+from . import limits
 from .photo import Frame, Sequence, UnsuitableError
 from .tiff import bands_last, obstacle_in
 from .tiff_samples import interpret
@@ -56,12 +56,9 @@ def _frames(path: Path, every: int) -> Iterator[Frame]:
         if obstacle := obstacle_in(page := stack.page):
             raise UnsuitableError(obstacle)
         times = _times(tiff, len(stack.planes)) if stack.timed else {}
-        tags = geo.with_sidecars(path, geo.tags_of(page))
-        orientation = None if tags else page.tags.valueof("Orientation")
         for index in range(0, len(stack.planes), every):
             samples = np.dstack([stack.read(x) for x in stack.planes[index].tolist()])
-            photo = interpret(samples, page)._replace(georeferencing=tags)
-            yield Frame(photo.upright(orientation), index, times.get(index))
+            yield Frame(interpret(samples, page), index, times.get(index))
         if _lost_header(tiff):
             raise ValueError("its end is missing")
 

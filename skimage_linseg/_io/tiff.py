@@ -1,8 +1,6 @@
 """Find the picture in a TIFF file, and read it whole or in tiles."""
 
 import math
-import warnings
-from collections.abc import Iterator
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
@@ -11,6 +9,7 @@ import numpy as np
 import tifffile
 from tifffile import COMPRESSION, PHOTOMETRIC
 
+from .._checks import warn
 from . import decoders, geo, limits
 from .no_data import LercMask
 from .photo import Photo, UnsuitableError, damaged
@@ -50,18 +49,32 @@ def read(path: Path, tiled: bool | None = False) -> Photo:
         if not tiled:
             limits.check_extent(*extent)
         _check_layout(page, tiff.filehandle.size)
-        georeferencing = geo.with_sidecars(path, geo.tags_of(page))
         if obstacle := obstacle_in(page):
             if tiled or page.bitspersample > 8 or page.is_subifd:
                 raise UnsuitableError(obstacle)
             photo = decoders.read_with_pillow(path, page.index)
-            return photo._replace(georeferencing=georeferencing)
-        photo = interpret(_load(path, source, tiled), page)
-        for mask in _masks(path, pages, page, tiled):
-            photo = photo.masked(mask)
-        # Programs that read the georeferencing take no notice of the orientation.
-        orientation = None if georeferencing else page.tags.valueof("Orientation")
-        return photo._replace(georeferencing=georeferencing).upright(orientation)
+            return photo._replace(georeferencing=geo.tags_of(page))
+        samples = _load(path, source, tiled)
+        if page.compression == COMPRESSION.LERC and page.dtype.kind == "f":
+            valid = LercMask(path, page)
+            kept = _in_chunks(valid, (_CHUNK, _CHUNK, -1)) if tiled else valid[:, :]
+            samples = np.where(kept, samples, page.dtype.type(np.nan))
+        photo = interpret(samples, page)
+        for own in [p for p in pages if p.is_mask and _area(p) == _area(page)][:1]:
+            photo = photo.masked(_load(path, own, tiled)[..., 0] != 0, "its own mask")
+        return photo
+
+
+def with_mask_beside(path: Path, photo: Photo) -> Photo:
+    """GDAL keeps a mask in a TIFF beside a file of any format."""
+    if not (beside := path.with_name(f"{path.name}.msk")).is_file():
+        return photo
+    with suppress(tifffile.TiffFileError), tifffile.TiffFile(beside) as tiff:
+        page, tiled = tiff.pages.first, not isinstance(photo.pixels, np.ndarray)
+        if (page.imagelength, page.imagewidth) == photo.pixels.shape[:2]:
+            return photo.masked(_load(beside, page, tiled).any(axis=-1), beside.name)
+    warn(f"{beside.name} is no mask for it, and is ignored.")
+    return photo
 
 
 def _pages(tiff: Any, most: int | None = None) -> list[Any]:
@@ -88,20 +101,6 @@ def _check_layout(page: Any, file_size: int) -> None:
         raise ValueError("it is far too short for its size")
 
 
-def _masks(path: Path, pages: list[Any], page: Any, tiled: bool) -> Iterator[Any]:
-    """Yield the masks that GDAL keeps: in the file, beside it, and within LERC."""
-    masks = [p for p in pages if p.is_mask and _area(p) == _area(page)]
-    if masks:
-        yield _load(path, masks[0], tiled)[..., 0] != 0
-    elif (beside := path.with_name(f"{path.name}.msk")).is_file():
-        with tifffile.TiffFile(beside) as tiff:
-            if _area(tiff.pages.first) == _area(page):
-                yield _load(beside, tiff.pages.first, tiled).any(axis=-1)
-    if page.compression == COMPRESSION.LERC and page.dtype.kind == "f":
-        mask = LercMask(path, page)
-        yield _in_chunks(mask, _CHUNK) if tiled else mask[:, :]
-
-
 def _find_bands(tiff: Any, page: Any) -> Any:
     """Return the series whose channels are the picture's bands, or else the page."""
     series = next((s for s in tiff.series if s.keyframe.offset == page.offset), page)
@@ -118,10 +117,9 @@ def _warn_of_others(pages: list[Any], page: Any, source: Any) -> None:
         and _area(other) > _PREVIEW_SHARE * _area(page)
     ]
     if (others := len(full) - source.size // page.size) > 0:
-        warnings.warn(
+        warn(
             f"The file holds {others + 1} images, and only the first of the largest is "
-            "segmented. Save each on its own to segment all.",
-            stacklevel=1,
+            "segmented. Save each on its own to segment all."
         )
 
 

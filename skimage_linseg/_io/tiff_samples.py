@@ -5,7 +5,8 @@ from typing import Any
 import numpy as np
 from tifffile import EXTRASAMPLE, PHOTOMETRIC
 
-from .no_data import NO_DATA_TAG, has_data
+from . import geo
+from .no_data import NO_DATA_TAG, no_data_of
 from .photo import Opacity, Photo
 
 _ALPHAS = (EXTRASAMPLE.ASSOCALPHA, EXTRASAMPLE.UNASSALPHA)
@@ -22,22 +23,23 @@ def interpret(samples: Any, page: Any) -> Photo:
     alphas = [index for index, kind in enumerate(kinds) if kind in _ALPHAS]
     bands = [index for index, kind in enumerate(kinds) if kind not in _ALPHAS]
     pixels = samples[..., bands] if alphas else samples
-    mask = has_data(pixels, page.tags.valueof(NO_DATA_TAG))
+    no_data = no_data_of(page.tags.valueof(NO_DATA_TAG))
 
-    stored = pixels
+    plain = page.photometric == PHOTOMETRIC.MINISBLACK and page.bitspersample >= 8
+    stored, has_indices = pixels, pixels.shape[-1] == 1 and not plain
     if page.photometric == PHOTOMETRIC.PALETTE:
         pixels, top = _coloured(pixels[..., :1].astype(np.uint16), page.colormap), 255
     elif page.photometric == PHOTOMETRIC.MINISWHITE:
+        no_data = no_data if has_indices else top - no_data
         pixels = (
             ~pixels if pixels.dtype == bool else (top - pixels).astype(pixels.dtype)
         )
     if alphas:
         pixels = np.concatenate([pixels, samples[..., alphas[:1]]], axis=-1)
     if integers and 1 < top < 127:
+        no_data = no_data if has_indices else np.rint(no_data * (255 / top))
         pixels, top = np.rint(pixels * (255 / top)).astype(np.uint8), 255
 
-    looked_up = stored.shape[-1] == 1 and page.photometric != PHOTOMETRIC.MINISBLACK
-    narrow = stored.shape[-1] == 1 and page.bitspersample < 8
     opacity = None
     if alphas:
         premultiplied = kinds[alphas[0]] == EXTRASAMPLE.ASSOCALPHA
@@ -45,12 +47,15 @@ def interpret(samples: Any, page: Any) -> Photo:
     unexplained = len(kinds) == 4 and rgb and not page.extrasamples
     return Photo(
         pixels[..., 0] if pixels.shape[-1] == 1 else pixels,
-        mask,
+        None,
         None if unexplained else False,
         rgb or pixels.shape[2:] == (3,),
         full_scale=top if integers else None,
         opacity=opacity,
-        indices=stored[..., 0] if looked_up or narrow else None,
+        indices=stored[..., 0] if has_indices else None,
+        no_data=no_data,
+        georeferencing=geo.tags_of(page),
+        orientation=page.tags.valueof("Orientation"),
     )
 
 

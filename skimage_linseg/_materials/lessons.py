@@ -28,12 +28,17 @@ class Lesson(NamedTuple):
     samples: Samples  # with stored values for colours
     exposure: Exposure
     bands: int  # of the example, which for grey is 1
+    kept: tuple[int, ...] | None  # which of its file's or its array's those are
 
     def check(self, picture: Picture) -> None:
         if (bands := picture.pixels.shape[-1]) != self.bands:
             raise ValueError(
                 f"An example has {self.bands} band{'s' * (self.bands > 1)}, but the "
                 f"image has {bands}. Mark a picture from the same camera."
+            )
+        if picture.bands and self.kept and picture.bands != self.kept:
+            raise ValueError(
+                "An example has other bands empty than the image. Use the same ones."
             )
 
 
@@ -66,7 +71,8 @@ def lesson_of(
         solid[kept],
         np.zeros(len(kept), np.intp),
     )
-    return Lesson(samples, Exposure.of(layout), layout.picture.pixels.shape[-1])
+    picture = layout.picture
+    return Lesson(samples, Exposure.of(layout), picture.pixels.shape[-1], picture.bands)
 
 
 def _in_majority(

@@ -60,7 +60,9 @@ class Units(NamedTuple):
         if GEO.lacking:
             warn(f"Areas in square metres need an extra: {GEO.lacking}.")
             return None
-        place, system = geo.placement(tags)
+        if (placement := geo.placement(tags)) is None:
+            return None
+        place, system = placement
         if not system:
             warn("It names no coordinate system. For real areas, pass --pixel-size.")
             return None

@@ -38,6 +38,8 @@ class Method(ABC):
 
     bilateral: ClassVar[Filter]
     homography: ClassVar[tuple[float, float]]
+    #: Whether white is the top of the encoding, and not found in the pixels.
+    needs_full_scale: ClassVar[bool] = False
 
     @abstractmethod
     def find_levels(
@@ -51,6 +53,9 @@ class Method(ABC):
     most_regions: ClassVar[float] = math.inf
     #: Whether a region with no neighbour has no effect on any other.
     ignores_islands: ClassVar[bool] = False
+
+    #: Whether `merge_block` reads the colours before the homography too.
+    reads_plain: ClassVar[bool] = False
 
     def block_factor(self, bands: int) -> int:
         return 1

@@ -52,6 +52,7 @@ class Paper(Method):
     # are joined. More than this would not fit in an ordinary machine.
     most_regions = 4_000_000
     reads_contrasts = False
+    needs_full_scale = True
 
     @classmethod
     def checked(cls, scale: float, thresholds: dict[str, Any]) -> Self:

@@ -31,7 +31,7 @@ class Classifier:
     def learn(self, index: Index, strokes: Any) -> bool:
         """Take in the strokes on a slice. Return whether they have changed."""
         marks, known = (
-            as_marks(strokes[index], may_be_blank=True),
+            as_marks(self._stack.of_layer(strokes)[index], may_be_blank=True),
             self._marks.get(index),
         )
         if known is None:

@@ -42,8 +42,23 @@ class Stack:
         self._mask = None if mask is None else _finest(mask)
         self._bands = _band_axis(layer, self._data.shape, band_axis)
         self._axes = [axis for axis in range(layer.ndim) if axis != self._bands]
-        #: That of its labels: the stack's axes, then rows and columns.
+        #: The stack's axes, then rows and columns.
         self.shape = tuple(self._data.shape[axis] for axis in self._axes)
+        # napari lines layers up by their last axes. So the labels of a stack keep an
+        # axis of bands that is not the first, as one step that spans them all.
+        inner = bool(self._bands) and not layer.rgb and layer.ndim > 3
+        self._spanned = self._bands if inner else None
+
+    def for_layer(self, array: Any) -> Any:
+        """Return a view of labels with the stack's axes, as their layer needs them."""
+        return array if self._spanned is None else np.expand_dims(array, self._spanned)
+
+    def of_layer(self, array: Any) -> Any:
+        """Return a layer's data without the axis that `for_layer` adds."""
+        axis = self._spanned
+        if axis is None or array.ndim <= len(self.shape) or array.shape[axis] != 1:
+            return array
+        return array[(slice(None),) * axis + (0,)]
 
     def in_view(self, viewer: Any) -> Index:
         point = self.layer.world_to_data(viewer.dims.point)
@@ -58,6 +73,7 @@ class Stack:
         image = in_memory(unwrap(self._data[tuple(where)] if index else self._data))
         mask = self._mask
         if mask is not None:
+            mask = self.of_layer(mask)
             mask = mask[index] if index and mask.shape == self.shape else mask
             mask = in_memory(unwrap(mask, "mask"), "mask")
         first = self._bands is not None and self._bands < self._axes[-2]
@@ -71,16 +87,36 @@ class Stack:
     def placement(self, index: Index = ()) -> dict[str, Any]:
         """Return the arguments of a Labels layer that starts at this slice."""
         layer, axes = self.layer, self._axes
-        scale, translate = layer.scale[axes], layer.translate[axes]
-        translate[: len(index)] += scale[: len(index)] * index
-        placement = {"scale": scale, "translate": translate}
+        scale, translate = np.array(layer.scale), np.array(layer.translate)
+        steps = np.zeros(layer.ndim)
+        steps[axes[: len(index)]] = index
+        shear = _shear_matrix(layer.shear, layer.ndim)
+        if (axis := self._spanned) is not None:
+            axes, steps[axis] = (
+                list(range(layer.ndim)),
+                (self._data.shape[axis] - 1) / 2,
+            )
+        translate += layer.rotate @ shear @ (scale * steps)
+        if axis is not None:
+            scale[axis] *= self._data.shape[axis]
+        placement = {
+            "scale": scale[axes],
+            "translate": translate[axes],
+            "rotate": layer.rotate[np.ix_(axes, axes)],
+            "shear": shear[np.ix_(axes, axes)][np.triu_indices(len(axes), 1)],
+            "affine": layer.affine.affine_matrix[np.ix_([*axes, -1], [*axes, -1])],
+        }
         if hasattr(layer, "units"):
             placement["units"] = tuple(layer.units[axis] for axis in axes)
-        if len(axes) == layer.ndim:
-            placement |= {
-                key: getattr(layer, key) for key in ("rotate", "shear", "affine")
-            }
         return placement
+
+
+def _shear_matrix(shear: Any, count: int) -> Any:
+    if np.ndim(shear) == 2:
+        return np.asarray(shear)
+    matrix = np.eye(count)
+    matrix[np.triu_indices(count, 1)] = shear
+    return matrix
 
 
 def _band_axis(layer: Any, shape: tuple[int, ...], choice: str) -> int | None:

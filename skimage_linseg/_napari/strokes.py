@@ -48,13 +48,17 @@ class StrokeControls:
         if strokes is None:
             name, blank = f"{stack.layer.name} strokes", np.zeros(stack.shape, np.uint8)
             strokes = self._viewer.add_labels(
-                blank, name=name, opacity=1, **stack.placement()
+                stack.for_layer(blank), name=name, opacity=1, **stack.placement()
             )
             strokes.brush_size = max(round(_BRUSH * max(stack.shape[-2:])), 1)
             self.source.value = strokes
-        elif strokes.multiscale or tuple(strokes.data.shape) != stack.shape:
+        elif (
+            strokes.multiscale
+            or tuple(stack.of_layer(strokes.data).shape) != stack.shape
+        ):
+            shape = stack.for_layer(np.broadcast_to(0, stack.shape)).shape
             show_error(
-                f"The strokes must have shape {stack.shape}. Choose another layer, or "
+                f"The strokes must have shape {shape}. Choose another layer, or "
                 "none to get a new one."
             )
             return
@@ -83,9 +87,11 @@ class _Painting:
             f"{stack.layer.name} materials",
             np.zeros(stack.shape, self._dtype),
         )
-        self.layer = Labels(blank, name=name, opacity=0.5, **stack.placement())
+        self.layer = Labels(
+            stack.for_layer(blank), name=name, opacity=0.5, **stack.placement()
+        )
         self.doubt = Image(
-            np.zeros(stack.shape, np.float32),
+            stack.for_layer(np.zeros(stack.shape, np.float32)),
             name=f"{stack.layer.name} doubt",
             rgb=False,
             colormap="magma",
@@ -109,6 +115,12 @@ class _Painting:
             event.connect(self._follow)
         self._jobs.append((partial(self._prepare, stack.in_view(viewer)), "Studying"))
         self._follow()
+
+    @property
+    def arrays(self) -> tuple[Any, ...]:
+        """The labels, the doubt and the strokes, with the stack's axes."""
+        layers = self.layer, self.doubt, self.strokes
+        return tuple(self._stack.of_layer(layer.data) for layer in layers)
 
     def stop(self) -> None:
         for event in self._events:
@@ -143,9 +155,9 @@ class _Painting:
     def _show(self, result: tuple[Index, Any] | None) -> None:
         if result is not None:
             index, (labels, doubt) = result
-            self.doubt.data[index] = doubt
+            self._stack.of_layer(self.doubt.data)[index] = doubt
             self.doubt.refresh()
-            present = self.layer.data[index]
+            present = self._stack.of_layer(self.layer.data)[index]
             if index not in self._edits:
                 self._edits[index] = Edits(np.zeros_like(present))
             present[:] = self._edits[index].carried_over(present, labels)

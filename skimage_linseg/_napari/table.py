@@ -6,7 +6,6 @@ from typing import Any, Protocol
 
 import numpy as np
 from magicgui import widgets
-from napari.layers import Image, Labels
 from napari.utils.notifications import show_error, show_info
 from qtpy.QtWidgets import QFileDialog
 
@@ -21,10 +20,10 @@ from .workers import in_background
 
 class Results(Protocol):
     name: str
-    layer: Labels
-    doubt: Image
-    strokes: Labels
     busy: bool
+
+    @property
+    def arrays(self) -> tuple[Any, ...]: ...
 
 
 class TableControls:
@@ -51,11 +50,10 @@ class TableControls:
             return
         name, _ = QFileDialog.getSaveFileName(None, "Save", "materials.csv", "*.csv")
         if name:
-            layers = results.layer.data, results.doubt.data, results.strokes.data
             words = (
                 x.value.strip() for x in (self.names, self.ground, self.pixel_size)
             )
-            work = partial(_write, Path(name), results.name, *layers, *words)
+            work = partial(_write, Path(name), results.name, *results.arrays, *words)
             in_background(work, show_info, lambda: None, "Measuring")
 
 

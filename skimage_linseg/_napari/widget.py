@@ -46,6 +46,7 @@ class SegmentWidget(widgets.Container):
         self._slice: Slice | None = None
         self._edits: Edits | None = None
         self._hierarchy: Hierarchy | None = None
+        self._shape: tuple[int, ...] = ()  # of the picture
         self._measuring = False
         self._rest = QTimer(self.native)
         self._rest.setSingleShot(True)
@@ -105,7 +106,8 @@ class SegmentWidget(widgets.Container):
             )
             self.slider.value, self.slider.enabled = hierarchy.default_segments, True
         labels = hierarchy.cut(hierarchy.default_segments, persistent=True)
-        labels = labels.reshape((1,) * len(index) + labels.shape)
+        self._shape = labels.shape
+        labels = stack.for_layer(labels.reshape((1,) * len(index) + labels.shape))
         name = f"{stack.layer.name} segments"
         self.layer = Labels(labels, name=name, **stack.placement(index))
         self._edits = Edits(labels)
@@ -119,7 +121,7 @@ class SegmentWidget(widgets.Container):
     def _cut(self, count: int) -> None:
         if self.layer is not None and self._hierarchy and self._edits:
             labels = self._hierarchy.cut(count, persistent=True)
-            labels = labels.reshape((1,) * (self.layer.ndim - 2) + labels.shape)
+            labels = labels.reshape(self.layer.data.shape)
             self.layer.data = self._edits.carried_over(self.layer.data, labels)
             self.layer.features = {}
             self._rest.start(_REST)
@@ -141,7 +143,7 @@ class SegmentWidget(widgets.Container):
                 self._rest.start(_REST)
 
         image, options = self._slice
-        flat = labels.reshape(labels.shape[-2:])
+        flat = labels.reshape(self._shape)
         in_background(
             partial(region_models, image, flat, **options), keep, finish, "Measuring"
         )
@@ -159,7 +161,7 @@ class SegmentWidget(widgets.Container):
         self.figure.clear()
         if ranks and len(places):
             picks = np.linspace(0, len(places) - 1, min(len(places), _PLOTTED_PIXELS))
-            pixels = np.divmod(places[picks.astype(int)], self.layer.data.shape[-1])
+            pixels = np.divmod(places[picks.astype(int)], self._shape[-1])
             draw_segment(self.figure, self._slice.colours(*pixels), label, ranks[0])
         self._canvas.draw_idle()
 

@@ -3,7 +3,7 @@
 import math
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Protocol
+from typing import ClassVar, Protocol
 
 import numpy as np
 from numpy.typing import NDArray
@@ -26,6 +26,8 @@ _SHARP_WIDTH = 550.0
 
 class PixelSteps(Protocol):
     """How a method merges at rank 0, and where it stops."""
+
+    reads_plain: ClassVar[bool]
 
     def block_factor(self, bands: int) -> int:
         """Return how many of the smallest blocks lie along each side of its own."""
@@ -89,7 +91,7 @@ class Plan:
             block.within(outer),
             block.top * self.shape[1] + block.left,
             self.shape[1],
-            plain,
+            plain if self.steps.reads_plain else None,
         )
 
     def whole_window(self, picture: Picture) -> Window:

@@ -32,7 +32,7 @@ _SIZE, _SQUARES, _BANDS = 0, 1, 2
 # that is not negative sort as the float does, so one `min` picks the cheapest
 # edge and breaks ties by index, without a branch.
 _INDEX_BITS = 32
-_NO_CHOICE = np.iinfo(np.int64).max
+_NO_CHOICE = np.int64(np.iinfo(np.int64).max)
 
 
 class Swarm:

@@ -14,7 +14,7 @@ _ZERO, _ONE = np.float32(0), np.float32(1)
 _HALF, _SIXTH, _SIXTEENTH = np.float32(1 / 2), np.float32(1 / 6), np.float32(1 / 16)
 # A weight below exp(-40) counts for nothing, and far below it floats get slow.
 _LARGEST_EXPONENT = np.float32(40)
-_CROSS_ROWS, _CROSS_COLUMNS = np.array([[0, 1, 1, 2], [1, 0, 2, 1]], np.uint8)
+_CROSS_ROWS, _CROSS_COLUMNS = np.array([[0, 1, 1, 2], [1, 0, 2, 1]], np.int32)
 
 
 @formula

@@ -1,4 +1,4 @@
-"""Decoding of the camera's transfer curve."""
+"""The camera's transfer curve."""
 
 from typing import Any
 
@@ -28,3 +28,8 @@ def decode(values: NDArray[np.float32], transfer: Transfer) -> NDArray[np.float3
         curve = ((values + 0.055) / 1.055) ** 2.4
         return np.where(values <= 0.04045, values / 12.92, curve)
     return values ** np.float32(transfer)
+
+
+def to_srgb(intensities: NDArray[np.float32]) -> NDArray[np.float32]:
+    curve = 1.055 * intensities ** np.float32(1 / 2.4) - 0.055
+    return np.where(intensities <= 0.0031308, 12.92 * intensities, curve)

@@ -50,8 +50,8 @@ def test_indexing_is_as_numbas(dtype, order):
     np.testing.assert_array_equal(*results)
 
 
-@pytest.mark.parametrize("kind", [pipeline._Library, pipeline._Lower])
-def test_numba_still_calls_every_override(kind, monkeypatch):
+def test_numba_still_calls_every_override(monkeypatch):
+    kind = pipeline._Lower
     methods = {name: own for name, own in vars(kind).items() if callable(own)}
     called = set()
 
@@ -62,6 +62,7 @@ def test_numba_still_calls_every_override(kind, monkeypatch):
         monkeypatch.setattr(kind, name, noted(name))
     numba.njit(**_OPTIONS)(shuffle)(np.ones((1, 2, 1)), np.ones(1), np.ones((1, 1)))
     assert called == set(methods)
+    assert pipeline.Compiler.lean
 
 
 CHECKED = """

@@ -16,7 +16,7 @@ from rasterio import features
 from skimage_linseg import linear_colour_segmentation as segment
 from skimage_linseg import region_models
 from skimage_linseg._cli import main
-from skimage_linseg._io import formats, geo
+from skimage_linseg._io import formats, geo, sidecars
 from skimage_linseg._io.polygons import write_polygons
 from skimage_linseg._io.reading import read_photo
 
@@ -149,14 +149,14 @@ def test_labels_and_polygons_lie_where_the_image_does(name):
 
 def test_georeferencing_is_never_lost_in_silence(capsys, monkeypatch):
     PLACED["a.bmp"][0]("a.bmp")
-    monkeypatch.setattr(geo, "find_spec", lambda name: None)
+    monkeypatch.setattr(sidecars, "find_spec", lambda name: None)
     assert main(["."]) == 0
     said = capsys.readouterr().err
     assert "--format tiff keeps it" in said
     assert "skimage-linseg[geo]" in said
     assert "skipped" not in said
     Path("a.wld").write_text("1 0 0")
-    assert main(["a.bmp", "-f"]) == 1
+    assert main(["a.bmp", "-f"]) == 0
     assert "a.wld is not a world file" in capsys.readouterr().err
 
 

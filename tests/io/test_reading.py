@@ -10,8 +10,10 @@ import pytest
 import rasterio
 import tifffile
 from helpers import picture
-from PIL import Image, ImageOps
+from PIL import Image, ImageOps, PngImagePlugin
 
+from skimage_linseg._cli import main
+from skimage_linseg._cli.folders import scan
 from skimage_linseg._io import formats
 from skimage_linseg._io.reading import read_photo
 
@@ -231,9 +233,10 @@ def test_exif_rotation(name, orientation):
     assert np.abs(read(name).pixels - expected).mean() < 4
 
 
-def save_dng(name):
+def save_dng(name, ramp=None):
     """A grey ramp behind a Bayer mosaic, after a thumbnail."""
-    ramp = np.tile(np.linspace(2000, 50_000, 96).astype(np.uint16), (72, 1))
+    if ramp is None:
+        ramp = np.tile(np.linspace(2000, 50_000, 96).astype(np.uint16), (72, 1))
     version = (50706, "B", 4, (1, 4, 0, 0), True)
     neutral = (50728, "2I", 3, (1, 1) * 3, True)
     mosaic = [(33421, "H", 2, (2, 2), True), (33422, "B", 4, (0, 1, 1, 2), True)]
@@ -266,3 +269,38 @@ def test_a_missing_extra_is_named(extra, save, monkeypatch):
     monkeypatch.setattr(formats, "find_spec", lambda name: None)
     with pytest.raises(ValueError, match=rf"pip install .*\[{extra}\]"):
         read("photo")
+
+
+def save_linear_png(name, light):
+    info = PngImagePlugin.PngInfo()
+    info.add(b"gAMA", (100_000).to_bytes(4))
+    Image.fromarray(np.uint16(65535 * light)).save(name, pnginfo=info)
+
+
+LINEAR = {
+    "a.dng": lambda n, x: save_dng(n, np.uint16(65535 * x)),
+    "a.exr": lambda n, x: exr({"RGB": np.dstack([x] * 3)})(n),
+    "a.jxl": lambda n, x: encoded(imagecodecs.jpegxl_encode, np.dstack([x] * 3))(n),
+    "a.pfm": lambda n, x: Image.fromarray(x).save(n),
+    "a.png": save_linear_png,
+}
+
+
+@pytest.mark.parametrize("name", LINEAR)
+@pytest.mark.parametrize("other", [0.05, 1.0])
+def test_a_grey_card_in_linear_light_is_shown_grey(name, other):
+    light = np.full((72, 96), 0.18, np.float32)
+    light[:, 60:] = other
+    LINEAR[name](name, light)
+    assert main([name, "--mean-colour"]) == 0
+    for shown in "a.overlay.png", "a.mean.png":
+        assert Image.open(shown).getpixel((20, 36)) == pytest.approx([118] * 3, abs=3)
+
+
+def test_a_kodak_raw_is_known_by_its_length():
+    Path("a.raw").write_bytes(bytes(range(50, 114)) * (2864 * 2152 // 64))
+    Path("b.raw").write_bytes(bytes(5000))
+    assert read("a.raw").pixels.shape[2] == 3
+    assert scan(Path(), videos=False)[0] == [Path("a.raw")]
+    with pytest.raises(ValueError, match=r"needs its \.hdr"):
+        read("b.raw")

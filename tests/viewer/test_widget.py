@@ -277,3 +277,41 @@ def test_the_table_is_saved_as_the_command_would(
     assert (found["frame"], found["name"][2]) == ([0, 0, 0, 1, 1, 1], "rust")
     assert found["percent"][2::3] == [12.5, 18.75]
     assert found["area_mm2"][2::3] == [100, 150]
+
+
+@pytest.mark.parametrize("form", ["before the rows", "last axis"])
+def test_strokes_land_on_the_frame_in_view(viewer, widget, run, paint, form):
+    axis, series = (1 if form == "before the rows" else 3), SERIES[[0, 0, 0, 0, 1, 2]]
+    image = viewer.add_image(np.moveaxis(series, -1, axis), rgb=False)
+    widget.band_axis.value = form
+    viewer.dims.order = (0, axis, *(n for n in (1, 2, 3) if n != axis))
+    painting = paint()
+    painting.strokes.brush_size = 3
+    for band, label in enumerate((1, 2, 3)):
+        viewer.dims.set_point((0, axis), (4, band))
+        place = np.argwhere(TRAYS[1][2] == label).mean(axis=0)
+        world = image.data_to_world(np.insert([4, *place], axis, band))
+        painting.strokes.paint(painting.strokes.world_to_data(world), label)
+    labels = paint().layer.data.squeeze(axis)
+    assert np.flatnonzero(labels.any(axis=(1, 2))).tolist() == [4]
+    assert np.mean(labels[4] == TRAYS[1][1]) > 0.98
+    assert viewer.dims.nsteps[axis] == 3
+    segments = run()
+    assert same_partition(segments.data, segment(series[4]))
+    assert np.rint(segments.world_to_data(world)).tolist()[0] == 0
+    assert segments.get_value(world, world=True) > 0
+
+
+@pytest.mark.parametrize("stacked", [False, True])
+def test_many_bands_keep_their_affine_and_rotation(viewer, widget, run, paint, stacked):
+    data = np.moveaxis(SERIES if stacked else SERIES[0], -1, -3)
+    affine = np.eye(data.ndim + 1)
+    affine[-3:-1, -3:] = [[1, 0.2, 30], [-0.1, 2, 40]]
+    scale = [*[1] * (data.ndim - 2), 2, 3]
+    image = viewer.add_image(data, rgb=False, affine=affine, rotate=30, scale=scale)
+    widget.band_axis.value = "before the rows"
+    for layer in run(), paint().strokes, paint().layer, paint().doubt:
+        found, expected = (
+            x.data_to_world([*[0] * (x.ndim - 2), 50, 70])[-2:] for x in (layer, image)
+        )
+        np.testing.assert_allclose(found, expected)

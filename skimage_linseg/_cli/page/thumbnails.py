@@ -11,7 +11,7 @@ from ..._input.blocks import shelves_of
 from ..._io.photo import Photo
 from ..._measuring.tally import Tally
 from ..._measuring.zones import centres_of
-from ..pictures import as_rgb8
+from ..pictures import shown
 from ..tints import STRENGTH, palette_of, write_names
 
 _SIDE = 300  # pixels
@@ -27,7 +27,7 @@ def thumbnail(
     size = max(round(scale * shape[1]), 1), max(round(scale * shape[0]), 1)
     pixels, mask = (x if x is None else x[::step, ::step] for x in photo[:2])
     picture = photo._replace(pixels=pixels, mask=mask).picture()
-    rgb = np.ascontiguousarray(as_rgb8(picture, photo.rgb, white_level))
+    rgb = np.ascontiguousarray(shown(photo, picture, white_level))
     under = Image.fromarray(rgb).resize(size, Image.Resampling.BOX)
 
     rows, columns = (

@@ -15,9 +15,6 @@ from .view import Floats, View
 # A wrong merge of large regions loses two segments. So from this share of the frame
 # up, the rule must be surer: by this many log odds for each e-fold, to a limit.
 _LARGE, _CAUTION, _MOST_CAUTION = 0.001, 0.2, 0.9
-# Pairs below these log odds join in chains. It takes fewer rounds than the stricter
-# default, and outlines in photographs come out truer.
-_CHAINED = -2.5
 # Other people's regions straddle edges, which then look softer than they are.
 _FOREIGN_CAUTION = 0.6
 _GROUP_SHARE = 0.02  # of the frame: at scale 2, even odds group a pair of this size
@@ -61,10 +58,7 @@ def merge_materials_by(judge: Judge, graph: Graph, scale: float | None = None) -
         before = copy.copy(state)
         extra = _FOREIGN_CAUTION * state.context.foreign
         merge_likely(
-            state,
-            partial(_cautious, judge, extra),
-            2 * math.log(min(scale, 1)),
-            _CHAINED,
+            state, partial(_cautious, judge, extra), 2 * math.log(min(scale, 1))
         )
         if len(state) < state.context.finest:
             # The surest merges came first, whatever their size. Levels between are

@@ -35,6 +35,7 @@ class Adaptive(Method):
     bilateral = Filter(1, 50.0, 50.0)
     homography = (0.0, 0.45)
     ignores_islands = True
+    reads_plain = True
 
     @classmethod
     def checked(cls, scale: float, thresholds: dict[str, Any]) -> Self:

@@ -24,8 +24,9 @@ Judge = Callable[[View], Floats]
 # The first rounds join only pairs below these log odds. They are fixed, and not
 # shares of the pairs, so that a change in one corner stays there.
 _THRESHOLDS = (-4.0, -2.6, -1.6, -0.8)
-# Pairs this sure may join in chains. Otherwise a region moves once in a round.
-_CERTAIN = -4.5
+# Pairs this sure join in chains, which saves rounds and gives truer outlines in
+# photographs. Otherwise, and past the rule's stop, a region moves once in a round.
+_CHAINED = -2.5
 # A region may take in any number of neighbours that are this much smaller.
 _SCRAP = 0.2
 # Pairs may become willing one by one, as along a strip. That must end.
@@ -43,9 +44,7 @@ class _Scored(NamedTuple):
     linked: int  # the number of regions that have a neighbour
 
 
-def merge_likely(
-    graph: RegionGraph, judge: Judge, limit: float = 0.0, certain: float = _CERTAIN
-) -> None:
+def merge_likely(graph: RegionGraph, judge: Judge, limit: float = 0.0) -> None:
     """Merge pairs at less than even odds, until one would pass `limit`."""
     thresholds, frame = iter(_THRESHOLDS), graph.context.scene.frame
     for _ in range(_MOST_ROUNDS):
@@ -61,7 +60,7 @@ def merge_likely(
                 willing = surer
                 break
         order = _in_order(scored.log_odds, willing)
-        if not _join(graph, scored, order, scored.log_odds, limit, certain):
+        if not _join(graph, scored, order, scored.log_odds, limit, chains=True):
             return
 
 
@@ -91,13 +90,7 @@ def absorb_small(graph: RegionGraph, judge: Judge, min_size: float) -> None:
     while (graph.regions.moments[:, COUNT].take(graph.regions.ends) < min_size).any():
         scored = _score(graph, judge)
         order = _in_order(scored.log_odds, scored.sizes[0] < min_size)
-        _join(
-            graph,
-            scored,
-            order[: (len(order) + 1) // 2],
-            scored.log_odds,
-            certain=-math.inf,
-        )
+        _join(graph, scored, order[: (len(order) + 1) // 2], scored.log_odds)
 
 
 def merge_at_once(graph: RegionGraph, judge: Judge) -> NDArray[np.float64]:
@@ -148,14 +141,14 @@ def _join(
     order: NDArray[np.intp],
     costs: NDArray[np.floating],
     limit: float = math.inf,
-    certain: float = _CERTAIN,
+    chains: bool = False,
 ) -> bool:
     """Merge those of these edges that do not clash. Return whether to go on."""
     if not len(order):
         return False
     pairs = np.ascontiguousarray(scored.ends.take(order, axis=1).T)
     small, large = scored.sizes.take(order, axis=1)
-    taken = scored.log_odds[order] < certain
+    taken = chains & (scored.log_odds[order] < _CHAINED)
     _choose_pairs(pairs, small < _SCRAP * large, np.zeros(len(graph), np.int8), taken)
     within = costs[order] <= limit
     graph.merge(chosen := pairs.compress(taken & within, axis=0))
