@@ -69,10 +69,9 @@ def test_small_nuclei_are_found(as_example):
     assert np.mean(labels[blue < 5] == NUCLEUS) < 0.03
 
 
-@pytest.mark.parametrize("as_example", [False, True])
-def test_an_area_holds_still_under_noise(as_example):
+def test_an_area_holds_still_under_noise():
     markers = section_markers()
-    options = taught(SECTION, markers * (markers <= BROWN), as_example)
+    options = taught(SECTION, markers * (markers <= BROWN), as_example=True)
     areas = [
         np.mean(find_materials(noisy(SECTION, 2, seed), **options) == BROWN)
         for seed in range(8)

@@ -17,6 +17,7 @@ def test_a_dab_on_the_lit_side_finds_every_piece_with_its_shade_and_gloss(seed):
 
 
 @pytest.mark.parametrize("seed", range(8))
+@pytest.mark.filterwarnings("ignore:Only one class")
 def test_marks_are_kept_and_every_pixel_gets_one_of_their_values(seed):
     rng = np.random.default_rng(seed)
     image = data.chelsea()[: rng.integers(1, 300), : rng.integers(1, 400)]
@@ -156,6 +157,7 @@ def test_coins_are_not_their_table(marked):
     assert labels[195, 210] == labels[55, 45] != labels[160, 100] == labels[5, 5]
 
 
+@pytest.mark.filterwarnings("ignore:Only one class")
 def test_grey_alpha_and_other_types_of_markers():
     squares = np.kron(
         np.arange(12).reshape(3, 4) % 3 == 1, np.pad(np.ones((20, 20), int), 6)
