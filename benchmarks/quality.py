@@ -47,6 +47,16 @@ def scores(method: Method, scenes: list[Scene]) -> tuple[float, ...]:
     return score(map(method, scenes), scenes)[:3]
 
 
+def by_subset(method: Method, scenes: list[Scene]) -> list[float]:
+    """Return the three scores, and then each subset's mIoU."""
+    results = [(method(scene), scene) for scene in scenes]
+    row = list(score(*zip(*results, strict=True))[:3])
+    for subset in sorted({scene.subset for scene in scenes}):
+        part = [result for result in results if result[1].subset == subset]
+        row.append(score(*zip(*part, strict=True)).miou)
+    return row
+
+
 def methods(run: Run) -> None:
     scenes = run.some(read_dataset(run.data / "colorseg"))
     subsets = sorted({scene.subset for scene in scenes})
@@ -59,12 +69,7 @@ def methods(run: Run) -> None:
         "felzenszwalb (600, 0.8, 400)": lambda s: felzenszwalb(s.image, 600, 0.8, 400),
         "slic (50)": lambda s: slic(s.image, 50),
     }.items():
-        results = [(method(scene), scene) for scene in scenes]
-        row = [name, *score(*zip(*results, strict=True))[:3]]
-        for subset in subsets:
-            part = [result for result in results if result[1].subset == subset]
-            row.append(score(*zip(*part, strict=True)).miou)
-        rows.append(row)
+        rows.append([name, *by_subset(method, scenes)])
     print_table(f"{len(scenes)} scenes", ["Method", *SCORES, *subsets], rows)
 
 

@@ -2,29 +2,26 @@
 Recolouring an object
 =====================
 
-Each pixel of a segment is some body colour plus some of the light's white. Solve
-for those two amounts and swap the body colour: shading and highlight stay.
+Split the picture into its matte part and its gloss. The matte part of a segment is its
+body colour times the shading, so swap that colour, and put the gloss back.
 """
 
 import matplotlib.pyplot as plt
 import numpy as np
 
-from skimage_linseg import linear_colour_segmentation, region_models
+from skimage_linseg import linear_colour_segmentation, region_models, remove_highlights
 from skimage_linseg.evaluation import dichromatic_scene
 
 image = dichromatic_scene(objects=["glossy"] * 3, clipping=False, rng=4).image / 255
 labels = linear_colour_segmentation(image)
-table = region_models(image, labels)
+matte = remove_highlights(image, labels)
+table = region_models(matte, labels)
 
 ball = np.bincount(labels.ravel())[2:].argmax() + 2  # the largest but for the wall
 body = [table[f"body_colour-{channel}"][ball - 1] for channel in range(3)]
-pixels = image[labels == ball]
-shading, _ = np.linalg.lstsq(np.column_stack([body, [1, 1, 1]]), pixels.T, rcond=None)[
-    0
-]
-
-recoloured = image.copy()
-recoloured[labels == ball] += np.outer(shading, np.subtract([0.9, 0.4, 0.1], body))
+repainted = matte.copy()
+repainted[labels == ball] = np.outer(matte[labels == ball] @ body, [0.9, 0.4, 0.1])
+recoloured = repainted + (image - matte)
 
 fig, axes = plt.subplots(1, 2, figsize=(8, 3.1), layout="constrained")
 for ax, picture in zip(axes, [image, recoloured.clip(0, 1)], strict=True):

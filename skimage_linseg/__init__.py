@@ -7,8 +7,9 @@ __version__ = "0.4.0"
 # These repeat __init__.pyi, which attach_stub could not read from a zip file.
 __getattr__, __dir__, __all__ = _lazy.attach(
     __name__,
-    submodules=["colour", "evaluation", "graph"],
+    submodules=["colour", "evaluation", "graph", "predecessors"],
     submod_attrs={
+        "_api.highlights": ["remove_highlights"],
         "_api.materials": ["find_materials"],
         "_api.region_models": ["region_models"],
         "_api.segmentation": [

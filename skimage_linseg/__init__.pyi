@@ -1,4 +1,5 @@
-from . import colour, evaluation, graph
+from . import colour, evaluation, graph, predecessors
+from ._api.highlights import remove_highlights
 from ._api.materials import find_materials
 from ._api.region_models import region_models
 from ._api.segmentation import (
@@ -20,6 +21,8 @@ __all__ = [
     "linear_color_segmentation",
     "linear_colour_segmentation",
     "merge_hierarchy",
+    "predecessors",
     "region_models",
+    "remove_highlights",
     "segment_tiled",
 ]

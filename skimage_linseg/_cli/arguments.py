@@ -75,6 +75,7 @@ def parse(arguments: Sequence[str] | None) -> argparse.Namespace:
     add(
         "--mean-colour", "--mean-color", action="store_true", help="write NAME.mean.png"
     )
+    add("--matte", action="store_true", help="write NAME.matte.png, without highlights")
     add(
         "--table",
         action="store_true",
@@ -213,7 +214,9 @@ def _mistake(settings: argparse.Namespace, given: set[str]) -> str | None:
         return f"{flag} is for materials. Add --example, --markers or --materials"
     if not settings.marked and (flag := first_of("zero_is_class", "every")):
         return f"{flag} needs --example or --markers"
-    if settings.only_table and (flag := first_of("format", "mean_colour", "polygons")):
+    if settings.only_table and (
+        flag := first_of("format", "mean_colour", "matte", "polygons")
+    ):
         return f"--only-table writes nothing for each picture. Leave it out, or {flag}"
     if "pixel_size" in given and not (
         settings.materials or first_of("table", "polygons")

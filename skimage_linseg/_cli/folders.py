@@ -16,6 +16,7 @@ _OWN_ENDINGS = (
     ".labels.npy",
     ".overlay.png",
     ".mean.png",
+    ".matte.png",
     ".regions.csv",
     ".geojson",
 )

@@ -24,6 +24,7 @@ from .._pixels.source import InMemory
 from .._threads import check_workers
 from . import pictures
 from .arguments import OPTIONS
+from .matte import matte_of
 from .tiled import segment_in_tiles
 
 Columns = dict[str, list[Any]]
@@ -39,12 +40,18 @@ class Outputs:
         self._labels: Any
         self.outcome: str
         tables = settings.table and not settings.materials
-        whole = settings.exact, settings.mean_colour, settings.polygons, tables
+        whole = (
+            settings.exact,
+            settings.mean_colour,
+            settings.matte,
+            settings.polygons,
+            tables,
+        )
         if self.tiled and (any(whole) or self._format != "tiff"):
             raise ValueError(
                 "This image is worked on in tiles, into a TIFF of labels. Leave out "
-                "--format, --exact, --mean-colour, --polygons and, for segments, "
-                "--table."
+                "--format, --exact, --mean-colour, --matte, --polygons and, for "
+                "segments, --table."
             )
         wanted = {
             f"labels.{self._format}": not settings.only_table,
@@ -52,6 +59,7 @@ class Outputs:
                 settings.only_table or settings.no_overlay or self.tiled
             ),
             "mean.png": settings.mean_colour,
+            "matte.png": settings.matte,
             "regions.csv": settings.table and not (settings.only_table or self.tiled),
             "geojson": settings.polygons,
         }
@@ -62,6 +70,9 @@ class Outputs:
         if lossy and geo.is_placed(self.photo.georeferencing):
             warn("These labels lose its georeferencing. --format tiff keeps it.")
         self._find()
+        if self._settings.matte:
+            segments = None if self._settings.materials else self._labels
+            self._matte = matte_of(self.photo, self._picture, segments, self._settings)
 
     def _find(self) -> None:
         photo, settings = self.photo, self._settings
@@ -98,6 +109,7 @@ class Outputs:
             "labels.tiff": partial(writing.write_tiff_labels, labels, tags),
             "overlay.png": lambda file: writing.write_png(self._overlay(), file),
             "mean.png": self._write_means,
+            "matte.png": lambda file: writing.write_png(self._matte, file),
             "regions.csv": lambda file: writing.write_table(self._regions, file),
             "geojson": lambda file: write_polygons(
                 labels, self._features(), tags, file

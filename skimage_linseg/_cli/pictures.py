@@ -10,7 +10,7 @@ from .._input.forms import Picture, as_labels
 from .._input.levels import WHITE, find_levels
 from .._input.survey import survey
 from .._io.photo import Photo
-from ..colour._transfer import to_srgb
+from ..colour._transfer import encode
 
 _DIM = 16  # a linear picture that is further below full scale is brightened
 _YELLOW = (255, 255, 0)
@@ -41,7 +41,7 @@ def shown(
         fractions = levels.fractions(picture.crop(box), planar=False)
         fractions = fractions.clip(0, 1)
         rgb[box.slices] = np.rint(
-            WHITE * (to_srgb(fractions) if photo.linear else fractions)
+            WHITE * encode(fractions, "srgb" if photo.linear else "linear")
         )
     return rgb
 

@@ -28,6 +28,7 @@ _KERNEL_FOLDERS = (
     "_pixels",
     "_methods",
     "_materials",
+    "_gloss",
 )
 _CONFIG: Any = numba.config
 

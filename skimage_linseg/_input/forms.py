@@ -148,10 +148,7 @@ def as_picture(
     return picture
 
 
-def as_labels(
-    labels: Any, picture: Picture
-) -> tuple[NDArray[np.int64], NDArray[np.int32]]:
-    """Return a label image's labels, and each pixel's index among them or -1."""
+def check_labels(labels: Any, picture: Picture) -> NDArray[Any]:
     array = np.asarray(in_memory(unwrap(labels, "label image"), "label image"))
     if array.shape != picture.shape:
         raise ValueError(
@@ -160,6 +157,14 @@ def as_labels(
         )
     if array.dtype.kind not in "biu":
         raise TypeError(f"Labels must be integers, not {array.dtype}. Use astype(int).")
+    return array
+
+
+def as_labels(
+    labels: Any, picture: Picture
+) -> tuple[NDArray[np.int64], NDArray[np.int32]]:
+    """Return a label image's labels, and each pixel's index among them or -1."""
+    array = check_labels(labels, picture)
     valid = ... if picture.valid is None else picture.valid
     values, indices = array[valid], np.full(array.shape, -1, np.int32)
     if values.min(initial=0) >= 0 and values.max(initial=0) <= array.size:

@@ -30,6 +30,12 @@ def decode(values: NDArray[np.float32], transfer: Transfer) -> NDArray[np.float3
     return values ** np.float32(transfer)
 
 
-def to_srgb(intensities: NDArray[np.float32]) -> NDArray[np.float32]:
-    curve = 1.055 * intensities ** np.float32(1 / 2.4) - 0.055
-    return np.where(intensities <= 0.0031308, 12.92 * intensities, curve)
+def encode(intensities: NDArray[np.float32], transfer: Transfer) -> NDArray[np.float32]:
+    """Undo `decode`."""
+    if transfer == "linear":
+        return intensities
+    intensities = intensities.clip(0)
+    if transfer == "srgb":
+        curve = 1.055 * intensities ** np.float32(1 / 2.4) - 0.055
+        return np.where(intensities <= 0.0031308, 12.92 * intensities, curve)
+    return intensities ** (1 / np.float32(transfer))

@@ -1,0 +1,23 @@
+"""
+Removing highlights
+===================
+
+The gloss goes from the saucer and the cup, and the white china stays white. The spoon
+is metal, whose shine is its colour, so the model does not hold for it.
+"""
+
+import matplotlib.pyplot as plt
+from skimage import data
+
+from skimage_linseg import remove_highlights
+
+image = data.coffee()
+matte = remove_highlights(image)
+
+pictures = {"Photograph": image, "Matte part": matte, "Gloss": image - matte}
+fig, axes = plt.subplots(1, 3, figsize=(11, 2.8), layout="constrained")
+for ax, (name, picture) in zip(axes, pictures.items(), strict=True):
+    ax.imshow(picture)
+    ax.set_title(name)
+    ax.set_axis_off()
+plt.show()

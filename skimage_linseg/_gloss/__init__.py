@@ -1,0 +1,1 @@
+"""Split a picture into its matte part and its gloss."""

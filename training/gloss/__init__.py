@@ -1,0 +1,1 @@
+"""Draw glossy and matte things, and fit the network of remove_highlights to them."""

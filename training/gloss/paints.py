@@ -1,0 +1,142 @@
+"""What things are painted with. Most of it is there to be mistaken for gloss."""
+
+from functools import cache
+from pathlib import Path
+
+import cv2
+import numpy as np
+
+from ..scenes.chance import Array, Random, blur, log_uniform, paint
+
+_LETTERS = list("ABCDEFGHIKLMNOPRSTUVWabcdeghiklmnoprstuy0123456789")
+
+
+def noise(side: int, grain: float, rng: Random) -> Array:
+    """Return smooth noise of about unit variance, sooner than `chance.field`."""
+    cells = np.ceil(side / grain * np.exp(rng.normal(0, 0.3, 2))).astype(int) + 2
+    coarse = rng.standard_normal(cells.clip(2, side), np.float32)
+    return cv2.resize(coarse, (side, side), interpolation=cv2.INTER_CUBIC)
+
+
+def colour(rng: Random) -> Array:
+    own = paint(rng, muted=rng.random() < 0.3)
+    if (
+        np.ptp(own) < 0.15 * own.max() and rng.random() < 0.5
+    ):  # fewer greys than in life
+        own = paint(rng)
+    return np.float32(own + rng.uniform(0, 0.02))
+
+
+def paler(base: Array, rng: Random) -> Array:
+    """Return white, or this paint mixed with white, as gloss nearly would make it."""
+    white = rng.uniform(0.5, 0.95) * rng.uniform(0.9, 1, 3)
+    return np.float32(base + min(rng.uniform(0.1, 1.4), 1) * (white - base))
+
+
+def coat(side: int, data: Path, rng: Random) -> Array:
+    """Return reflectances for a square."""
+    base, draw = colour(rng), rng.random()
+    layer = np.tile(base, (side, side, 1))
+
+    def other() -> Array:
+        return paler(base, rng) if rng.random() < 0.5 else colour(rng)
+
+    def lay(share: Array, paint: Array) -> None:
+        layer[:] += share[..., np.newaxis] * (paint - layer)
+
+    if draw < 0.12:
+        layer = picture(side, data / "textures", rng)
+    elif draw < 0.17:
+        layer = picture(side, data / "bsds500-fit", rng)
+    elif draw < 0.4:  # patches, with or without outlines
+        grain, outlined = log_uniform(rng, 12, 90), rng.random() < 0.4
+        for _ in range(rng.integers(1, 6)):
+            height = noise(side, grain, rng) - rng.uniform(0, 1)
+            lay((height * grain / rng.uniform(1, 3) + 0.5).clip(0, 1), other())
+            if outlined:
+                lay((1.5 - abs(height) * grain / 2).clip(0, 1), np.float32(0.02))
+    elif draw < 0.62:  # blends, as on fruit and skin
+        for _ in range(rng.integers(1, 3)):
+            height = noise(side, log_uniform(rng, 25, 150), rng)
+            height += rng.uniform(0, 0.4) * noise(side, log_uniform(rng, 2, 12), rng)
+            near = np.float32(base * np.exp(rng.normal(0, 0.45, 3))).clip(0, 0.9)
+            share = (0.2 + rng.uniform(0.2, 0.9) * height).clip(0, 1)
+            lay(share, near if rng.random() < 0.6 else other())
+    if rng.random() < 0.22:
+        lay(_print(side, rng), other())
+    if rng.random() < 0.15:  # freckles
+        height = noise(side, log_uniform(rng, 2, 9), rng) - rng.uniform(0.8, 2)
+        lay((height * rng.uniform(0.5, 3)).clip(0, 1), other())
+    if rng.random() < 0.4:
+        grain = noise(side, log_uniform(rng, 1, 10), rng)[..., np.newaxis]
+        layer *= np.exp(log_uniform(rng, 0.01, 0.2) * grain)
+    return layer
+
+
+def flat(side: int, data: Path, rng: Random) -> Array:
+    """Return a picture that was never lit: a stain, a chart of colours, or a print."""
+    if (draw := rng.random()) < 0.35:
+        depth = np.zeros((side, side, 3), np.float32)
+        for _ in range(rng.integers(1, 4)):
+            grains = (
+                log_uniform(rng, 25, 120),
+                log_uniform(rng, 5, 20),
+                rng.uniform(1.5, 4),
+            )
+            amount = sum(rng.uniform(0.1, 1) * noise(side, x, rng) for x in grains)
+            amount = (amount + rng.normal(0.2, 0.5)).clip(0)[..., np.newaxis]
+            depth += amount * np.float32(rng.uniform(0.1, 1, 3) * rng.uniform(0.3, 1.5))
+        return np.exp(-depth)
+    if draw < 0.6:
+        size = side * rng.uniform(0.3, 1.2)
+        y, x = (
+            np.indices((side, side), "f4") - side * rng.uniform(0.3, 0.7, (2, 1, 1))
+        ) / size
+        hue, tint = np.arctan2(y, x) / np.pi / 2, np.hypot(y, x)
+        if rng.random() < 0.5:
+            hue, tint = x * rng.choice([0, 0.3, 1]), y + 0.5
+        planes = (
+            360 * ((hue + rng.random()) % 1),
+            tint.clip(0, 1),
+            0 * x + rng.uniform(0.6, 1),
+        )
+        wheel = cv2.cvtColor(np.dstack(planes).astype("f4"), cv2.COLOR_HSV2RGB)
+        wheel[tint > rng.choice([1, 9])] = rng.choice([0, 0.5, 1])
+        return wheel ** np.float32(rng.choice([1, 2.2]))
+    if draw < 0.8:
+        return picture(side, data / rng.choice(["textures", "bsds500-fit"]), rng)
+    return coat(side, data, rng)
+
+
+def picture(side: int, folder: Path, rng: Random) -> Array:
+    names = _pictures_in(folder)
+    image = cv2.imread(str(names[rng.integers(len(names))]))[..., rng.permutation(3)]
+    size = int(min(image.shape[:2]) * rng.uniform(0.5, 1))
+    top, left = rng.integers(0, np.subtract(image.shape[:2], size - 1))
+    part = cv2.resize(image[top : top + size, left : left + size], (side, side))
+    return 0.9 * (part / np.float32(255)) ** 2.2 + np.float32(0.005)
+
+
+@cache
+def _pictures_in(folder: Path) -> list[Path]:
+    return sorted(x for x in folder.rglob("*") if x.suffix in (".jpg", ".png"))
+
+
+def _print(side: int, rng: Random) -> Array:
+    sheet, size = np.zeros((side, side), np.uint8), log_uniform(rng, 0.25, 1.5)
+    for _ in range(rng.integers(1, 9)):
+        place = rng.integers(0, side, 2).tolist()
+        if (draw := rng.random()) < 0.6:
+            text, pen = (
+                "".join(rng.choice(_LETTERS, 8)),
+                int(1 + 3 * size * rng.random()),
+            )
+            cv2.putText(
+                sheet, text, place, int(rng.integers(5)), size, 255, pen, cv2.LINE_AA
+            )
+        elif draw < 0.8:
+            cv2.circle(sheet, place, int(rng.integers(2, 20)), 255, -1, cv2.LINE_AA)
+        else:
+            end = rng.integers(0, side, 2).tolist()
+            cv2.line(sheet, place, end, 255, int(rng.integers(1, 9)), cv2.LINE_AA)
+    return blur(sheet / np.float32(255), log_uniform(rng, 0.3, 1.2))
