@@ -25,9 +25,9 @@ _WIDEST = 10.0  # pixels, of a Gaussian
 def klinker(
     image: ArrayLike,
     *,
-    cell_size: int = 6,
-    noise: float = 4.0,
-    reach: float = 12.0,
+    cell_size: int = 5,
+    noise: float = 3.0,
+    reach: float = 10.0,
     dark_threshold: float = 20.0,
     l_shape_threshold: float = 60.0,
     offscale_threshold: float = 230.0,

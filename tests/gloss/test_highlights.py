@@ -190,7 +190,7 @@ def test_a_layer_is_scipys_correlation():
 def test_the_command(capsys):
     Image.fromarray(BYTES).save("a.png")
     Image.fromarray(BYTES[..., 0]).save("grey.png")
-    tifffile.imwrite("b.tif", np.float32(GLOSSY))
+    tifffile.imwrite("b.tif", np.float32(GLOSSY), photometric="rgb")
     assert main([".", "--matte"]) == 1
     assert "not grey" in capsys.readouterr().err
     np.testing.assert_array_equal(Image.open("a.matte.png"), remove_highlights(BYTES))

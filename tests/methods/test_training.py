@@ -58,3 +58,22 @@ def test_fitting_for_materials_learns_and_its_network_gives_the_same_odds():
     ).sum()
     product.backward()
     assert (said.grad * said).sum().item() == pytest.approx(product.item(), abs=0.01)
+
+
+def test_fitting_for_gloss_has_the_formula_that_runs(monkeypatch):
+    from skimage_linseg import remove_highlights
+    from skimage_linseg._api import highlights
+    from training.gloss import __main__ as gloss
+
+    image = dichromatic_scene((96, 128), objects=["glossy"] * 2, rng=0).image / 255
+    monkeypatch.setattr(gloss, "pair", lambda *_: (image, image, None))
+    batch = gloss.as_batch([gloss.sample(0, None)])
+    torch.manual_seed(0)
+    trainee = gloss.Trainee(batch.features.shape[1])
+    trainee.biases["out"].data[:4] = torch.tensor([1.0, -1, 0, -3])
+    monkeypatch.setattr(highlights, "fitted_network", trainee.as_network)
+    left = remove_highlights(image, light=(1, 1, 1))[::2, ::2]
+    white = image[::2, ::2].max() / batch.glossy.max().item()
+    expected = white * trainee(batch)[0].permute(1, 2, 0).detach()
+    assert np.abs(left - image[::2, ::2]).max() > 0.1
+    np.testing.assert_allclose(left, expected, atol=0.003)

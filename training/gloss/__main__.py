@@ -5,14 +5,13 @@ DATA holds ``bsds500-fit`` and ``textures``, which serve as prints. No more is r
 
 import argparse
 import multiprocessing
+from collections.abc import Iterator
 from functools import partial
 from pathlib import Path
-from typing import Any
 
 import cv2
 import numpy as np
 import torch
-from torch.nn.utils import clip_grad_norm_, parameters_to_vector
 
 from skimage_linseg import linear_colour_segmentation
 from skimage_linseg._api.highlights import scale_of
@@ -23,16 +22,15 @@ from skimage_linseg._gloss.light import WHITE_LIGHT
 from skimage_linseg._gloss.reduced import Reduced
 from skimage_linseg._input.forms import as_picture
 
-from ..optimiser import Optimiser
 from ..scenes.chance import Array
+from ..together import WORKERS, Schedule, fit_together
 from .network import Batch, Trainee
 from .scenes import pair
 
-_SCENES, _STEPS = 9000, 7000
-_WORKERS, _EACH = 2, 4  # scenes that each takes in a step
-_RATE, _WARMING = 3e-3, 100
+_SCENES, _STEPS = 13_000, 20_000
+_EACH = 4  # scenes that a worker takes in a step
 # A squared error, with white at 1. An error far below this is as good as none.
-_FLOOR = 6e-5
+_FLOOR = 2e-5
 _HELD_OUT = 30  # one scene in so many
 
 Sample = tuple[Array, ...]
@@ -48,7 +46,7 @@ def main() -> None:
     scenes, steps = (8, 2) if arguments.tiny else (_SCENES, _STEPS)
     torch.set_num_threads(1)
     cv2.setNumThreads(0)
-    with multiprocessing.get_context("fork").Pool(_WORKERS) as pool:
+    with multiprocessing.get_context("fork").Pool(WORKERS) as pool:
         drawn = pool.imap(partial(sample, data=arguments.data), range(scenes), 20)
         samples = list(filter(None, drawn))
     torch.manual_seed(0)
@@ -81,42 +79,19 @@ def as_batch(samples: list[Sample]) -> Batch:
 
 
 def fit(trainee: Trainee, samples: list[Sample], steps: int) -> None:
-    """Two processes add up their gradients at each step."""
-    size, fork = (
-        len(parameters_to_vector(trainee.parameters())),
-        multiprocessing.get_context("fork"),
-    )
-    gradients = torch.zeros(2, _WORKERS, size).share_memory_()
-    shared = trainee, samples, steps, gradients, fork.Barrier(_WORKERS, timeout=600)
-    other = fork.Process(target=_work, args=(1, *shared), daemon=True)
-    other.start()
-    _work(0, *shared)
-    other.join()
+    def lessons(worker: int) -> Iterator[None]:
+        rng = np.random.default_rng(worker)
+        while True:
+            chosen = rng.integers(len(samples), size=_EACH)
+            batch = as_batch([samples[i] for i in chosen])
+            if rng.random() < 0.5:
+                batch = Batch(*(x.transpose(2, 3) for x in batch))
+            (_errors(trainee(batch), batch) + _FLOOR).log().mean().backward()
+            yield
 
-
-def _work(
-    rank: int,
-    trainee: Trainee,
-    samples: list[Sample],
-    steps: int,
-    gradients: Any,
-    barrier: Any,
-) -> None:
-    torch.set_flush_denormal(True)  # which would slow it several times
-    optimiser = Optimiser(trainee.matrices.values(), trainee.biases.values())
-    weights, rng = list(trainee.parameters()), np.random.default_rng(rank)
-    for step in range(steps):
-        batch = as_batch([samples[i] for i in rng.integers(len(samples), size=_EACH)])
-        if rng.random() < 0.5:
-            batch = Batch(*(x.transpose(2, 3) for x in batch))
-        (_errors(trainee(batch), batch) + _FLOOR).log().mean().backward()
-        clip_grad_norm_(weights, 2)
-        gradients[step % 2, rank] = parameters_to_vector(w.grad for w in weights)
-        barrier.wait()
-        sums = gradients[step % 2].sum(0).split([w.numel() for w in weights])
-        for w, own in zip(weights, sums, strict=True):
-            w.grad = own.view_as(w).clone()
-        optimiser.step(_RATE * min((step + 1) / _WARMING, 1, 1.5 * (1 - step / steps)))
+    weights = list(trainee.matrices.values()), list(trainee.biases.values())
+    schedule = Schedule(steps, rate=3e-3, warming=100, longest=2)
+    fit_together(*weights, lessons, schedule, WORKERS)
 
 
 def _errors(found: torch.Tensor, batch: Batch) -> torch.Tensor:

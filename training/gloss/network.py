@@ -67,9 +67,8 @@ class Trainee(nn.Module):
         for level in reversed(range(DEPTH)):
             coarse = relu(self._layer(f"up{level}", state))
             state = skips.pop() + interpolate(coarse, scale_factor=2)
-        outputs = self._layer("out", relu(self._layer("last", state)))[
-            :, :6
-        ].contiguous()
+        state = self._layer("out", relu(self._layer("last", state)))
+        outputs = state[:, :6].contiguous()
         given = (x.transpose(0, 1) for x in (outputs, batch.ratios, batch.body))
         terms = pad(torch.stack(as_terms(*given, _Leaky), 1), (1, 0, 1, 0), "replicate")
         terms = torch.lerp(terms[..., 1:, :], terms[..., :-1, :], 0.25)

@@ -20,9 +20,7 @@ def noise(side: int, grain: float, rng: Random) -> Array:
 
 def colour(rng: Random) -> Array:
     own = paint(rng, muted=rng.random() < 0.3)
-    if (
-        np.ptp(own) < 0.15 * own.max() and rng.random() < 0.5
-    ):  # fewer greys than in life
+    if np.ptp(own) < 0.15 * own.max() and rng.random() < 0.5:  # greys teach less
         own = paint(rng)
     return np.float32(own + rng.uniform(0, 0.02))
 
@@ -71,6 +69,46 @@ def coat(side: int, data: Path, rng: Random) -> Array:
         grain = noise(side, log_uniform(rng, 1, 10), rng)[..., np.newaxis]
         layer *= np.exp(log_uniform(rng, 0.01, 0.2) * grain)
     return layer
+
+
+def glaze(side: int, data: Path, rng: Random) -> Array:
+    """Return strong colours, as on toys, tins and fruit."""
+    if rng.random() < 0.15:
+        return coat(side, data, rng)
+
+    def strong() -> Array:
+        shares = rng.permutation([0, rng.random() ** 0.6, 1])
+        return np.float32(
+            rng.uniform(0.15, 0.8) * (1 - rng.uniform(0.5, 0.95) * shares)
+        )
+
+    layer = np.tile(strong(), (side, side, 1))
+    grain, edge = log_uniform(rng, 12, 120), rng.choice([1, 1, 1, 60])
+    for _ in range(rng.choice([0, 0, 1, 2, 4, 6])):
+        height = (noise(side, grain, rng) - rng.uniform(0, 1)) * grain / 2
+        share = (height / edge + 0.5).clip(0, 1)[..., np.newaxis]
+        layer += share * ((strong() if rng.random() < 0.8 else colour(rng)) - layer)
+        if edge == 1 and rng.random() < 0.3:
+            layer *= (abs(height) - 0.3).clip(0.1, 1)[..., np.newaxis]
+    return layer
+
+
+def piebald(side: int, data: Path, rng: Random) -> Array:
+    """Return white with a few marks on it, or a dark coat with white parts."""
+    if (draw := rng.random()) < 0.2:
+        return coat(side, data, rng)
+    white = np.float32(rng.uniform(0.6, 0.9) * rng.uniform(0.75, 1) ** rng.random(3))
+    if draw < 0.45:
+        share = 1 - _print(side, rng)
+        layer = np.tile(colour(rng), (side, side, 1))
+    else:  # brushed on, or grown
+        height = noise(side, log_uniform(rng, 25, 110), rng) - rng.uniform(0, 1.4)
+        height += rng.uniform(0, 0.2) * noise(side, log_uniform(rng, 2, 8), rng)
+        share = (height * log_uniform(rng, 2, 30)).clip(0, 1)
+        grain = noise(side, log_uniform(rng, 1.5, 8), rng)[..., np.newaxis]
+        layer = colour(rng) * log_uniform(rng, 0.15, 1)
+        layer = layer * np.exp(rng.uniform(0, 0.25) * grain)
+    return layer + share[..., np.newaxis] * (white - layer)
 
 
 def flat(side: int, data: Path, rng: Random) -> Array:

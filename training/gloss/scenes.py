@@ -1,6 +1,6 @@
 """Things under lamps, photographed with their gloss and without it."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import NamedTuple
 
@@ -8,7 +8,8 @@ import cv2
 import numpy as np
 
 from ..scenes.chance import Array, Random, blur, log_uniform
-from .paints import coat, flat, noise
+from .forms import form
+from .paints import coat, flat, glaze, noise, piebald
 
 SIDE = 256
 _SEED = 70_000
@@ -21,58 +22,84 @@ class Pair(NamedTuple):
     lamp: Array
 
 
+class _Style(NamedTuple):
+    coat: Callable[[int, Path, Random], Array]
+    dull: tuple[float, ...]  # the chance that a thing has no gloss is one of these
+    aslant: float  # how far from the camera the lamps may be
+    carved: bool
+    curved: float  # the chance of a camera's curve
+
+
+_ANYTHING = _Style(coat, (0, 0, 0.1, 0.3, 0.3, 1), 0.55, False, 0.5)
+_TOYS = _Style(glaze, (0, 0, 0.1), 0.35, False, 0.25)
+_FIGURINES = _Style(piebald, (0.7, 1, 1), 0.9, True, 0.2)
+_STYLES = (None, *[_ANYTHING] * 4, *[_TOYS] * 3, *[_FIGURINES] * 3)
+
+
 def pair(index: int, data: Path, tint: float = 0.03, curve: bool | None = None) -> Pair:
     """`tint` is how far the lamp is from white, and `curve` is the camera's."""
     rng = np.random.default_rng([_SEED, index])
     lamp = np.exp(rng.normal(0, tint, 3)).astype("f4")
-    if index % 8 == 0:
-        body, gloss = flat(SIDE, data, rng), np.zeros((SIDE, SIDE), "f4")
+    if style := _STYLES[index % len(_STYLES)]:
+        body, gloss = _still_life(style, data, rng)
     else:
-        body, gloss = _still_life(data, rng)
-    curve = rng.random() < (0.4 if index % 8 else 0.7) if curve is None else curve
+        body, gloss = flat(SIDE, data, rng), np.zeros((SIDE, SIDE), "f4")
+    if curve is None:
+        curve = rng.random() < (style.curved if style else 0.7)
     light = np.array([body + gloss[..., np.newaxis], body]) * lamp
     return Pair(*_developed(light, curve, rng), lamp / lamp.mean())
 
 
-def _still_life(data: Path, rng: Random) -> tuple[Array, Array]:
-    lamps = list(_lamps(rng))
-    fill = np.float32(log_uniform(rng, 0.01, 0.5) * np.exp(rng.normal(0, 0.06, 3)))
+def _still_life(style: _Style, data: Path, rng: Random) -> tuple[Array, Array]:
+    lamps = list(_lamps(style.aslant, rng))
+    fill = np.float32(log_uniform(rng, 0.01, 0.4) * np.exp(rng.normal(0, 0.06, 3)))
     body, gloss = np.zeros((SIDE, SIDE, 3), "f4"), np.zeros((SIDE, SIDE), "f4")
-    if (draw := rng.random()) > 0.25:
-        ground = coat(SIDE, data, rng) if draw > 0.6 else rng.uniform(0.7, 1, 3) / 20
+    if (draw := rng.random()) > (0.5 if style.carved else 0.2):
+        ground = coat(SIDE, data, rng) if draw > 0.65 else rng.uniform(0.7, 1, 3) / 30
         body += ground * np.exp(0.25 * noise(SIDE, 200, rng) - 0.4)[..., np.newaxis]
-    count, dull = rng.choice([1, 1, 2, 3, 4, 6]), rng.choice([0, 0, 0.1, 0.3, 0.3, 1])
+    count, dull = rng.choice([1, 1, 2, 3, 4, 6]), rng.choice(style.dull)
     for _ in range(count):
-        cover, normals, hollows = _shape(log_uniform(rng, 45, 190) / count**0.35, rng)
-        shadow = blur(np.roll(cover, rng.integers(-12, 12, 2), (0, 1)), 3)
-        open_ = (1 - rng.uniform(0, 0.7) * shadow) * (1 - cover)
-        inside, roughness = cover > 0, log_uniform(rng, 0.035, 0.5)
-        normals, paint = normals[inside], coat(SIDE, data, rng)[inside]
+        thing = form(SIDE, log_uniform(rng, 55, 190) / count**0.35, style.carved, rng)
+        shadow = blur(np.roll(thing.cover, rng.integers(-12, 12, 2), (0, 1)), 3)
+        open_ = (1 - rng.uniform(0, 0.7) * shadow) * (1 - thing.cover)
+        inside, lobes = thing.cover > 0, [] if rng.random() < dull else _lobes(rng)
+        normals, paint = thing.normals()[inside], style.coat(SIDE, data, rng)[inside]
         shading, shine = np.zeros((2, len(normals)), "f4")
         for way, power, size in lamps:
-            shading += power * (normals @ way).clip(0)
-            shine += power * _mirrored(normals, way, np.hypot(roughness, size), rng)
-        shine *= 0 if rng.random() < dull else log_uniform(rng, 0.3, 1.6)
+            reaching = power * (thing.sunlit(way)[inside] if style.carved else 1)
+            shading += reaching * (normals @ way).clip(0)
+            for roughness, strength in lobes:
+                lobe = _mirrored(normals, way, np.hypot(roughness, size), rng)
+                shine += reaching * strength * lobe
         if rng.random() < 0.25:  # worn, or waxed unevenly
             wear = noise(SIDE, log_uniform(rng, 1.5, 20), rng)[inside]
             shine *= np.exp(rng.uniform(0.1, 0.5) * wear)
-        lit = paint * (shading[:, np.newaxis] + fill) * hollows[inside][:, np.newaxis]
-        # Light that has bounced, or gone deeper, is more saturated.
-        lit *= 1 + rng.uniform(0, 0.5) * paint * (
-            1.2 - normals[:, 2:] * hollows[inside][:, None]
+        cover, hollows = (
+            x[inside][:, np.newaxis] for x in (thing.cover, thing.hollows)
         )
+        lit = paint * (shading[:, np.newaxis] + fill) * hollows
+        # Light that has bounced, or gone deeper, is more saturated.
+        lit *= 1 + rng.uniform(0, 0.5) * paint * (1.2 - normals[:, 2:] * hollows)
         body *= open_[..., np.newaxis]
         gloss *= open_
-        body[inside] += lit * cover[inside][:, np.newaxis]
-        gloss[inside] += shine * (cover * hollows)[inside]
+        body[inside] += lit * cover
+        gloss[inside] += shine * (cover * hollows)[:, 0]
     return body, gloss
 
 
-def _lamps(rng: Random) -> Iterator[tuple[Array, float, float]]:
+def _lobes(rng: Random) -> list[tuple[float, float]]:
+    """Return roughnesses and strengths. A sharp highlight often has a haze round it."""
+    lobes = [(roughness := log_uniform(rng, 0.035, 0.5), log_uniform(rng, 0.3, 1.6))]
+    if roughness < 0.25 and rng.random() < 0.6:
+        lobes.append((rng.uniform(0.3, 0.7), rng.uniform(0.3, 1.5)))
+    return lobes
+
+
+def _lamps(aslant: float, rng: Random) -> Iterator[tuple[Array, float, float]]:
     """Yield the way to each, its power, and its size in radians."""
     count = rng.choice([1, 1, 2, 2, 3])
     for _ in range(count):
-        way = np.append(rng.normal(0, 0.55, 2), 1)
+        way = np.append(rng.normal(0, aslant, 2), 1)
         power, size = rng.uniform(0.4, 1) / count**0.7, log_uniform(rng, 0.01, 0.15)
         yield np.float32(way / np.linalg.norm(way)), power, size
 
@@ -87,42 +114,6 @@ def _mirrored(normals: Array, way: Array, roughness: float, rng: Random) -> Arra
     facets = (1 + slopes / (tail - 1)) ** -tail / (roughness * cosines) ** 2
     lit = (5 * (normals @ way)).clip(0, 1)
     return np.float32(_MIRRORING * facets * lit / (4 * normals[:, 2].clip(0.3)))
-
-
-def _shape(radius: float, rng: Random) -> tuple[Array, Array, Array]:
-    """Return what a thing covers, its normals, and how open it lies to the light."""
-    y, x = np.indices((SIDE, SIDE), "f4") - np.float32(
-        SIDE * rng.uniform(0.15, 0.85, (2, 1, 1))
-    )
-    turn, stretch = rng.uniform(0, np.pi), float(np.exp(rng.uniform(0, 0.6)))
-    cosine, sine = float(np.cos(turn)), float(np.sin(turn))
-    u, v = (
-        (y * cosine + x * sine) / radius / stretch,
-        (x * cosine - y * sine) / radius * stretch,
-    )
-    if (draw := rng.random()) < 0.65:  # a ball, a fruit or a toy
-        reach = (
-            u * u + v * v + rng.choice([0, 0.06, 0.2]) * noise(SIDE, radius * 0.8, rng)
-        )
-        heights = np.sqrt((1.001 - reach).clip(0)) * radius / stretch
-    else:  # a cup, or a sheet
-        reach = np.maximum(u * u, v * v)
-        heights = np.sqrt((1.001 - v * v).clip(0)) * radius / stretch
-        heights = heights * (draw < 0.87) + rng.normal(0, 0.2) * radius * u
-    hollows = np.ones_like(heights)
-    if rng.random() < 0.5 or draw >= 0.87:
-        folds = noise(SIDE, grain := log_uniform(rng, 10, 70), rng)
-        folds = abs(folds) if rng.random() < 0.4 else folds
-        heights = heights + (depth := log_uniform(rng, 0.02, 0.3)) * grain * folds
-        hollows = (1 + 2 * depth * (folds - 0.5)).clip(0.1, 1)
-    if rng.random() < 0.6:
-        grain = log_uniform(rng, 1.5, 6)
-        heights = heights + log_uniform(rng, 0.005, 0.1) * grain * noise(
-            SIDE, grain, rng
-        )
-    normals = np.dstack([*np.gradient(-np.float32(heights)), np.ones_like(y)])
-    normals /= np.sqrt(np.einsum("yxi,yxi->yx", normals, normals))[..., np.newaxis]
-    return np.float32((1 - reach) * radius / 2).clip(0, 1), normals, np.float32(hollows)
 
 
 def _developed(light: Array, curve: bool, rng: Random) -> list[Array]:

@@ -18,8 +18,9 @@ from benchmarks.scenes import read_bsds, read_labelled
 from skimage_linseg._materials import network
 
 from ..scenes.sets import is_still_life
+from ..together import WORKERS
 from . import rare, tasks
-from .fit import WORKERS, fit, report
+from .fit import fit, report
 from .network import Trainee
 from .tasks import Task
 

@@ -1,21 +1,16 @@
-"""Go through the tasks on two processes, which add up their gradients at each step."""
+"""Go through the tasks, and say what each kind of mistake costs."""
 
-import multiprocessing
 from collections import defaultdict
-from collections.abc import Sequence
-from typing import Any
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 import torch
-from torch.nn.utils import clip_grad_norm_, parameters_to_vector
 
-from ..optimiser import Optimiser
+from ..together import WORKERS, Schedule, fit_together
 from .network import Trainee
 from .tasks import Task
 
-WORKERS = 2
 _EACH = 6  # tasks that a worker takes in a step
-_RATE, _WARMING = 4e-3, 40
 _JITTER = 0.15
 # Of the four losses. Where each piece is a class, only segments can tell, so the
 # network must follow them, though they flicker.
@@ -24,60 +19,26 @@ _PIECES = "berkeley", "clothes", "drawings", "look-alikes", "corrections", "rend
 
 
 def fit(
-    trainee: Trainee,
-    tasks: Sequence[Task],
-    steps: int,
-    workers: int = WORKERS,
+    trainee: Trainee, tasks: Sequence[Task], steps: int, workers: int = WORKERS
 ) -> None:
-    size = len(parameters_to_vector(trainee.parameters()))
-    gradients = torch.zeros(2, workers, size).share_memory_()
-    fork = multiprocessing.get_context("fork")
-    shared = trainee, tasks, steps, gradients, fork.Barrier(workers, timeout=600)
-    others = [
-        fork.Process(target=_work, args=(n, *shared), daemon=True)
-        for n in range(1, workers)
-    ]
-    for other in others:
-        other.start()
-    _work(0, *shared)
-    for other in others:
-        other.join()
-
-
-def _work(
-    rank: int,
-    trainee: Trainee,
-    tasks: Sequence[Task],
-    steps: int,
-    gradients: Any,
-    barrier: Any,
-) -> None:
-    torch.set_flush_denormal(True)  # which would slow it several times
-    torch.manual_seed(rank)
-    optimiser = Optimiser(trainee.matrices.values(), trainee.vectors.values())
-    weights, rng = list(trainee.parameters()), np.random.default_rng(0)
-    count = steps * _EACH * gradients.shape[1]
-    order = np.concatenate(
-        [rng.permutation(len(tasks)) for _ in range(count // len(tasks) + 1)]
-    )
-    order = order[:count].reshape(steps, -1, _EACH)
+    rng, count = np.random.default_rng(0), steps * _EACH * workers
+    epochs = [rng.permutation(len(tasks)) for _ in range(count // len(tasks) + 1)]
+    order = np.concatenate(epochs)[:count].reshape(steps, -1)
     # The workers get tasks of like size, so that neither waits.
-    sizes = np.array([sum(x.evidence.pairs.size for x in t.sights) for t in tasks])[
-        order
-    ].reshape(steps, -1)
-    order = np.take_along_axis(order.reshape(steps, -1), sizes.argsort(axis=1), 1)
-    for step, chosen in enumerate(order):
-        turns = np.arange(len(chosen))
-        for index in chosen[(turns + turns // 2) % gradients.shape[1] == rank]:
-            stakes = _PIECES_STAKES if tasks[index].source in _PIECES else _STAKES
-            (trainee.losses(tasks[index], _JITTER) @ torch.tensor(stakes)).backward()
-        clip_grad_norm_(weights, 20)
-        gradients[step % 2, rank] = parameters_to_vector(w.grad for w in weights)
-        barrier.wait()
-        sums = gradients[step % 2].sum(0).split([w.numel() for w in weights])
-        for w, own in zip(weights, sums, strict=True):
-            w.grad = own.view_as(w).clone()
-        optimiser.step(_RATE * min((step + 1) / _WARMING, 1, 1.5 * (1 - step / steps)))
+    sizes = np.array([sum(x.evidence.pairs.size for x in t.sights) for t in tasks])
+    order = np.take_along_axis(order, sizes[order].argsort(axis=1), 1)
+    turns = np.arange(order.shape[1])
+
+    def lessons(worker: int) -> Iterator[None]:
+        for chosen in order[:, (turns + turns // 2) % workers == worker]:
+            for task in (tasks[index] for index in chosen):
+                stakes = _PIECES_STAKES if task.source in _PIECES else _STAKES
+                (trainee.losses(task, _JITTER) @ torch.tensor(stakes)).backward()
+            yield
+
+    weights = list(trainee.matrices.values()), list(trainee.vectors.values())
+    schedule = Schedule(steps, rate=4e-3, warming=40, longest=20)
+    fit_together(*weights, lessons, schedule, workers)
 
 
 @torch.no_grad()
