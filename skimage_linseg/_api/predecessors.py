@@ -91,7 +91,7 @@ def nikolaev(
     image: ArrayLike,
     *,
     sigma: float = 0.7,
-    point_threshold: float = 2.5,
+    point_threshold: float = 1.5,
     line_threshold: float = 3.0,
     plane_threshold: float = 2.0,
     isolation_threshold: float = 0.21,
@@ -151,7 +151,7 @@ def nikolaev(
 def khanipov(
     image: ArrayLike,
     *,
-    threshold: float = 4.0,
+    threshold: float = 1.5,
     white_level: float | None = None,
     mask: ArrayLike | None = None,
     channel_axis: int | None = -1,

@@ -27,7 +27,7 @@ from ..together import WORKERS, Schedule, fit_together
 from .network import Batch, Trainee
 from .scenes import pair
 
-_SCENES, _STEPS = 13_000, 20_000
+_FULL, _BRIEF = (13_000, 20_000), (9000, 9000)  # scenes and steps
 _EACH = 4  # scenes that a worker takes in a step
 # A squared error, with white at 1. An error far below this is as good as none.
 _FLOOR = 2e-5
@@ -42,8 +42,13 @@ def main() -> None:
     choice = parser.add_mutually_exclusive_group().add_argument
     choice("--write", action="store_true", help="replace the package's network")
     choice("--tiny", action="store_true", help="only check that it runs")
+    parser.add_argument(
+        "--resume",
+        action="store_true",
+        help="go on from the package's network",
+    )
     arguments = parser.parse_args()
-    scenes, steps = (8, 2) if arguments.tiny else (_SCENES, _STEPS)
+    scenes, steps = (8, 2) if arguments.tiny else _BRIEF if arguments.resume else _FULL
     torch.set_num_threads(1)
     cv2.setNumThreads(0)
     with multiprocessing.get_context("fork").Pool(WORKERS) as pool:
@@ -51,6 +56,8 @@ def main() -> None:
         samples = list(filter(None, drawn))
     torch.manual_seed(0)
     trainee = Trainee(len(samples[0][0]))
+    if arguments.resume:
+        trainee.resume(network.fitted_network())
     fit(trainee, [x for i, x in enumerate(samples) if i % _HELD_OUT], steps)
     with torch.no_grad():
         batches = (as_batch([x]) for x in samples[::_HELD_OUT])

@@ -86,6 +86,12 @@ class Trainee(nn.Module):
         weights |= {f"{name}_bias": bias for name, bias in self.biases.items()}
         return Network({name: w.detach().numpy() for name, w in weights.items()})
 
+    def resume(self, network: Network) -> None:
+        for name, matrix in self.matrices.items():
+            kernel = torch.from_numpy(network.weights[name]).permute(3, 0, 1, 2)
+            matrix.data.copy_(kernel.reshape(matrix.shape))
+            self.biases[name].data = torch.tensor(network.weights[f"{name}_bias"])
+
     def _kernel(self, name: str) -> Tensor:
         side, matrix = self._sides[name], self.matrices[name]
         return matrix.view(len(matrix), side, side, -1).permute(0, 3, 1, 2)

@@ -93,6 +93,27 @@ def glaze(side: int, data: Path, rng: Random) -> Array:
     return layer
 
 
+def rind(side: int, data: Path, rng: Random) -> Array:
+    """Return one mottled colour, with veins or freckles: a leaf, a fruit or skin."""
+    shares = rng.permutation([0, rng.uniform(0.3, 0.9), 1])
+    base = np.float32(
+        log_uniform(rng, 0.08, 0.7) * (1 - rng.uniform(0.4, 0.95) * shares)
+    )
+    grain = picture(side, data / "textures", rng) + np.float32(0.02)
+    layer = base * (grain / grain.mean(axis=(0, 1))) ** np.float32(rng.uniform(0, 0.4))
+    for _ in range(rng.integers(3)):
+        height = noise(side, grain := log_uniform(rng, 8, 90), rng)
+        share = height - rng.uniform(0.5, 2)
+        if rng.random() < 0.4:
+            share = rng.uniform(0.3, 1) - abs(height) * grain / 3
+        near = base * np.exp(rng.normal(0, 0.35, 3) + rng.normal(0, 0.4))
+        near = (
+            np.float32(near).clip(0, 0.9) if rng.random() < 0.85 else paler(base, rng)
+        )
+        layer += share.clip(0, 1)[..., np.newaxis] * (near - layer)
+    return layer
+
+
 def piebald(side: int, data: Path, rng: Random) -> Array:
     """Return white with a few marks on it, or a dark coat with white parts."""
     if (draw := rng.random()) < 0.2:
@@ -113,7 +134,7 @@ def piebald(side: int, data: Path, rng: Random) -> Array:
 
 def flat(side: int, data: Path, rng: Random) -> Array:
     """Return a picture that was never lit: a stain, a chart of colours, or a print."""
-    if (draw := rng.random()) < 0.35:
+    if (draw := rng.random()) < 0.27:
         depth = np.zeros((side, side, 3), np.float32)
         for _ in range(rng.integers(1, 4)):
             grains = (
@@ -125,25 +146,29 @@ def flat(side: int, data: Path, rng: Random) -> Array:
             amount = (amount + rng.normal(0.2, 0.5)).clip(0)[..., np.newaxis]
             depth += amount * np.float32(rng.uniform(0.1, 1, 3) * rng.uniform(0.3, 1.5))
         return np.exp(-depth)
-    if draw < 0.6:
-        size = side * rng.uniform(0.3, 1.2)
-        y, x = (
-            np.indices((side, side), "f4") - side * rng.uniform(0.3, 0.7, (2, 1, 1))
-        ) / size
-        hue, tint = np.arctan2(y, x) / np.pi / 2, np.hypot(y, x)
-        if rng.random() < 0.5:
-            hue, tint = x * rng.choice([0, 0.3, 1]), y + 0.5
-        planes = (
-            360 * ((hue + rng.random()) % 1),
-            tint.clip(0, 1),
-            0 * x + rng.uniform(0.6, 1),
-        )
-        wheel = cv2.cvtColor(np.dstack(planes).astype("f4"), cv2.COLOR_HSV2RGB)
-        wheel[tint > rng.choice([1, 9])] = rng.choice([0, 0.5, 1])
-        return wheel ** np.float32(rng.choice([1, 2.2]))
-    if draw < 0.8:
+    if draw < 0.67:
+        return _chart(side, rng)
+    if draw < 0.82:
         return picture(side, data / rng.choice(["textures", "bsds500-fit"]), rng)
     return coat(side, data, rng)
+
+
+def _chart(side: int, rng: Random) -> Array:
+    """Return a wheel or a strip of hues, that fade to white, and perhaps to black."""
+    middle = side * rng.uniform(0.3, 0.7, (2, 1, 1))
+    y, x = (np.indices((side, side), "f4") - middle) / side / rng.uniform(0.3, 1.1)
+    hue, out = np.arctan2(y, x) / np.pi / 2, np.hypot(y, x)
+    if rng.random() < 0.3:
+        hue, out = x * rng.choice([0, 0.3, 1]), y + 0.5
+    purest = rng.choice([1, rng.uniform(0.3, 0.7)])
+    darkness = (out - purest) / (1.001 - purest) * rng.uniform(0.7, 1)
+    level = rng.choice([1, rng.uniform(0.6, 1)]) * (
+        1 - darkness.clip(0, 1) * (purest < 1)
+    )
+    planes = 360 * ((hue + rng.random()) % 1), (out / purest).clip(0, 1), level
+    wheel = cv2.cvtColor(np.dstack(planes).astype("f4"), cv2.COLOR_HSV2RGB)
+    wheel[out > rng.choice([1, 9])] = rng.choice([0, 0.5, 1])
+    return wheel ** np.float32(rng.choice([1, 2.2]))
 
 
 def picture(side: int, folder: Path, rng: Random) -> Array:

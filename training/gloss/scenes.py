@@ -9,7 +9,7 @@ import numpy as np
 
 from ..scenes.chance import Array, Random, blur, log_uniform
 from .forms import form
-from .paints import coat, flat, glaze, noise, piebald
+from .paints import coat, flat, glaze, noise, piebald, rind
 
 SIDE = 256
 _SEED = 70_000
@@ -31,9 +31,10 @@ class _Style(NamedTuple):
 
 
 _ANYTHING = _Style(coat, (0, 0, 0.1, 0.3, 0.3, 1), 0.55, False, 0.5)
-_TOYS = _Style(glaze, (0, 0, 0.1), 0.35, False, 0.25)
+_TOYS = _Style(glaze, (0, 0, 0.1), 0.35, False, 0.3)
+_LIVING = _Style(rind, (0, 0, 0.3), 0.45, False, 0.85)
 _FIGURINES = _Style(piebald, (0.7, 1, 1), 0.9, True, 0.2)
-_STYLES = (None, *[_ANYTHING] * 4, *[_TOYS] * 3, *[_FIGURINES] * 3)
+_STYLES = (None, None, *[_ANYTHING, _TOYS, _FIGURINES, _LIVING] * 3, _TOYS)
 
 
 def pair(index: int, data: Path, tint: float = 0.03, curve: bool | None = None) -> Pair:
@@ -56,6 +57,8 @@ def _still_life(style: _Style, data: Path, rng: Random) -> tuple[Array, Array]:
     body, gloss = np.zeros((SIDE, SIDE, 3), "f4"), np.zeros((SIDE, SIDE), "f4")
     if (draw := rng.random()) > (0.5 if style.carved else 0.2):
         ground = coat(SIDE, data, rng) if draw > 0.65 else rng.uniform(0.7, 1, 3) / 30
+        if style.coat is rind and rng.random() < 0.4:  # laid on paper
+            ground = rng.uniform(0.85, 1, 3) * rng.uniform(0.3, 0.9)
         body += ground * np.exp(0.25 * noise(SIDE, 200, rng) - 0.4)[..., np.newaxis]
     count, dull = rng.choice([1, 1, 2, 3, 4, 6]), rng.choice(style.dull)
     for _ in range(count):
@@ -71,6 +74,8 @@ def _still_life(style: _Style, data: Path, rng: Random) -> tuple[Array, Array]:
             for roughness, strength in lobes:
                 lobe = _mirrored(normals, way, np.hypot(roughness, size), rng)
                 shine += reaching * strength * lobe
+        if lobes and lobes[0][0] < 0.12:
+            shine += sum(_window(normals, rng) for _ in range(rng.choice([0, 1, 3])))
         if rng.random() < 0.25:  # worn, or waxed unevenly
             wear = noise(SIDE, log_uniform(rng, 1.5, 20), rng)[inside]
             shine *= np.exp(rng.uniform(0.1, 0.5) * wear)
@@ -109,11 +114,21 @@ def _mirrored(normals: Array, way: Array, roughness: float, rng: Random) -> Arra
     half = way + np.float32([0, 0, 1])
     cosines = (normals @ (half / np.linalg.norm(half))).clip(0.05, 1) ** 2
     slopes, tail = (1 - cosines) / cosines / roughness**2, rng.choice([2, 2, 3, 8])
-    if roughness < 0.2 and rng.random() < 0.25:  # a window or a soft box has an edge
-        slopes = np.minimum(slopes, slopes**3)
     facets = (1 + slopes / (tail - 1)) ** -tail / (roughness * cosines) ** 2
     lit = (5 * (normals @ way)).clip(0, 1)
     return np.float32(_MIRRORING * facets * lit / (4 * normals[:, 2].clip(0.3)))
+
+
+def _window(normals: Array, rng: Random) -> Array:
+    """A smooth surface mirrors a window or a soft box with its edges."""
+    cosine, sine = np.cos(turn := rng.uniform(0, np.pi)), np.sin(turn)
+    offsets = (normals[:, :2] - rng.normal(0, 0.3, 2)) @ [
+        [cosine, sine],
+        [-sine, cosine],
+    ]
+    depths = (np.exp(rng.uniform(-3.6, -1.8, 2)) - abs(offsets)).min(axis=1)
+    share = (depths / log_uniform(rng, 0.008, 0.05) + 0.5).clip(0, 1)
+    return np.float32(log_uniform(rng, 0.08, 2) * share * share)
 
 
 def _developed(light: Array, curve: bool, rng: Random) -> list[Array]:
