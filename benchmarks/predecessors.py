@@ -1,6 +1,6 @@
-"""Compare the paper with its predecessors, and search for their defaults.
+"""Search for the defaults of the paper's predecessors. ``quality.py`` compares them.
 
-    python benchmarks/predecessors.py DATA [TABLE ...]
+    python benchmarks/predecessors.py DATA
 
 doc/benchmarks.rst says what DATA holds.
 """
@@ -10,12 +10,11 @@ from functools import partial
 from itertools import product
 
 import numpy as np
-from quality import SCORES, adaptive, by_subset
 from scenes import Array
 from skimage.segmentation import felzenszwalb
 from tables import Run, print_table, run_tables
 
-from skimage_linseg.evaluation import Scene, dichromatic_scene, read_dataset, score
+from skimage_linseg.evaluation import dichromatic_scene, read_dataset, score
 from skimage_linseg.predecessors import khanipov, klinker, nikolaev
 
 #: Twelve settings for each.
@@ -50,27 +49,6 @@ def whole_balls(method: Callable[[Array], Array]) -> float:
     return float(np.mean(found))
 
 
-def comparison(run: Run) -> None:
-    scenes, rows = run.some(read_dataset(run.data / "colorseg")), []
-    subsets = sorted({scene.subset for scene in scenes})
-    methods = {
-        x.__name__.title(): lambda s, x=x: x(s.image)
-        for x in (klinker, nikolaev, khanipov)
-    }
-    methods |= {
-        "Paper, default setting": adaptive(method="paper"),
-        "Default": adaptive(),
-    }
-    for name, method in methods.items():
-        balls = whole_balls(
-            lambda image, method=method: method(Scene(image, image[..., 0]))
-        )
-        rows.append([name, *by_subset(method, scenes), f"{balls:.2f}"])
-    print_table(
-        f"{len(scenes)} scenes", ["Method", *SCORES, *subsets, "Whole balls"], rows
-    )
-
-
 def search(run: Run) -> None:
     scenes = run.some(read_dataset(run.data / "colorseg"))
     for method, grid in GRIDS.items():
@@ -83,4 +61,4 @@ def search(run: Run) -> None:
 
 
 if __name__ == "__main__":
-    run_tables(__doc__, [comparison, search])
+    run_tables(__doc__, [search])

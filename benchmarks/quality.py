@@ -19,6 +19,7 @@ from tables import Run, print_table, run_tables
 from skimage_linseg import graph
 from skimage_linseg import linear_colour_segmentation as segment
 from skimage_linseg.evaluation import Scene, covering, read_dataset, score
+from skimage_linseg.predecessors import khanipov, klinker, nikolaev
 
 SCORES = ["mIoU", "Image mIoU", "PQ"]
 Method = Callable[[Scene], Array]
@@ -66,6 +67,9 @@ def methods(run: Run) -> None:
         "Paper, its three settings": paper(),
         "The same, exact": paper(exact=True),
         "Paper, default setting": adaptive(method="paper"),
+        "Klinker": lambda s: klinker(s.image),
+        "Nikolaev": lambda s: nikolaev(s.image),
+        "Khanipov": lambda s: khanipov(s.image),
         "felzenszwalb (600, 0.8, 400)": lambda s: felzenszwalb(s.image, 600, 0.8, 400),
         "slic (50)": lambda s: slic(s.image, 50),
     }.items():

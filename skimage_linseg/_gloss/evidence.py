@@ -44,9 +44,8 @@ class Evidence(NamedTuple):
 
         # Matte cells have no excess. Near gloss, the more colourful are the truer.
         shares = excesses / level
-        matte = (1.0001 - clipping) / (
-            1 + 400 * np.square(np.square(shares[0].clip(0)))
-        )
+        paleness = np.square(np.square(shares[0].clip(0)))
+        matte = (1.02 - clipping) / (1 + 400 * paleness)
         body = _spread(colours, matte * (saturation + 0.03) * (segments > 0))
         body_grey, *body_hue = _opponents(body)
         body_colour = np.sqrt(body_hue[0] ** 2 + body_hue[1] ** 2)

@@ -84,6 +84,15 @@ def sign(ink):
     return noisy(np.asarray(image) * np.linspace(0.7, 1, 360)[:, None], 1.5, 0)
 
 
+def poster():
+    """Its white is at full scale, as a clipped highlight's is."""
+    image = Image.new("RGB", (360, 240), (255, 120, 20))
+    pen = ImageDraw.Draw(image)
+    pen.ellipse((170, 40, 420, 300), (120, 190, 60), "white", 6)
+    pen.text((15, 20), "Seeds, 2 kg", "white", font_size=36)
+    return np.asarray(image)
+
+
 MATTES = {
     "a white wall": lambda: noisy(
         np.linspace(180, 250, 300)[:, None] * np.ones((200, 1, 3)), 2, 0
@@ -91,6 +100,7 @@ MATTES = {
     "grey cards": lambda: np.dstack([data.checkerboard() // 2 + 60] * 3),
     "white print": lambda: sign("white"),
     "pale print": lambda: sign((230, 150, 145)),
+    "a poster": poster,
     "matte balls": lambda: noisy(255 * MATTE, 1, 0),
     "a stained section": data.immunohistochemistry,
     "a colour wheel": wheel,

@@ -27,11 +27,11 @@ from ..together import WORKERS, Schedule, fit_together
 from .network import Batch, Trainee
 from .scenes import pair
 
-_FULL, _BRIEF = (13_000, 20_000), (9000, 9000)  # scenes and steps
+_FULL, _BRIEF = (13_000, 20_000), (7500, 6000)  # scenes and steps
 _EACH = 4  # scenes that a worker takes in a step
 # A squared error, with white at 1. An error far below this is as good as none.
-_FLOOR = 2e-5
-_HELD_OUT = 30  # one scene in so many
+_FLOOR = 3e-5
+_HELD_OUT = 31  # one scene in so many, which must not keep step with the styles
 
 Sample = tuple[Array, ...]
 

@@ -134,7 +134,7 @@ def piebald(side: int, data: Path, rng: Random) -> Array:
 
 def flat(side: int, data: Path, rng: Random) -> Array:
     """Return a picture that was never lit: a stain, a chart of colours, or a print."""
-    if (draw := rng.random()) < 0.27:
+    if (draw := rng.random()) < 0.35:
         depth = np.zeros((side, side, 3), np.float32)
         for _ in range(rng.integers(1, 4)):
             grains = (
@@ -146,11 +146,32 @@ def flat(side: int, data: Path, rng: Random) -> Array:
             amount = (amount + rng.normal(0.2, 0.5)).clip(0)[..., np.newaxis]
             depth += amount * np.float32(rng.uniform(0.1, 1, 3) * rng.uniform(0.3, 1.5))
         return np.exp(-depth)
-    if draw < 0.67:
+    if draw < 0.8:
         return _chart(side, rng)
-    if draw < 0.82:
-        return picture(side, data / rng.choice(["textures", "bsds500-fit"]), rng)
+    # A bare photograph would teach that what looks real has no gloss.
     return coat(side, data, rng)
+
+
+def poster(side: int, data: Path, rng: Random) -> Array:
+    """Return a graphic, in which white and the strongest inks are at full scale."""
+
+    def ink() -> Array:
+        own = colour(rng) ** 0.5
+        return np.float32(1) if rng.random() < 0.5 else own / rng.choice([1, own.max()])
+
+    sheet, grain = np.ones((side, side, 3), np.float32), log_uniform(rng, 40, 200)
+    sheet *= colour(rng) ** 0.5
+    for _ in range(rng.integers(4)):
+        height = (noise(side, grain, rng) - rng.uniform(0, 1))[..., None] * grain / 2
+        sheet += height.clip(0, 1) * (ink() - sheet)
+        if rng.random() < 0.4:
+            sheet += (rng.uniform(1, 5) - abs(height)).clip(0, 1) * (ink() - sheet)
+    if rng.random() < 0.25:  # a photograph, printed in one ink
+        tones = picture(side, data / "bsds500-fit", rng)[..., :1]
+        sheet += (tones / tones.max()) * (1 - sheet)
+    for _ in range(rng.integers(1, 3)):
+        sheet += _print(side, rng)[..., np.newaxis] * (ink() - sheet)
+    return sheet.clip(0, 1)
 
 
 def _chart(side: int, rng: Random) -> Array:

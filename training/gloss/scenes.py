@@ -9,7 +9,7 @@ import numpy as np
 
 from ..scenes.chance import Array, Random, blur, log_uniform
 from .forms import form
-from .paints import coat, flat, glaze, noise, piebald, rind
+from .paints import coat, flat, glaze, noise, piebald, poster, rind
 
 SIDE = 256
 _SEED = 70_000
@@ -43,6 +43,10 @@ def pair(index: int, data: Path, tint: float = 0.03, curve: bool | None = None) 
     lamp = np.exp(rng.normal(0, tint, 3)).astype("f4")
     if style := _STYLES[index % len(_STYLES)]:
         body, gloss = _still_life(style, data, rng)
+    elif rng.random() < 0.35:
+        grain = rng.normal(0, rng.choice([0, 0, 1.5]), (SIDE, SIDE, 3))
+        sheet = np.uint8(np.rint(255 * poster(SIDE, data, rng) + grain).clip(0, 255))
+        return Pair(sheet, sheet, np.ones(3))
     else:
         body, gloss = flat(SIDE, data, rng), np.zeros((SIDE, SIDE), "f4")
     if curve is None:
@@ -136,6 +140,8 @@ def _developed(light: Array, curve: bool, rng: Random) -> list[Array]:
     top = np.quantile(light[1, ::4, ::4].max(axis=-1), 0.995) + 1e-3
     if rng.random() < 0.4 and not curve:  # exposed for the highlights
         top = min(max(top, light[0].max() * 0.8), 4 * top)
+    elif rng.random() < 0.15:  # white paint clips too
+        top /= rng.uniform(1.2, 1.8)
     gain, softness = rng.uniform(0.45, 1.05) / top, log_uniform(rng, 0.3, 1.2)
     fringe = np.float32([[1, 0, 0], [0, 1, 0]])
     fringe[:, 2] = rng.normal(0, 0.25, 2)
