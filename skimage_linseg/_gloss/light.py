@@ -52,7 +52,8 @@ def _planes(reduced: Reduced) -> tuple[Table, Table, Table, Table]:
     clean = (reduced.peaks < _UNCLIPPED) & (segments > 0)
     for top, left in (0, 2), (4, 2), (2, 0), (2, 4):
         clean &= inner[top : top + rows, left : left + columns] == segments
-    owners, colours = segments[clean], reduced.colours[:, clean]
+    places, colours = np.flatnonzero(clean), reduced.colours.reshape(3, -1)
+    owners = segments.take(places)
     counts = np.bincount(owners)
     order = owners.astype(np.min_scalar_type(len(counts))).argsort(kind="stable")
     starts = counts.cumsum() - counts
@@ -60,7 +61,8 @@ def _planes(reduced: Reduced) -> tuple[Table, Table, Table, Table]:
     for segment in np.argsort(-counts, kind="stable")[:_MOST_PLANES]:
         if counts[segment] < _LEAST_CELLS:
             break
-        own = colours[:, order[starts[segment] :][: counts[segment]]].astype(float)
+        members = places[order[starts[segment] :][: counts[segment]]]
+        own = colours.take(members, axis=1).astype(float)
         squares, axes = np.linalg.eigh(np.einsum("in,jn->ij", own, own))
         thickness, width, length = np.sqrt(squares.clip(0)) + 1e-6
         across = np.einsum("i,in->n", axes[:, 1], own)

@@ -50,19 +50,18 @@ def take_gloss(
     def take(strip: Box) -> None:
         part, rows = picture.crop(strip), places[0][strip.slices[0]]
         planes, gloss = scale.light_of(part), np.zeros((*strip.shape, 3), np.float32)
-        glossy = np.zeros(strip.shape, bool)
-        _gloss(planes, light.astype("f4"), terms, rows, places[1], gloss, glossy)
-        found = np.nonzero(glossy if part.valid is None else glossy & part.valid)
-        before, own = planes[:, *found].T, out[strip.slices]
-        ends = (
-            encode(scale.white * x, scale.transfer)
-            for x in (before, before - gloss[found])
-        )
-        change = np.subtract(*ends) * np.float64(scale.full_scale)
-        change = np.minimum(change, own[found].clip(0))
-        own[found] -= (
-            change if out.dtype.kind == "f" else np.rint(change).astype(out.dtype)
-        )
+        if not _gloss(planes, light.astype("f4"), terms, rows, places[1], gloss):
+            return
+        change, own = gloss * np.float32(scale.white), out[strip.slices]
+        if scale.transfer != "linear":
+            before = np.moveaxis(planes, 0, -1) * np.float32(scale.white)
+            after = encode(before - change, scale.transfer)
+            change = np.where(change > 0, encode(before, scale.transfer) - after, 0)
+        wide = np.float32 if own.itemsize <= 2 else np.float64
+        change = change * wide(scale.full_scale)
+        if own.dtype.kind != "f":
+            change = np.rint(change, out=change).astype(own.dtype)
+        own -= np.minimum(change, own if own.dtype.kind == "u" else own.clip(0))
 
     map_threads(take, strips(picture.shape, step), workers)
 
@@ -75,9 +74,9 @@ def _gloss(
     rows: Floats,
     columns: Floats,
     gloss: Floats,
-    found: NDArray[np.bool_],
-) -> None:
-    lamp = load(light, 0, 3)
+) -> bool:
+    """Return whether there may be any. Masked pixels are black here, so have none."""
+    lamp, found = load(light, 0, 3), False
     for y in range(len(rows)):
         top = int(rows[y])
         bottom, down = minimum(top + 1, len(terms) - 1), rows[y] - top
@@ -100,4 +99,5 @@ def _gloss(
                 body = join((own[_BODY], own[_BODY + 1], own[_BODY + 2]))
                 matte += own[_BLEND] * (body - matte)
                 store(gloss, (y, x), maximum(pixel - matte, 0) * lamp)
-                found[y, x] = True
+                found = True
+    return found

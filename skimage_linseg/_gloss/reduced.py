@@ -53,9 +53,8 @@ class Reduced(NamedTuple):
     @classmethod
     def of(cls, picture: Picture, scale: Scale, labels: NDArray[Any]) -> "Reduced":
         step = max(2, math.ceil(math.sqrt(math.prod(picture.shape) / _MOST_CELLS)))
-        parts = [
-            _cells(picture.crop(x), scale, step) for x in strips(picture.shape, step)
-        ]
+        crops = map(picture.crop, strips(picture.shape, step))
+        parts = [tuple(_cells(crop, scale, step)) for crop in crops]
         colours, peaks, counts = (
             np.concatenate(x, -2) for x in zip(*parts, strict=True)
         )
