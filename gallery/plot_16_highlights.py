@@ -2,8 +2,8 @@
 Removing highlights
 ===================
 
-The gloss goes from the saucer and the cup, and the white china stays white. The spoon
-is metal, whose shine is its colour, so the model does not hold for it.
+Most of the gloss goes from the saucer and the table, and the white china stays white.
+The spoon is metal, whose shine is its colour, so it is dulled.
 """
 
 import matplotlib.pyplot as plt
