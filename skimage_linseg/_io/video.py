@@ -34,7 +34,10 @@ def _opened(path: Path) -> Iterator[Any]:
         # A name could be taken for a URL, and other containers may refer to one.
         kind = "avi" if file.read(4) == b"RIFF" else "mov"
         file.seek(0)
-        with av.open(file, "r", kind, metadata_errors="replace") as container:
+        # Before release 19, a tag that is not UTF-8 was an error unless told otherwise.
+        old = int(av.__version__.split(".")[0]) < 19
+        options: dict[str, Any] = {"metadata_errors": "replace"} if old else {}
+        with av.open(file, "r", kind, **options) as container:
             stream = container.streams.best("video")
             if stream is None:
                 raise UnsuitableError("The file holds no pictures. Name a video.")

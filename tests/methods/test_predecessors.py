@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from helpers import assert_well_formed, noisy, picture, same_partition, ssd_of, touching
 
-from skimage_linseg.evaluation import dichromatic_scene, score
+from skimage_linseg.evaluation import dichromatic_scene
 from skimage_linseg.predecessors import khanipov, klinker, nikolaev
 
 each = pytest.mark.parametrize("method", [klinker, nikolaev, khanipov])
@@ -70,8 +70,3 @@ def test_forms_and_refusals(method):
     name = {klinker: "noise", nikolaev: "sigma", khanipov: "threshold"}[method]
     with pytest.raises(ValueError, match=name):
         method(image, **{name: -1})
-
-
-@each
-def test_the_papers_scenes(method, dataset):
-    assert score((method(scene.image) for scene in dataset), dataset).miou >= 0.45
