@@ -4,7 +4,7 @@ The paper's predecessors
 
 Three earlier algorithms, reconstructed from the paper's account of them. Khanipov's
 knows only flat colours, so it cuts shading into bands. Klinker's grows pixel by pixel,
-and leaves specks. See :doc:`/paper`.
+and here leaks from the wall into a ball. See :doc:`/paper`.
 """
 
 import matplotlib.pyplot as plt

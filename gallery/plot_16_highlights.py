@@ -2,8 +2,9 @@
 Removing highlights
 ===================
 
-Most of the gloss goes from the saucer and the table, and the white china stays white.
-The spoon is metal, whose shine is its colour, so it is dulled.
+Gloss goes from the saucer's rim and the table, and the white china stays white. Some
+sharp glints, which could be paint, stay too. The spoon is metal, whose shine is its
+colour, so it is dulled.
 """
 
 import matplotlib.pyplot as plt
