@@ -34,7 +34,7 @@ def tinted(
     shares = weight * palette_of(classes).astype(np.uint16)
     for strip in strips_of((height, width)):
         codes = classes.codes_of(labels[strip.slices])
-        own = rgb[strip.slices] * np.uint16(256 - weight)
+        own = rgb[strip.slices].astype(np.uint16) * (256 - weight)
         result[strip.slices] = own + shares.take(codes, axis=0) >> 8
     if tally.zones is None:
         return result

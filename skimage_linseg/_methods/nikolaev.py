@@ -68,8 +68,8 @@ def merge_ranks(
 
 def _steps(window: Window, labels: Indices, ends: Indices) -> Table:
     """Return the mean step in colour from pixel to pixel, across each boundary."""
-    size = np.int64(labels.max() + 1)
-    keys = ends.min(axis=1) * size + ends.max(axis=1)
+    size = int(labels.max()) + 1
+    keys = ends.min(axis=1).astype(np.int64) * size + ends.max(axis=1)
     order, (sums, counts) = keys.argsort(), np.zeros((2, len(ends)))
     for own, planes in (
         (labels, window.planes),
@@ -77,7 +77,7 @@ def _steps(window: Window, labels: Indices, ends: Indices) -> Table:
     ):
         low, high = np.minimum(own[1:], own[:-1]), np.maximum(own[1:], own[:-1])
         rows, columns = np.nonzero((low != high) & (low != NONE))
-        pairs = low[rows, columns] * size + high[rows, columns]
+        pairs = low[rows, columns].astype(np.int64) * size + high[rows, columns]
         edges = order[keys.searchsorted(pairs, sorter=order)]
         steps = planes[:, rows + 1, columns] - planes[:, rows, columns]
         sums += np.bincount(edges, np.linalg.norm(steps, axis=0), len(ends))
