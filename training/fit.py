@@ -23,8 +23,8 @@ from . import cases
 from .cases import Case
 from .examples import Example, watch
 from .network import Fitter, Network, as_batch
+from .together import WORKERS
 
-_WORKERS = 2
 _WATCHED_STOP = 0.5  # log odds up to which the rule merges while it is watched
 _RATE, _LATE_RATE = 4e-3, 1e-3
 _REPLAYED = 4  # sets of examples that one epoch goes through
@@ -90,9 +90,7 @@ def make_cases(
         "glints": (cases.glints, range(sizes.glints)),
     }
     # Mitsuba keeps every kernel that it compiles, so workers are renewed.
-    with multiprocessing.get_context("fork").Pool(
-        _WORKERS, maxtasksperchild=10
-    ) as pool:
+    with multiprocessing.get_context("fork").Pool(WORKERS, maxtasksperchild=10) as pool:
         sources = {name: list(chain(*pool.map(*job, 5))) for name, job in jobs.items()}
         laboratory = partial(cases.laboratory, count=sizes.copies[2])
         return sources, pool.map(laboratory, enumerate(scenes), 1)
@@ -122,10 +120,10 @@ def fit_on(start: Network, choices: list[list[Case]], sizes: Sizes) -> list[Netw
     """Go on from the first stage with each choice of the paper's scenes."""
     _shared["choices"] = choices
     rule = start.as_rule(_WATCHED_STOP)
-    with multiprocessing.get_context("fork").Pool(_WORKERS) as pool:
+    with multiprocessing.get_context("fork").Pool(WORKERS) as pool:
         watch_some = partial(_watch_some, rule, sizes.watched, stage=1)
         _shared["sets"] = pool.map(watch_some, range(100, 100 + sizes.late_epochs))
-    with multiprocessing.get_context("fork").Pool(_WORKERS) as pool:
+    with multiprocessing.get_context("fork").Pool(WORKERS) as pool:
         return pool.map(partial(_go_on, start, sizes), range(len(choices)), 1)
 
 

@@ -1,11 +1,9 @@
 """The lamp's colour: the one line that the planes of all glossy segments share."""
 
 import numpy as np
-from numpy.typing import NDArray
 
+from .._model.moments import Table
 from .reduced import Reduced
-
-Table = NDArray[np.float64]
 
 WHITE_LIGHT = np.ones(3)
 _LEAST_CELLS, _MOST_PLANES = 40, 24

@@ -66,7 +66,7 @@ def test_fitting_for_gloss_has_the_formula_that_runs(monkeypatch):
     from training.gloss import __main__ as gloss
 
     image = dichromatic_scene((96, 128), objects=["glossy"] * 2, rng=0).image / 255
-    monkeypatch.setattr(gloss, "pair", lambda *_: (image, image, None))
+    monkeypatch.setattr(gloss, "pair", lambda *_: (image, image))
     batch = gloss.as_batch([gloss.sample(0, None)])
     torch.manual_seed(0)
     trainee = gloss.Trainee(batch.features.shape[1])

@@ -72,7 +72,7 @@ def main() -> None:
 
 
 def sample(index: int, data: Path) -> Sample | None:
-    glossy, matte, _ = pair(index, data)
+    glossy, matte = pair(index, data)
     if (scale := scale_of(picture := as_picture(glossy), Options.checked(), 1)) is None:
         return None
     reduced = Reduced.of(picture, scale, linear_colour_segmentation(glossy))

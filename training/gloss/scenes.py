@@ -13,13 +13,8 @@ from .paints import coat, flat, glaze, noise, piebald, poster, rind
 
 SIDE = 256
 _SEED = 70_000
+_TINT = 0.03  # how far a lamp is from white
 _MIRRORING = 0.045  # the share of light that a dielectric mirrors, head on
-
-
-class Pair(NamedTuple):
-    glossy: Array
-    matte: Array
-    lamp: Array
 
 
 class _Style(NamedTuple):
@@ -37,22 +32,21 @@ _FIGURINES = _Style(piebald, (0.7, 1, 1), 0.9, True, 0.2)
 _STYLES = (None, None, *[_ANYTHING, _TOYS, _FIGURINES, _LIVING] * 3, _TOYS)
 
 
-def pair(index: int, data: Path, tint: float = 0.03, curve: bool | None = None) -> Pair:
-    """`tint` is how far the lamp is from white, and `curve` is the camera's."""
+def pair(index: int, data: Path) -> list[Array]:
+    """Return a picture with its gloss, and without."""
     rng = np.random.default_rng([_SEED, index])
-    lamp = np.exp(rng.normal(0, tint, 3)).astype("f4")
+    lamp = np.exp(rng.normal(0, _TINT, 3)).astype("f4")
     if style := _STYLES[index % len(_STYLES)]:
         body, gloss = _still_life(style, data, rng)
     elif rng.random() < 0.35:
         grain = rng.normal(0, rng.choice([0, 0, 1.5]), (SIDE, SIDE, 3))
         sheet = np.uint8(np.rint(255 * poster(SIDE, data, rng) + grain).clip(0, 255))
-        return Pair(sheet, sheet, np.ones(3))
+        return [sheet, sheet]
     else:
         body, gloss = flat(SIDE, data, rng), np.zeros((SIDE, SIDE), "f4")
-    if curve is None:
-        curve = rng.random() < (style.curved if style else 0.7)
+    curve = rng.random() < (style.curved if style else 0.7)
     light = np.array([body + gloss[..., np.newaxis], body]) * lamp
-    return Pair(*_developed(light, curve, rng), lamp / lamp.mean())
+    return _developed(light, curve, rng)
 
 
 def _still_life(style: _Style, data: Path, rng: Random) -> tuple[Array, Array]:
