@@ -7,13 +7,17 @@ doc/benchmarks.rst says what DATA holds.
 
 import time
 import tracemalloc
+from collections import defaultdict
 from collections.abc import Callable
 from functools import partial
+from itertools import product
+from operator import itemgetter
 
 import numpy as np
 import scenes as alter
 from scenes import Array, discs, read_bsds, read_labelled
 from skimage.color import rgb2gray
+from skimage.segmentation import felzenszwalb
 from tables import Run, print_table, run_tables
 
 from skimage_linseg import linear_colour_segmentation as segment
@@ -45,34 +49,46 @@ def agreement(run: Run) -> None:
     def same(array: Array) -> Array:
         return array
 
-    def crop(array: Array) -> Array:
-        return array[1:, 1:]
+    def noisy(seed: int, image: Array) -> Array:
+        return alter.noisy(Scene(image, image[..., 0]), 1, seed).image
 
-    # What is done to the picture, and what that does to its labels.
+    sides = slice(1, None), slice(None, -1)
+    crops = [itemgetter(corner) for corner in product(sides, sides)]
+    # Each way to change the picture, and what that does to its labels.
     changes = {
-        "Mirrored": (np.fliplr, np.fliplr),
-        "One row and column cropped": (crop, crop),
-        "Noise of one level": (
-            lambda x: alter.noisy(Scene(x, x[..., 0]), 1).image,
-            same,
-        ),
-        "Saved as JPEG at 90": (partial(alter.compressed, quality=90), same),
+        "Mirrored": [(np.fliplr, np.fliplr), (np.flipud, np.flipud)],
+        "One row and column cropped": [(crop, crop) for crop in crops],
+        "Noise of one level": [(partial(noisy, seed), same) for seed in range(4)],
+        "Saved as JPEG at 89 to 91": [
+            (partial(alter.compressed, quality=q), same) for q in (89, 90, 91)
+        ],
     }
-    sets = {
-        "Berkeley": [image for image, _ in read_bsds(run.data / "bsds500-train")],
-        "clothes": [scene.image for scene in read_labelled(run.data / "clothes")],
+    berkeley = [
+        image
+        for part in ("train", "test")
+        for image, _ in read_bsds(run.data / f"bsds500-{part}")
+    ]
+    columns = {
+        "Berkeley": (segment, berkeley),
+        "clothes": (segment, [x.image for x in read_labelled(run.data / "clothes")]),
+        "felzenszwalb on Berkeley": (
+            partial(felzenszwalb, scale=700, sigma=0.8, min_size=1000),
+            berkeley,
+        ),
     }
     rows = [[name] for name in changes]
-    for images in map(run.some, sets.values()):
-        before = [segment(image) for image in images]
-        for row, (change, follow) in zip(rows, changes.values(), strict=True):
-            pairs = zip(
-                map(follow, before), map(segment, map(change, images)), strict=True
-            )
-            row.append(
-                np.mean([min(covering(a, [b]), covering(b, [a])) for a, b in pairs])
-            )
-    print_table("The smaller of the two coverings", ["Change", *sets], rows)
+    for method, images in columns.values():
+        found = defaultdict(list)
+        for image in run.some(images):
+            before = method(image)
+            for name, ways in changes.items():
+                pairs = [(follow(before), method(way(image))) for way, follow in ways]
+                found[name].append(
+                    np.mean([min(covering(a, [b]), covering(b, [a])) for a, b in pairs])
+                )
+        for row, each in zip(rows, found.values(), strict=True):
+            row.append(f"{np.mean(each):.3f} ± {np.std(each) / len(each) ** 0.5:.3f}")
+    print_table("The smaller of the two coverings", ["Change", *columns], rows)
 
 
 def grids(run: Run) -> None:

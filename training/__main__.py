@@ -16,11 +16,6 @@ from skimage_linseg.evaluation import read_dataset
 
 from . import fit, folds
 
-#: The smallest regions merge up to these log odds, since a scrap left over costs a
-#: whole segment. It was chosen by all the benchmarks' sets together, with the caution
-#: that ``materials.py`` asks of larger regions.
-STOP = 1.3
-
 
 def main() -> None:
     parser = argparse.ArgumentParser("python -m training", description=__doc__)
@@ -45,7 +40,7 @@ def main() -> None:
         for left_out in range(folds.FOLDS + 1)  # the last leaves none out
     ]
     networks = fit.fit_on(start, choices, sizes)
-    *held_out, final = (network.as_rule(STOP) for network in networks)
+    *held_out, final = (network.as_rule() for network in networks)
     if arguments.write:
         np.savez(Path(rule.__file__).with_suffix(".npz"), **final.weights)
     folds.report(scenes, held_out)

@@ -4,6 +4,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
 
+import cv2
 import numpy as np
 from scipy import sparse
 from skimage.segmentation import felzenszwalb, slic
@@ -22,13 +23,12 @@ from .scenes.camera import photograph
 from .scenes.chance import Array, Random, log_uniform
 from .scenes.drawings import drawing
 from .scenes.glints import glinting
+from .scenes.prints import printed
 from .scenes.render import cached_render
 from .scenes.sets import is_still_life
 from .scenes.thin import thin_scene
 
 _SEED = 30_000
-_IN_BANDS = 0.03  # the share of scenes that get other bands than RGB
-_FOREIGN = 0.06  # the share that start from other people's superpixels
 _EVERYDAY_AREAS, _LABORATORY_AREAS = (7e4, 4e5), (5e4, 1.2e6)  # pixels
 
 
@@ -37,9 +37,30 @@ class Case(NamedTuple):
     context: Context
     #: For each opinion of the truth, the pixels of each region in each true segment.
     overlaps: list[sparse.coo_array]
-    source: str = "drawn"
+    source: str
     #: A true segment that only means "everything else", or 0.
-    rest: int = 0
+    rest: int
+    #: Nearly the same picture, and the pixels of each region in each of that one's.
+    twin: "tuple[Case, sparse.coo_array] | None" = None
+
+
+class _Variety(NamedTuple):
+    """The shares of a source's cases that..."""
+
+    twinned: float = 0.3  # have a twin, if they are none of these:
+    in_bands: float = 0.03  # get other bands than RGB
+    foreign: float = 0.06  # start from other people's superpixels
+
+
+_VARIETIES = {
+    "rendered": _Variety(),
+    "drawn": _Variety(),
+    "printed": _Variety(foreign=0.25),
+    "thin": _Variety(in_bands=0, foreign=0),  # superpixels would lose these things
+    "laboratory": _Variety(twinned=1, foreign=0.2),
+    "berkeley": _Variety(twinned=1, in_bands=0),
+    "clothes": _Variety(twinned=1),
+}
 
 
 def rendered(
@@ -48,22 +69,27 @@ def rendered(
     render = cached_render(index, textures, cache, side)
     rng = np.random.default_rng([_SEED, 0, index])
     count = counts[0] if is_still_life(index) else counts[1]
-    cases = (_varied(photograph(render, rng), rng) for _ in range(count))
-    return [case._replace(source="rendered") for case in cases]
+    return [_varied(photograph(render, rng), "rendered", rng) for _ in range(count)]
 
 
 def drawn(index: int, textures: Path) -> list[Case]:
-    return [_varied(drawing(index, textures), np.random.default_rng([_SEED, 1, index]))]
+    rng = np.random.default_rng([_SEED, 1, index])
+    return [_varied(drawing(index, textures), "drawn", rng)]
+
+
+def prints(index: int) -> list[Case]:
+    rng = np.random.default_rng([_SEED, 5, index])
+    return [_varied(printed(index), "printed", rng)]
 
 
 def thin(index: int, textures: Path) -> list[Case]:
-    # Superpixels would lose these things, so all start from our own regions.
-    return [reduce(thin_scene(index, textures))._replace(source="thin")]
+    rng = np.random.default_rng([_SEED, 6, index])
+    return [_varied(thin_scene(index, textures), "thin", rng)]
 
 
 def glints(index: int) -> list[Case]:
     scene, regions = glinting(index)
-    return [reduce(scene, None if index % 3 else regions)._replace(source="glints")]
+    return [reduce(scene, "glints", None if index % 3 else regions)[0]]
 
 
 def laboratory(numbered: tuple[int, Scene], count: int) -> list[Case]:
@@ -77,7 +103,7 @@ def laboratory(numbered: tuple[int, Scene], count: int) -> list[Case]:
         alter.real_variant(scene, i, _LABORATORY_AREAS, rng) for i in range(count)
     )
     rest = int(np.bincount(rim).argmax())
-    return [_varied(x, rng)._replace(source="laboratory", rest=rest) for x in copies]
+    return [_varied(x, "laboratory", rng, rest=rest) for x in copies]
 
 
 def berkeley(numbered: tuple[int, tuple[Array, list[Array]]], count: int) -> list[Case]:
@@ -88,8 +114,13 @@ def berkeley(numbered: tuple[int, tuple[Array, list[Array]]], count: int) -> lis
     _, places, joint = np.unique(joint, return_index=True, return_inverse=True)
     opinions = [np.append(0, truth.ravel()[places]) for truth in truths]
     scene = Scene(image, joint.reshape(image.shape[:2]) + 1)
-    copies = (alter.real_variant(scene, i, _EVERYDAY_AREAS, rng) for i in range(count))
-    return [_varied(x, rng, opinions)._replace(source="berkeley") for x in copies]
+    copies = (
+        alter.recoloured(scene, rng)
+        if i % 2
+        else alter.real_variant(scene, i, _EVERYDAY_AREAS, rng)
+        for i in range(count)
+    )
+    return [_varied(x, "berkeley", rng, opinions) for x in copies]
 
 
 def clothes(numbered: tuple[int, Scene], count: int) -> list[Case]:
@@ -98,47 +129,70 @@ def clothes(numbered: tuple[int, Scene], count: int) -> list[Case]:
     rng = np.random.default_rng([_SEED, 4, number])
     scene = replace(scene, truth=scene.truth.astype(np.int32) + 1)
     copies = (alter.real_variant(scene, i, _EVERYDAY_AREAS, rng) for i in range(count))
-    return [_varied(x, rng)._replace(source="clothes", rest=1) for x in copies]
+    return [_varied(x, "clothes", rng, rest=1) for x in copies]
 
 
-def _varied(scene: Scene, rng: Random, opinions: list[Array] | None = None) -> Case:
-    labels = None
-    if (draw := rng.random()) < _IN_BANDS and opinions is None:
-        scene = alter.in_bands(scene, rng)
-    elif draw > 1 - _FOREIGN / 4:
-        labels = felzenszwalb(scene.image, log_uniform(rng, 30, 150), 0.7, 30)
-    elif draw > 1 - _FOREIGN:
-        count = int(log_uniform(rng, 100, 1200))
-        labels = slic(scene.image, count, max_num_iter=5, start_label=0)
-    return reduce(scene, labels, opinions)
+def _varied(
+    scene: Scene,
+    source: str,
+    rng: Random,
+    opinions: list[Array] | None = None,
+    rest: int = 0,
+) -> Case:
+    variety, draw = _VARIETIES[source], rng.random()
+    if draw < variety.in_bands:
+        return reduce(alter.in_bands(scene, rng), source, None, opinions, rest)[0]
+    if draw > 1 - variety.foreign:
+        return reduce(scene, source, _superpixels(scene.image, rng), opinions, rest)[0]
+    case, labels = reduce(scene, source, None, opinions, rest)
+    if rng.random() >= variety.twinned:
+        return case
+    twin, others = reduce(alter.twin(scene, rng), source, None, opinions, rest)
+    others = cv2.resize(
+        others, labels.shape[::-1], interpolation=cv2.INTER_NEAREST_EXACT
+    )
+    return case._replace(twin=(twin, _shared(labels.ravel(), others.ravel())))
+
+
+def _superpixels(image: Array, rng: Random) -> Array:
+    if rng.random() < 0.25:
+        return felzenszwalb(image, log_uniform(rng, 30, 150), 0.7, 30)
+    return slic(image, int(log_uniform(rng, 150, 3000)), max_num_iter=5, start_label=0)
 
 
 def reduce(
-    scene: Scene, labels: Array | None = None, opinions: list[Array] | None = None
-) -> Case:
+    scene: Scene,
+    source: str = "drawn",
+    labels: Array | None = None,
+    opinions: list[Array] | None = None,
+    rest: int = 0,
+) -> tuple[Case, Array]:
     """Run the pixel stage, or else measure the given labels, which count from 0.
 
-    Each of `opinions` maps the scene's truth to one person's.
+    Each of `opinions` maps the scene's truth to one person's. Also returns the labels.
     """
-    options = Options.checked()
+    options, foreign = Options.checked(), labels is not None
     picture = as_picture(scene.image, alpha=False)
-    source = InMemory(picture, workers=1)
-    plan = pipeline.prepare(source, options)
+    pixels = InMemory(picture, workers=1)
+    plan = pipeline.prepare(pixels, options)
     if labels is None:
-        leaves = source.merge_pixels(plan)
-        regions, labels = leaves.regions, source.positions(leaves)
+        leaves = pixels.merge_pixels(plan)
+        regions, labels = leaves.regions, pixels.positions(leaves)
     else:
         regions = measure_labels(plan.whole_window(picture), labels.astype("i4"), plan)
-    known = scene.truth > 0
-    ones = np.ones(np.count_nonzero(known), np.float32)
-    segments = int(scene.truth.max()) + 1
-    shared = sparse.coo_array(
-        (ones, (labels[known], scene.truth[known])), (len(regions.moments), segments)
-    )
-    shared = shared.tocsr().tocoo()
-    overlaps = [
-        sparse.coo_array((shared.data, (shared.row, opinion[shared.col])))
-        for opinion in opinions or [np.arange(segments)]
-        if shared.nnz
-    ]
-    return Case(regions, pipeline.start_graph(regions, plan, options).context, overlaps)
+    overlaps = []
+    if (known := scene.truth > 0).any():
+        shared = _shared(labels[known], scene.truth[known])
+        overlaps = [
+            sparse.coo_array((shared.data, (shared.row, opinion[shared.col])))
+            for opinion in opinions or [np.arange(shared.shape[1])]
+        ]
+    context = pipeline.start_graph(regions, plan, options).context
+    case = Case(regions, context._replace(foreign=foreign), overlaps, source, rest)
+    return case, labels
+
+
+def _shared(rows: Array, columns: Array) -> sparse.coo_array:
+    """Count how often each pair of labels occurs."""
+    ones = np.ones(len(rows), np.float32)
+    return sparse.coo_array((ones, (rows, columns))).tocsr().tocoo()

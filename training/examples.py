@@ -1,52 +1,89 @@
 """Watch a rule merge a case, and note what it should have said at each round."""
 
+import copy
 from typing import NamedTuple
 
 import numpy as np
 
 from skimage_linseg._graph.state import RegionGraph
 from skimage_linseg._methods.adaptive import rounds
-from skimage_linseg._methods.adaptive.rule import Rule
+from skimage_linseg._methods.adaptive.caution import STOP, caution
 from skimage_linseg._methods.adaptive.view import View
 
 from .cases import Case
 from .scenes.chance import Array, Random
-from .stakes import costs
+from .stakes import costs, disagreements
 
 # Early rounds are large and easy. One with this many edges is always kept.
 _EDGES_KEPT = 160
-_GRAVE = 0.2  # a guided rule is kept from merges that cost more
+_EAGERNESS = (-0.6, 0.5)  # log odds, so that the rule serves at other scales too
 
 
 class Example(NamedTuple):
+    """Each edge has two lessons: from the truth, and from the case's twin."""
+
     view: View
-    apart: Array  # the share of each edge's stake that lies on keeping it
+    apart: Array  # (lessons, edges): the share of the stake that lies on keeping it
     stakes: Array
+    shifts: Array  # what the rule's log odds are to be read with
 
 
-def watch(case: Case, rule: Rule | None, rng: Random) -> list[Example]:
-    """Merge freely, or kept from mistakes. With no rule, merge by the truth."""
-    graph, examples = RegionGraph(case.regions, case.context), []
-    guided = rule is None or rng.random() < 0.4
-    eagerness = rng.uniform(-1.5, 0.7)
+class _Run(NamedTuple):
+    #: Each round that is kept, and the chance that it had.
+    rounds: list[tuple[RegionGraph, View, float]]
+    segments: Array  # of each first region, in the end
 
-    def judge(view: View) -> Array:
-        chance = min(_EDGES_KEPT / view.ends.shape[1], 1)
-        if (kept := rng.random() < chance) or guided:
-            if_merged, if_left = costs(case, graph, view)
-        if kept:
-            compact = view._replace(
-                regions=view.regions.astype("f2"), pairs=view.pairs.astype("f2")
-            )
-            stakes = if_merged + if_left
-            apart, stakes = if_merged / (stakes + 1e-9), stakes / chance**0.25
-            examples.append(Example(compact, apart.astype("f4"), stakes.astype("f4")))
-        if rule is None:
-            return np.where(if_merged > if_left, 9, 0.3 * view.pairs[:, 0] - 4)
-        log_odds = rule.log_odds(view) - eagerness
-        return (
-            np.where(if_merged - if_left > _GRAVE, 9, log_odds) if guided else log_odds
+
+def watch(case: Case, judge: rounds.Judge, rng: Random) -> list[Example]:
+    """The judge merges freely. Any guidance would show in its past, and be learnt."""
+    eagerness = rng.uniform(*_EAGERNESS)
+    own = _run(case, judge, eagerness, rng)
+    if case.twin is None:
+        return [_example(case, *kept, eagerness, None) for kept in own.rounds]
+    twin, shared = case.twin
+    other = _run(twin, judge, eagerness, rng)
+    return [
+        _example(one, *kept, eagerness, (pieces, outcome.segments))
+        for one, run, pieces, outcome in (
+            (case, own, shared, other),
+            (twin, other, shared.T, own),
         )
+        for kept in run.rounds
+    ]
 
-    rounds.merge_likely(graph, judge)
-    return examples
+
+def by_colour(view: View) -> Array:
+    """A judge to start from, which goes by the gap between two means."""
+    return 1.2 * (view.pairs[:, 0] - 5)
+
+
+def _run(case: Case, judge: rounds.Judge, eagerness: float, rng: Random) -> _Run:
+    graph, kept = RegionGraph(case.regions, case.context), []
+
+    def watched(view: View) -> Array:
+        if rng.random() < (chance := min(_EDGES_KEPT / len(view.pairs), 1)):
+            kept.append((copy.copy(graph), view, chance))
+        return judge(view)
+
+    rounds.merge_likely(graph, watched, eagerness=eagerness)
+    return _Run(kept, graph.mapping)
+
+
+def _example(
+    case: Case,
+    graph: RegionGraph,
+    view: View,
+    chance: float,
+    eagerness: float,
+    twin: tuple[Array, Array] | None,
+) -> Example:
+    if_merged, if_left, shifts = np.zeros((3, 2, len(view.pairs)), np.float32)
+    if_merged[0], if_left[0] = costs(case, graph, view)
+    if twin is not None:
+        if_merged[1], if_left[1] = disagreements(*twin, graph, view)
+        shifts[1] = caution(view, case.context.foreign) - STOP - eagerness
+    stakes = if_merged + if_left
+    view = view._replace(
+        regions=view.regions.astype("f2"), pairs=view.pairs.astype("f2")
+    )
+    return Example(view, if_merged / (stakes + 1e-9), stakes / chance**0.25, shifts)

@@ -16,27 +16,30 @@ import numpy as np
 import torch
 
 from benchmarks.scenes import read_bsds, read_labelled
-from skimage_linseg._methods.adaptive.rule import Rule
+from skimage_linseg._methods.adaptive.rounds import Judge
 from skimage_linseg.evaluation import Scene
 
 from . import cases
 from .cases import Case
-from .examples import Example, watch
+from .examples import Example, by_colour, watch
 from .network import Fitter, Network, as_batch
+from .scenes.chance import Random
 from .together import WORKERS
 
-_WATCHED_STOP = 0.5  # log odds up to which the rule merges while it is watched
 _RATE, _LATE_RATE = 4e-3, 1e-3
 _REPLAYED = 4  # sets of examples that one epoch goes through
-#: The cases watched from each source, over `Sizes.watched`, in each of the two stages.
+#: The cases watched from each source, over `Sizes.watched`. Twins come on top.
 SHARES = {
-    "rendered": (0.36, 0.36),
-    "drawn": (0.15, 0.1),
-    "thin": (0.19, 0.14),
-    "berkeley": (0.22, 0.32),
-    "clothes": (0.08, 0.08),
-    "glints": (0.0, 0.06),
+    "rendered": 0.32,
+    "drawn": 0.09,
+    "printed": 0.04,
+    "thin": 0.12,
+    "berkeley": 0.17,
+    "clothes": 0.04,
+    "glints": 0.04,
 }
+# In the second stage. With more of the paper's scenes, the rule learns them by heart.
+_LABORATORY_SHARE = 0.12
 
 Sources = dict[str, list[Case]]
 
@@ -47,16 +50,17 @@ class Sizes(NamedTuple):
     #: Of a still life, and of a street or a landscape, for which there are real ones.
     photographs: tuple[int, int] = (8, 2)
     drawings: int = 1540
+    prints: int = 450
     thin: int = 1920
     glints: int = 500
     everyday: int | None = None  # photographs read from each folder
-    copies: tuple[int, int, int] = (7, 3, 16)  # Berkeley, clothes, the paper's
+    copies: tuple[int, int, int] = (16, 3, 20)  # Berkeley, clothes, the paper's
     watched: int = 2200  # cases in one set of examples
     epochs: int = 12
-    late_epochs: int = 4
+    late_epochs: int = 5
 
 
-TINY = Sizes(2, 48, (2, 2), 14, 12, 3, 1, (2, 2, 2), 24, 2, 1)
+TINY = Sizes(2, 48, (2, 2), 14, 3, 12, 3, 1, (2, 2, 2), 24, 2, 1)
 
 #: What forked workers read. Pickling it for each task would take longer than the task.
 _shared: dict[str, Any] = {}
@@ -78,6 +82,7 @@ def make_cases(
     jobs = {
         "rendered": (render, range(sizes.renders)),
         "drawn": (partial(cases.drawn, textures=textures), range(sizes.drawings)),
+        "printed": (cases.prints, range(sizes.prints)),
         "thin": (partial(cases.thin, textures=textures), range(sizes.thin)),
         "berkeley": (
             partial(cases.berkeley, count=sizes.copies[0]),
@@ -103,12 +108,12 @@ def fit_first(sources: Sources, sizes: Sizes) -> Network:
     rng = np.random.default_rng(0)
     rates = np.linspace(_RATE, _LATE_RATE, sizes.epochs + 1)
     with multiprocessing.get_context("fork").Pool(1) as pool:
-        sets = [_watch_some(None, sizes.watched // 5, 0)]
+        sets = [_watch_some(by_colour, sizes.watched // 5, 0)]
         fitter = Fitter(Network(as_batch(sets[0][::10])))
         fitter.epoch(sets[0], (_RATE, _RATE), rng)
         for epoch in range(sizes.epochs):
-            rule = fitter.mean.as_rule(_WATCHED_STOP)
-            coming = pool.apply_async(_watch_some, (rule, sizes.watched, epoch + 1))
+            judge = fitter.mean.as_rule().log_odds
+            coming = pool.apply_async(_watch_some, (judge, sizes.watched, epoch + 1))
             examples = list(chain(*sets))
             loss = fitter.epoch(examples, (rates[epoch], rates[epoch + 1]), rng)
             sets = [*sets, coming.get()][-_REPLAYED:]
@@ -119,24 +124,28 @@ def fit_first(sources: Sources, sizes: Sizes) -> Network:
 def fit_on(start: Network, choices: list[list[Case]], sizes: Sizes) -> list[Network]:
     """Go on from the first stage with each choice of the paper's scenes."""
     _shared["choices"] = choices
-    rule = start.as_rule(_WATCHED_STOP)
+    judge = start.as_rule().log_odds
     with multiprocessing.get_context("fork").Pool(WORKERS) as pool:
-        watch_some = partial(_watch_some, rule, sizes.watched, stage=1)
+        watch_some = partial(_watch_some, judge, sizes.watched)
         _shared["sets"] = pool.map(watch_some, range(100, 100 + sizes.late_epochs))
     with multiprocessing.get_context("fork").Pool(WORKERS) as pool:
         return pool.map(partial(_go_on, start, sizes), range(len(choices)), 1)
 
 
-def _watch_some(
-    rule: Rule | None, count: int, seed: int, stage: int = 0
-) -> list[Example]:
+def _watch_some(judge: Judge, count: int, seed: int) -> list[Example]:
     rng = np.random.default_rng([1, seed])
     return [
         example
         for name, own in _shared["sources"].items()
-        for i in rng.permutation(len(own))[: math.ceil(SHARES[name][stage] * count)]
-        for example in watch(own[i], rule, rng)
+        for example in _watch_among(own, SHARES[name] * count, judge, rng)
     ]
+
+
+def _watch_among(
+    own: list[Case], count: float, judge: Judge, rng: Random
+) -> list[Example]:
+    chosen = rng.permutation(len(own))[: math.ceil(count)]
+    return [example for i in chosen for example in watch(own[i], judge, rng)]
 
 
 def _go_on(start: Network, sizes: Sizes, choice: int) -> Network:
@@ -144,11 +153,9 @@ def _go_on(start: Network, sizes: Sizes, choice: int) -> Network:
     fitter, rng = Fitter(start), np.random.default_rng(2)
     rates = np.linspace(_LATE_RATE, 0, sizes.late_epochs + 1)
     for epoch in range(sizes.late_epochs):
-        rule = fitter.mean.as_rule(_WATCHED_STOP)
-        real = [
-            e for case in _shared["choices"][choice] for e in watch(case, rule, rng)
-        ]
-        # With a larger share of real scenes, the rule learns them by heart.
+        judge = fitter.mean.as_rule().log_odds
+        count = _LABORATORY_SHARE * sizes.watched
+        real = _watch_among(_shared["choices"][choice], count, judge, rng)
         examples = real + _shared["sets"][epoch]
         fitter.epoch(examples, (rates[epoch], rates[epoch + 1]), rng)
     return fitter.mean

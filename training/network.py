@@ -10,12 +10,13 @@ from torch import Tensor, nn
 from torch.nn.functional import binary_cross_entropy_with_logits, relu
 
 from skimage_linseg._methods.adaptive.rule import Rule
+from skimage_linseg._methods.adaptive.view import AROUND_PAIR, PAST_PAIR
 
 from .examples import Example
 from .optimiser import Optimiser
 from .scenes.chance import Random
 
-WIDTH, STEPS = 48, 3
+WIDTH, STEPS = 48, 2
 _BATCH_EDGES = 3000
 _JITTER = 0.12  # noise on the features, in their standard deviations
 _AVERAGING = 0.998  # the rule is a running mean of the weights, which is steadier
@@ -32,6 +33,7 @@ class Batch(NamedTuple):
     graphs: Tensor  # of each region
     apart: Tensor
     stakes: Tensor
+    shifts: Tensor
 
 
 def as_batch(examples: Sequence[Example]) -> Batch:
@@ -48,8 +50,9 @@ def as_batch(examples: Sequence[Example]) -> Batch:
         np.hstack([view.shares for view in views]),
         summary,
         graphs,
-        np.concatenate([example.apart for example in examples], dtype="f4"),
-        np.concatenate([example.stakes for example in examples]),
+        np.hstack([example.apart for example in examples]),
+        np.hstack([example.stakes for example in examples]),
+        np.hstack([example.shifts for example in examples]),
     )
     return Batch(*map(torch.from_numpy, arrays))
 
@@ -116,14 +119,13 @@ class Network(nn.Module):
             edges = edges + change if step else change
         return edges @ w["output"] + w["output_bias"]
 
-    def as_rule(self, stop: float = 0.0) -> Rule:
-        """Return the rule that merges up to these log odds, on unscaled features."""
+    def as_rule(self) -> Rule:
+        """Return the same function, of unscaled features."""
         w = {name: weights.detach().clone() for name, weights in self.w.items()}
         for name, bias in (("region", w["region_bias"]), ("pair", w["edge_bias"][0])):
             mean, spread = self.scales[name]
             w[name] /= spread[:, None]
             bias -= mean @ w[name]
-        w["output_bias"] -= stop
         return Rule({name: weights.numpy() for name, weights in w.items()})
 
     def _scaled(self, name: str, rows: Tensor, jitter: float) -> Tensor:
@@ -131,6 +133,8 @@ class Network(nn.Module):
         scaled = (rows.float() - mean) / spread
         if jitter:  # one draw for each feature and for each row is enough, and quick
             noise = torch.randn(64, rows.shape[1]) * jitter
+            if name == "pair":  # or the rule would learn to distrust its past
+                noise[:, PAST_PAIR:AROUND_PAIR] = 0
             scaled += noise[torch.randint(64, (len(rows),))]
         return scaled
 
@@ -157,11 +161,11 @@ class Fitter:
         for rate, group in zip(np.linspace(*rates, len(groups)), groups, strict=True):
             batch = as_batch(group)
             loss = binary_cross_entropy_with_logits(
-                self._network(batch, _JITTER),
+                self._network(batch, _JITTER) + batch.shifts,
                 batch.apart,
                 batch.stakes,
                 reduction="sum",
-            ) / len(batch.apart)
+            ) / len(batch.pairs)
             (100 * loss).backward()
             nn.utils.clip_grad_norm_(self._network.parameters(), 10)
             self._optimiser.step(float(rate))
@@ -170,16 +174,16 @@ class Fitter:
             with torch.no_grad():
                 for name, weights in self.mean.w.items():
                     weights.lerp_(self._network.w[name], share)
-            losses.append(loss.item() / batch.stakes.mean().item())
+            losses.append(loss.item() / batch.stakes.sum(dim=0).mean().item())
         return float(np.mean(losses))
 
 
 def _grouped(examples: Sequence[Example], rng: Random) -> Iterator[list[Example]]:
     group, edges = [], 0
-    wanted = min(_BATCH_EDGES, sum(len(example.apart) for example in examples))
+    wanted = min(_BATCH_EDGES, sum(len(example.view.pairs) for example in examples))
     for index in rng.permutation(len(examples)):
         group.append(examples[index])
-        edges += len(examples[index].apart)
+        edges += len(examples[index].view.pairs)
         if edges >= wanted:
             yield group
             group, edges = [], 0

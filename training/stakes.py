@@ -33,8 +33,9 @@ class Stakes(NamedTuple):
 
 
 STAKES = {
-    "rendered": Stakes(scrap=0.5, plain=0.35, weight=1.2),
+    "rendered": Stakes(scrap=0.5, plain=0.35, weight=1.6),
     "drawn": Stakes(scrap=0.25),
+    "printed": Stakes(scrap=0.25),
     "thin": Stakes(),
     "glints": Stakes(scrap=0.6),
     "laboratory": Stakes(scrap=0.6, plain=0.3, weight=0.7),
@@ -45,7 +46,11 @@ STAKES = {
 _HUE_STAKE = 0.8  # for swallowing another hue, which neither shade nor gloss can give
 _HUE_DOUBT = 0.8  # of any verdict to do so
 _MISPLACED_STAKE = 0.015  # for a scrap given to the wrong side
-_AREA_STAKE = 5.0  # for each whole frame wrongly merged, or wrongly left apart
+_AREA_STAKE = 8.0  # for each whole frame wrongly merged, or wrongly left apart
+# For a verdict that a case's twin does not share: for each whole frame in the smaller
+# region, and for a boundary as long as the frame is wide. Higher ones are steadier, but
+# the rule then follows its own errors, and loses thin things.
+_TWIN_AREA_STAKE, _TWIN_OUTLINE_STAKE = 12.0, 3.6
 _MOST_SEGMENTS = 25  # a scene with more counts for hardly more
 # Each pair is where something starts to hold, and where it holds in full.
 # In levels. A true boundary that cannot be seen would teach only superstition.
@@ -86,6 +91,29 @@ def costs(case: Case, graph: RegionGraph, view: View) -> tuple[Array, Array]:
     # A region need join only one neighbour.
     weights = stakes.weight * np.sqrt(view.shares[0]) / max(len(case.overlaps), 1)
     return if_merged * weights, if_left * weights
+
+
+def disagreements(
+    shared: sparse.coo_array, segments: Array, graph: RegionGraph, view: View
+) -> tuple[Array, Array]:
+    """Return the same two costs, where the truth is what became of a twin.
+
+    `shared` has the pixels of each first region in each of the twin's, and `segments`
+    the twin's result.
+    """
+    count, (a, b) = segments.max() + 1, view.ends
+    cells = graph.mapping[shared.row].astype(int) * count + segments[shared.col]
+    parts = np.bincount(cells, shared.data, len(graph) * count).reshape(-1, count)
+    parts /= np.linalg.norm(parts, axis=1, keepdims=True) + 1e-9
+    together = np.einsum("es,es->e", parts[a], parts[b])
+    sizes, lengths = (
+        graph.regions.moments[:, COUNT],
+        graph.regions.boundaries[:, LENGTH],
+    )
+    stakes = _TWIN_AREA_STAKE * sizes[a] / sizes.sum()
+    stakes += _TWIN_OUTLINE_STAKE * lengths / np.sqrt(graph.context.scene.frame)
+    stakes *= np.sqrt(view.shares[0])
+    return stakes * (1 - together), stakes * together
 
 
 def _ramp(values: Array, ends: tuple[float, float]) -> Array:

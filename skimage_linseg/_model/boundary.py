@@ -33,6 +33,8 @@ CONTRAST_NAMES = (
     "first regions' separation",
     "first regions' grain step",
 )
+#: Last come so many sums of the adaptive rule's verdicts. They start at 0.
+PAST, PAST_COLUMNS = CONTRAST + len(CONTRAST_NAMES), 8
 
 FAINT_STEP = 0.5  # levels
 FAINT_ANGLE = 0.004  # radians
@@ -84,7 +86,7 @@ def contrasts(
         np.abs(plain_levels[0] - plain_levels[1]),
         *wide,
     ]
-    table = np.empty((len(length), CONTRAST + len(means)))
+    table = np.zeros((len(length), PAST + PAST_COLUMNS))
     table[:, LENGTH] = length
     for index, mean in enumerate(means, CONTRAST):
         np.multiply(mean, length, out=table[:, index])

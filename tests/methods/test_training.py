@@ -10,13 +10,14 @@ cases = pytest.importorskip("training.cases")
 
 
 def test_fitting_learns_and_its_rule_gives_the_same_odds():
-    from training.examples import watch
+    from training.examples import by_colour, watch
     from training.network import Fitter, Network, as_batch
 
     torch.manual_seed(0)
     rng = np.random.default_rng(0)
     scenes = (dichromatic_scene((90, 120), rng=seed) for seed in range(12))
-    examples = [e for scene in scenes for e in watch(cases.reduce(scene), None, rng)]
+    reduced = [cases.reduce(scene)[0] for scene in scenes]
+    examples = [e for case in reduced for e in watch(case, by_colour, rng)]
     fitter = Fitter(Network(as_batch(examples)))
     losses = [fitter.epoch(examples, (4e-3, 4e-3), rng) for _ in range(20)]
     assert losses[-1] < losses[0] / 2
@@ -26,8 +27,27 @@ def test_fitting_learns_and_its_rule_gives_the_same_odds():
         v._replace(regions=v.regions.astype("f4"), pairs=v.pairs.astype("f4"))
         for v in views
     ]
-    found = np.concatenate([fitter.mean.as_rule(2).log_odds(view) for view in views])
-    np.testing.assert_allclose(found, expected - 2, atol=1e-3)
+    found = np.concatenate([fitter.mean.as_rule().log_odds(view) for view in views])
+    np.testing.assert_allclose(found, expected, atol=1e-3)
+
+
+def test_a_twin_teaches_what_became_of_it():
+    from skimage_linseg._graph.state import RegionGraph
+    from skimage_linseg._methods.adaptive.features import describe
+    from training.stakes import disagreements
+
+    labels = np.tile(np.repeat([0, 1, 2, 3], [5, 10, 15, 20]), (30, 1))
+    scene = dichromatic_scene(labels.shape, objects=["flat"], rng=0)
+    case, _ = cases.reduce(scene, labels=labels)
+    # The twin's segments hold regions 0 and 1 with a third of 2, and the rest.
+    others = np.tile(np.arange(50) // 10, (30, 1))
+    shared, segments = cases._shared(labels.ravel(), others.ravel()), [0, 0, 1, 1, 1]
+    graph = RegionGraph(case.regions, case.context)
+    view = describe(graph.regions, graph.context)
+    if_merged, if_left = disagreements(shared, np.array(segments), graph, view)
+    assert view.ends.T.tolist() == [[0, 1], [1, 2], [2, 3]]
+    together = np.array([1, 1 / 5**0.5, 2 / 5**0.5])
+    np.testing.assert_allclose(if_left / (if_merged + if_left), together, atol=1e-6)
 
 
 def test_fitting_for_materials_learns_and_its_network_gives_the_same_odds():

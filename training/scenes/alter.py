@@ -9,6 +9,8 @@ from skimage_linseg.evaluation import Scene
 
 from .chance import Array, Random, blur, log_uniform
 
+_MOST_PIXELS = 1.3e6  # of a twin, which would otherwise be slow
+
 
 def with_levels(scene: Scene, levels: Array) -> Scene:
     return replace(scene, image=np.rint(levels).clip(0, 255).astype(np.uint8))
@@ -34,6 +36,21 @@ def resized(scene: Scene, factor: float) -> Scene:
     return Scene(cv2.resize(scene.image, size, interpolation=how), truth)
 
 
+def compressed(scene: Scene, quality: int) -> Scene:
+    encoded = cv2.imencode(".jpg", scene.image, [cv2.IMWRITE_JPEG_QUALITY, quality])[1]
+    return replace(scene, image=cv2.imdecode(encoded, cv2.IMREAD_COLOR))
+
+
+def twin(scene: Scene, rng: Random) -> Scene:
+    """Return a copy that nobody would segment otherwise."""
+    if (draw := rng.random()) < 0.25:
+        largest = np.sqrt(_MOST_PIXELS / scene.truth.size)
+        return resized(scene, min(log_uniform(rng, 0.6, 1.6), largest))
+    if draw < 0.65:
+        return noisy(scene, rng.uniform(0.5, 2), rng)
+    return compressed(scene, int(rng.integers(82, 96)))
+
+
 def retaken(scene: Scene, rng: Random) -> Scene:
     """Change the curve, the colour, the exposure, the noise and the compression."""
     image = scene.image.astype(np.float32) / 255
@@ -48,9 +65,7 @@ def retaken(scene: Scene, rng: Random) -> Scene:
     if rng.random() < 0.5:
         scene = noisy(scene, rng.uniform(0, 3.5), rng)
     if rng.random() < 0.3:
-        quality = [cv2.IMWRITE_JPEG_QUALITY, int(rng.integers(70, 96))]
-        encoded = cv2.imencode(".jpg", scene.image, quality)[1]
-        scene = replace(scene, image=cv2.imdecode(encoded, 1))
+        scene = compressed(scene, int(rng.integers(70, 96)))
     return grey(scene) if rng.random() < 0.08 else scene
 
 
@@ -63,11 +78,30 @@ def real_variant(
     truth = scene.truth
     for shadow in scene.shadows:  # either verdict on a deep shadow is right
         truth = np.where(shadow, 0, truth) if index % 2 else truth
-    keep = (np.array(truth.shape) * rng.uniform(0.65, 1.3, 2).clip(0, 1)).astype(int)
-    top, left = rng.integers(0, np.array(truth.shape) - keep + 1)
-    crop = np.s_[top : top + keep[0], left : left + keep[1]]
+    part = _cropped(Scene(scene.image, truth), (0.65, 1.3), rng)
     factor = min(np.sqrt(log_uniform(rng, *areas) / truth.size), 2)
-    return retaken(resized(Scene(scene.image[crop], truth[crop]), factor), rng)
+    return retaken(resized(part, factor), rng)
+
+
+def recoloured(scene: Scene, rng: Random) -> Scene:
+    """Return a part in other colours, so that a photograph is not known by heart."""
+    part = _cropped(scene, (0.5, 1.1), rng)
+    image = part.image.astype(np.float32) / 255
+    level = image.mean(axis=-1, keepdims=True)
+    shear = np.float32(np.eye(3) + rng.normal(0, 0.35, (3, 3)))
+    curves = np.float32(np.exp(rng.normal(0, 0.25) + rng.normal(0, 0.08, 3)))
+    image = (level + (image - level) @ shear).clip(0, 1) ** curves
+    part = with_levels(part, 255 * image * rng.uniform(0.85, 1.1, 3))
+    part = resized(part, log_uniform(rng, 0.8, 1.35))
+    return retaken(part, rng) if rng.random() < 0.3 else part
+
+
+def _cropped(scene: Scene, shares: tuple[float, float], rng: Random) -> Scene:
+    shape = np.array(scene.truth.shape)
+    keep = (shape * rng.uniform(*shares, 2).clip(0, 1)).astype(int)
+    top, left = rng.integers(0, shape - keep + 1)
+    crop = np.s_[top : top + keep[0], left : left + keep[1]]
+    return Scene(scene.image[crop], scene.truth[crop])
 
 
 def in_bands(scene: Scene, rng: Random) -> Scene:

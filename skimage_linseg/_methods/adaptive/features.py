@@ -34,8 +34,9 @@ from ..._regions.edges import Indices
 from ..._regions.tables import Regions
 from ...colour._homography import Homography, project_bands
 from . import surroundings
+from .past import recall
 from .surroundings import TINT_WEIGHT
-from .view import SCENE, Floats, View
+from .view import PAST_PAIR, SCENE, Floats, View
 
 # In levels². Variances far below that of rounding to 8 bits are all alike.
 _FAINT_VARIANCE = 0.05
@@ -64,10 +65,10 @@ def describe(regions: Regions, context: Context) -> View:
     inverse = context.space.homography.inverse()
     _describe_regions(*shared, inverse, regions.grains, view.regions)
     results = view.ends, view.shares, view.distinctness, view.pairs
-    _describe_pairs(*shared, regions.ends, regions.boundaries, *results)
+    _describe_pairs(*shared, view.regions, regions.ends, regions.boundaries, *results)
     surroundings.describe(view, sizes, vectors, looks)
     spreads = (math.log(x + _FAINT_SPREAD) for x in (scene.colour, scene.contrast))
-    view.regions[:, SCENE:] = scene.colourfulness, *spreads, bands > 3
+    view.regions[:, SCENE:] = scene.colourfulness, *spreads, bands > 3, context.foreign
     return view
 
 
@@ -134,6 +135,7 @@ def _describe_pairs(
     variances: Table,
     plain: Table,
     looks: Table,
+    regions: Floats,
     pairs: Indices,
     boundaries: Table,
     ends: Indices,
@@ -174,6 +176,8 @@ def _describe_pairs(
         logs = log(join((apart + 1, length / sqrt(frame) + 0.002)))
         contrasts = load(boundaries, (edge, CONTRAST), _CONTRASTS) / length
         store(features, edge, join((appearance, logs[0], roots, logs[1], contrasts)))
+        past = recall(boundaries, edge, regions[a, 0], regions[b, 0])
+        store(features, (edge, PAST_PAIR), past)
 
 
 @formula

@@ -2,7 +2,6 @@
 
 import copy
 import math
-from functools import partial
 
 import numpy as np
 
@@ -10,13 +9,7 @@ from ... import _checks
 from ..._graph.editing import Graph, editing
 from .rounds import Judge, group, merge_likely
 from .rule import fitted_rule
-from .view import Floats, View
 
-# A wrong merge of large regions loses two segments. So from this share of the frame
-# up, the rule must be surer: by this many log odds for each e-fold, to a limit.
-_LARGE, _CAUTION, _MOST_CAUTION = 0.001, 0.2, 0.9
-# Other people's regions straddle edges, which then look softer than they are.
-_FOREIGN_CAUTION = 0.6
 _GROUP_SHARE = 0.02  # of the frame: at scale 2, even odds group a pair of this size
 
 
@@ -24,8 +17,9 @@ def merge_materials(graph: Graph, scale: float | None = None) -> None:
     """Merge neighbours for as long as they are likely to be one material.
 
     A fitted network judges each edge, from how far each region lies from the
-    other's point, line and plane, from their boundary, and from the rest of the
-    graph. Locked regions and locked edges are left as they are.
+    other's point, line and plane, from their boundary, from the rest of the
+    graph, and from its own earlier verdicts. Locked regions and locked edges are
+    left as they are.
 
     Parameters
     ----------
@@ -56,10 +50,7 @@ def merge_materials_by(judge: Judge, graph: Graph, scale: float | None = None) -
         scale = state.context.scale if scale is None else scale
         scale = _checks.real("scale", scale, zero=False, infinite=True)
         before = copy.copy(state)
-        extra = _FOREIGN_CAUTION * state.context.foreign
-        merge_likely(
-            state, partial(_cautious, judge, extra), 2 * math.log(min(scale, 1))
-        )
+        merge_likely(state, judge, 2 * math.log(min(scale, 1)))
         if len(state) < state.context.finest:
             # The surest merges came first, whatever their size. Levels between are
             # more even, and truer, if the same segments are built small pairs first.
@@ -72,9 +63,3 @@ def merge_materials_by(judge: Judge, graph: Graph, scale: float | None = None) -
         if scale > 1:
             limit = math.log(_GROUP_SHARE * (scale * scale - 1) / 3)
             group(state, judge, limit, heed_locks=True)
-
-
-def _cautious(judge: Judge, extra: float, view: View) -> Floats:
-    excess = np.maximum(view.log_shares - math.log(_LARGE), 0)
-    caution = np.minimum(_CAUTION * excess, _MOST_CAUTION).take(view.ends[0])
-    return judge(view) + caution + extra

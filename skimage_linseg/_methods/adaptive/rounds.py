@@ -14,8 +14,10 @@ from ..._compile import kernel
 from ..._graph.state import Flags, RegionGraph
 from ..._model.moments import COUNT
 from ..._regions.edges import NONE, Indices
+from .caution import STOP, caution
 from .crowds import sets_an_object_apart
 from .features import describe
+from .past import remember, tempered
 from .view import Floats, View
 
 #: Returns the log odds that the regions of each edge are different materials.
@@ -24,10 +26,8 @@ Judge = Callable[[View], Floats]
 # The first rounds join only pairs below these log odds. They are fixed, and not
 # shares of the pairs, so that a change in one corner stays there.
 _THRESHOLDS = (-4.0, -2.6, -1.6, -0.8)
-# Pairs this sure join in chains, which saves rounds and gives truer outlines in
-# photographs. Otherwise, and past the rule's stop, a region moves once in a round.
-_CHAINED = -2.5
-# A region may take in any number of neighbours that are this much smaller.
+# Past the rule's stop, a region may take in any number of neighbours that are this
+# much smaller, or else just one.
 _SCRAP = 0.2
 # Pairs may become willing one by one, as along a strip. That must end.
 _MOST_ROUNDS = 40
@@ -38,29 +38,38 @@ _OBJECT_COST = math.log(0.11)  # small objects that are set apart last beyond sc
 class _Scored(NamedTuple):
     ends: Indices  # (2, edges): the smaller region, then the larger
     sizes: NDArray[np.float64]  # likewise
-    log_odds: Floats
-    distinctness: Floats
+    view: View  # of the regions that have a neighbour
+    verdicts: Floats
     free: Flags  # of locks
-    linked: int  # the number of regions that have a neighbour
+
+    @property
+    def log_odds(self) -> Floats:
+        """The verdicts, with even odds at the rule's stop."""
+        return self.verdicts - np.float32(STOP)
 
 
-def merge_likely(graph: RegionGraph, judge: Judge, limit: float = 0.0) -> None:
+def merge_likely(
+    graph: RegionGraph, judge: Judge, limit: float = 0.0, eagerness: float = 0.0
+) -> None:
     """Merge pairs at less than even odds, until one would pass `limit`."""
     thresholds, frame = iter(_THRESHOLDS), graph.context.scene.frame
     for _ in range(_MOST_ROUNDS):
         if not len(graph.regions.ends):
             return
         scored = _score(graph, judge)
-        willing = scored.free & (scored.log_odds < 0)
+        view = scored.view
+        costs = scored.log_odds + caution(view, graph.context.foreign) - eagerness
+        willing = scored.free & (costs < 0)
         willing ^= sets_an_object_apart(
-            graph.regions, scored.distinctness, frame, willing
+            graph.regions, view.distinctness, frame, willing
         )
         for threshold in thresholds:
-            if np.count_nonzero(surer := willing & (scored.log_odds < threshold)):
+            if np.count_nonzero(surer := willing & (costs < threshold)):
                 willing = surer
                 break
-        order = _in_order(scored.log_odds, willing)
-        if not _join(graph, scored, order, scored.log_odds, limit, chains=True):
+        if not _join(
+            graph, scored, _in_order(costs, willing), costs, limit, chains=True
+        ):
             return
 
 
@@ -76,11 +85,11 @@ def group(graph: RegionGraph, judge: Judge, limit: float, heed_locks: bool) -> N
         costs = scored.log_odds + np.log(a * b / (a + b) / graph.context.scene.frame)
         allowed = scored.free | (not heed_locks)
         objects = sets_an_object_apart(
-            graph.regions, scored.distinctness, graph.context.scene.frame, allowed
+            graph.regions, scored.view.distinctness, graph.context.scene.frame, allowed
         )
         costs[objects] = np.logaddexp(costs[objects], _OBJECT_COST)
         order = _in_order(costs, allowed)
-        most = math.ceil(_GROUPING_SHARE * min(len(order), scored.linked))
+        most = math.ceil(_GROUPING_SHARE * min(len(order), len(scored.view.weights)))
         if not _join(graph, scored, order[:most], costs, limit):
             return
 
@@ -120,14 +129,8 @@ def _score(graph: RegionGraph, judge: Judge) -> _Scored:
     locked = graph.locked_edges
     if np.count_nonzero(graph.locked_nodes):
         locked = locked | graph.locked_nodes.take(ends).any(axis=0)
-    return _Scored(
-        ends,
-        regions.moments[:, COUNT].take(ends),
-        judge(view),
-        view.distinctness,
-        ~locked,
-        len(view.weights),
-    )
+    sizes = regions.moments[:, COUNT].take(ends)
+    return _Scored(ends, sizes, view, tempered(view, judge(view)), ~locked)
 
 
 def _in_order(costs: NDArray[np.floating], allowed: Flags) -> NDArray[np.intp]:
@@ -143,15 +146,21 @@ def _join(
     limit: float = math.inf,
     chains: bool = False,
 ) -> bool:
-    """Merge those of these edges that do not clash. Return whether to go on."""
+    """Merge those of these edges that do not clash. Return whether to go on.
+
+    In `chains`, each region joins its likeliest larger neighbour, whatever that one
+    does. So no pair waits on another, and no scrap bridges two large regions.
+    """
     if not len(order):
         return False
     pairs = np.ascontiguousarray(scored.ends.take(order, axis=1).T)
     small, large = scored.sizes.take(order, axis=1)
-    taken = chains & (scored.log_odds[order] < _CHAINED)
+    taken = np.full(len(order), chains)
     _choose_pairs(pairs, small < _SCRAP * large, np.zeros(len(graph), np.int8), taken)
     within = costs[order] <= limit
-    graph.merge(chosen := pairs.compress(taken & within, axis=0))
+    if len(chosen := pairs.compress(taken & within, axis=0)):
+        graph.regions = remember(graph.regions, scored.view, scored.verdicts)
+        graph.merge(chosen)
     return len(chosen) == np.count_nonzero(taken)
 
 

@@ -12,9 +12,10 @@ Floats = NDArray[np.float32]
 
 #: A region's own features are followed from these columns by those of its
 #: surroundings, and of the scene.
-AROUND_REGION, SCENE, _REGION_COLUMNS = 18, 25, 29
-#: And a pair's by those of its surroundings.
-AROUND_PAIR = 34 + len(CONTRAST_NAMES)
+AROUND_REGION, SCENE, _REGION_COLUMNS = 18, 25, 30
+#: And a pair's by those of its past, and of its surroundings.
+PAST_PAIR = 34 + len(CONTRAST_NAMES)
+AROUND_PAIR = PAST_PAIR + 9
 _PAIR_COLUMNS = AROUND_PAIR + 5
 
 

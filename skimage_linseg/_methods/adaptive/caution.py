@@ -1,0 +1,30 @@
+"""How likely a pair must be to merge. All figures are log odds.
+
+They were chosen by all the benchmarks' sets together. The rule is fitted on rounds that
+obey them, so a large change needs a new fit.
+"""
+
+import math
+
+import numpy as np
+
+from .view import Floats, View
+
+#: The smallest regions merge up to here, since a scrap left over costs a whole segment.
+STOP = 1.1
+# A wrong merge of large regions loses two segments. So from this share of the frame
+# up, the rule must be surer: by so much for each e-fold, to a limit.
+_LARGE, _SLOPE, _MOST = 0.001, 0.3, 1.4
+# Other people's regions straddle edges, which then look softer than they are.
+_FOREIGN = 0.3
+# A short stretch gives a chancy verdict. So it must be surer too, for each e-fold that
+# it falls short of this share of the smaller region's outline.
+_SHORT, _SHORT_SLOPE = 0.4, 0.3
+
+
+def caution(view: View, foreign: bool) -> Floats:
+    """Return how far short of `STOP` each pair stops."""
+    excess = np.maximum(view.log_shares - math.log(_LARGE), 0)
+    own = np.minimum(_SLOPE * excess, _MOST) + _FOREIGN * foreign
+    shortness = -np.log((view.shares[0] / _SHORT).clip(1e-4, 1))
+    return own.take(view.ends[0]) + _SHORT_SLOPE * shortness
