@@ -47,9 +47,10 @@ class Case(NamedTuple):
 class _Variety(NamedTuple):
     """The shares of a source's cases that..."""
 
-    twinned: float = 0.3  # have a twin, if they are none of these:
     in_bands: float = 0.03  # get other bands than RGB
     foreign: float = 0.06  # start from other people's superpixels
+    #: Whether the others have a twin. Where the truth is exact, it teaches enough.
+    twinned: bool = False
 
 
 _VARIETIES = {
@@ -57,9 +58,9 @@ _VARIETIES = {
     "drawn": _Variety(),
     "printed": _Variety(foreign=0.25),
     "thin": _Variety(in_bands=0, foreign=0),  # superpixels would lose these things
-    "laboratory": _Variety(twinned=1, foreign=0.2),
-    "berkeley": _Variety(twinned=1, in_bands=0),
-    "clothes": _Variety(twinned=1),
+    "laboratory": _Variety(foreign=0.2),
+    "berkeley": _Variety(in_bands=0, twinned=True),
+    "clothes": _Variety(twinned=True),
 }
 
 
@@ -77,9 +78,9 @@ def drawn(index: int, textures: Path) -> list[Case]:
     return [_varied(drawing(index, textures), "drawn", rng)]
 
 
-def prints(index: int) -> list[Case]:
+def prints(index: int, textures: Path) -> list[Case]:
     rng = np.random.default_rng([_SEED, 5, index])
-    return [_varied(printed(index), "printed", rng)]
+    return [_varied(printed(index, textures), "printed", rng)]
 
 
 def thin(index: int, textures: Path) -> list[Case]:
@@ -145,7 +146,7 @@ def _varied(
     if draw > 1 - variety.foreign:
         return reduce(scene, source, _superpixels(scene.image, rng), opinions, rest)[0]
     case, labels = reduce(scene, source, None, opinions, rest)
-    if rng.random() >= variety.twinned:
+    if not variety.twinned:
         return case
     twin, others = reduce(alter.twin(scene, rng), source, None, opinions, rest)
     others = cv2.resize(

@@ -8,6 +8,7 @@ import numpy as np
 from skimage_linseg._graph.state import RegionGraph
 from skimage_linseg._methods.adaptive import rounds
 from skimage_linseg._methods.adaptive.caution import STOP, caution
+from skimage_linseg._methods.adaptive.past import tempered
 from skimage_linseg._methods.adaptive.view import View
 
 from .cases import Case
@@ -17,6 +18,10 @@ from .stakes import costs, disagreements
 # Early rounds are large and easy. One with this many edges is always kept.
 _EDGES_KEPT = 160
 _EAGERNESS = (-0.6, 0.5)  # log odds, so that the rule serves at other scales too
+# In this share of the cases with no twin, the rule is kept from merges that cost more
+# than this. Otherwise it would seldom see, in late rounds, what it had swallowed early.
+_GUIDED, _GRAVE = 0.6, 0.2
+_HELD_BACK = 0.3  # log odds past the stop. Any more would stand out in the rule's past
 
 
 class Example(NamedTuple):
@@ -35,13 +40,14 @@ class _Run(NamedTuple):
 
 
 def watch(case: Case, judge: rounds.Judge, rng: Random) -> list[Example]:
-    """The judge merges freely. Any guidance would show in its past, and be learnt."""
+    """Merge freely, or kept from mistakes."""
     eagerness = rng.uniform(*_EAGERNESS)
-    own = _run(case, judge, eagerness, rng)
+    guided = case.twin is None and rng.random() < _GUIDED
+    own = _run(case, judge, eagerness, guided, rng)
     if case.twin is None:
         return [_example(case, *kept, eagerness, None) for kept in own.rounds]
     twin, shared = case.twin
-    other = _run(twin, judge, eagerness, rng)
+    other = _run(twin, judge, eagerness, False, rng)
     return [
         _example(one, *kept, eagerness, (pieces, outcome.segments))
         for one, run, pieces, outcome in (
@@ -57,16 +63,28 @@ def by_colour(view: View) -> Array:
     return 1.2 * (view.pairs[:, 0] - 5)
 
 
-def _run(case: Case, judge: rounds.Judge, eagerness: float, rng: Random) -> _Run:
+def _run(
+    case: Case, judge: rounds.Judge, eagerness: float, guided: bool, rng: Random
+) -> _Run:
     graph, kept = RegionGraph(case.regions, case.context), []
 
     def watched(view: View) -> Array:
         if rng.random() < (chance := min(_EDGES_KEPT / len(view.pairs), 1)):
             kept.append((copy.copy(graph), view, chance))
-        return judge(view)
+        log_odds = judge(view)
+        if not guided:
+            return log_odds
+        grave = np.subtract(*costs(case, graph, view)) > _GRAVE
+        lack = _HELD_BACK - tempered(view, log_odds) - _shift(case, view, eagerness)
+        return log_odds + np.float32(1.4 * grave * lack.clip(0))  # before tempering
 
     rounds.merge_likely(graph, watched, eagerness=eagerness)
     return _Run(kept, graph.mapping)
+
+
+def _shift(case: Case, view: View, eagerness: float) -> Array:
+    """Return what makes a verdict negative if its pair is to merge."""
+    return caution(view, case.context.foreign) - STOP - eagerness
 
 
 def _example(
@@ -81,7 +99,7 @@ def _example(
     if_merged[0], if_left[0] = costs(case, graph, view)
     if twin is not None:
         if_merged[1], if_left[1] = disagreements(*twin, graph, view)
-        shifts[1] = caution(view, case.context.foreign) - STOP - eagerness
+        shifts[1] = _shift(case, view, eagerness)
     stakes = if_merged + if_left
     view = view._replace(
         regions=view.regions.astype("f2"), pairs=view.pairs.astype("f2")

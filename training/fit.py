@@ -30,16 +30,16 @@ _RATE, _LATE_RATE = 4e-3, 1e-3
 _REPLAYED = 4  # sets of examples that one epoch goes through
 #: The cases watched from each source, over `Sizes.watched`. Twins come on top.
 SHARES = {
-    "rendered": 0.32,
-    "drawn": 0.09,
-    "printed": 0.04,
-    "thin": 0.12,
-    "berkeley": 0.17,
+    "rendered": 0.36,
+    "drawn": 0.12,
+    "printed": 0.06,
+    "thin": 0.15,
+    "berkeley": 0.15,
     "clothes": 0.04,
     "glints": 0.04,
 }
 # In the second stage. With more of the paper's scenes, the rule learns them by heart.
-_LABORATORY_SHARE = 0.12
+_LABORATORY_SHARE = 0.16
 
 Sources = dict[str, list[Case]]
 
@@ -50,13 +50,13 @@ class Sizes(NamedTuple):
     #: Of a still life, and of a street or a landscape, for which there are real ones.
     photographs: tuple[int, int] = (8, 2)
     drawings: int = 1540
-    prints: int = 450
+    prints: int = 600
     thin: int = 1920
     glints: int = 500
     everyday: int | None = None  # photographs read from each folder
     copies: tuple[int, int, int] = (16, 3, 20)  # Berkeley, clothes, the paper's
-    watched: int = 2200  # cases in one set of examples
-    epochs: int = 12
+    watched: int = 2000  # cases in one set of examples
+    epochs: int = 10
     late_epochs: int = 5
 
 
@@ -82,7 +82,7 @@ def make_cases(
     jobs = {
         "rendered": (render, range(sizes.renders)),
         "drawn": (partial(cases.drawn, textures=textures), range(sizes.drawings)),
-        "printed": (cases.prints, range(sizes.prints)),
+        "printed": (partial(cases.prints, textures=textures), range(sizes.prints)),
         "thin": (partial(cases.thin, textures=textures), range(sizes.thin)),
         "berkeley": (
             partial(cases.berkeley, count=sizes.copies[0]),

@@ -16,14 +16,14 @@ from .examples import Example
 from .optimiser import Optimiser
 from .scenes.chance import Random
 
-WIDTH, STEPS = 48, 2
+WIDTH, STEPS = 48, 3
 _BATCH_EDGES = 3000
 _JITTER = 0.12  # noise on the features, in their standard deviations
 _AVERAGING = 0.998  # the rule is a running mean of the weights, which is steadier
 
 
 class Batch(NamedTuple):
-    """Several graphs as one."""
+    """Several graphs as one. Either all need a glance, or none."""
 
     regions: Tensor
     pairs: Tensor
@@ -34,6 +34,7 @@ class Batch(NamedTuple):
     apart: Tensor
     stakes: Tensor
     shifts: Tensor
+    steps: int
 
 
 def as_batch(examples: Sequence[Example]) -> Batch:
@@ -54,7 +55,9 @@ def as_batch(examples: Sequence[Example]) -> Batch:
         np.hstack([example.stakes for example in examples]),
         np.hstack([example.shifts for example in examples]),
     )
-    return Batch(*map(torch.from_numpy, arrays))
+    return Batch(
+        *map(torch.from_numpy, arrays), 1 if views[0].needs_a_glance else STEPS
+    )
 
 
 class Network(nn.Module):
@@ -94,7 +97,7 @@ class Network(nn.Module):
         regions = relu(torch.addmm(w["region_bias"], features, w["region"]))
         edges = self._scaled("pair", batch.pairs, jitter)
         halves = torch.stack([2 * small, 2 * large + 1])
-        for step in range(STEPS):
+        for step in range(batch.steps):
             if step > 0:
                 gathered = torch.zeros(2 * len(regions), WIDTH)
                 for half, share in zip(halves, batch.shares, strict=True):
@@ -166,6 +169,8 @@ class Fitter:
                 batch.stakes,
                 reduction="sum",
             ) / len(batch.pairs)
+            for weights in self._network.parameters():  # a glance leaves some unused
+                weights.grad = torch.zeros_like(weights)
             (100 * loss).backward()
             nn.utils.clip_grad_norm_(self._network.parameters(), 10)
             self._optimiser.step(float(rate))
@@ -179,11 +184,12 @@ class Fitter:
 
 
 def _grouped(examples: Sequence[Example], rng: Random) -> Iterator[list[Example]]:
-    group, edges = [], 0
-    wanted = min(_BATCH_EDGES, sum(len(example.view.pairs) for example in examples))
+    groups, edges = [[], []], [0, 0]  # of those that need more than a glance, and not
+    wanted = min(_BATCH_EDGES, sum(len(x.view.pairs) for x in examples) / 2)
     for index in rng.permutation(len(examples)):
-        group.append(examples[index])
-        edges += len(examples[index].view.pairs)
-        if edges >= wanted:
-            yield group
-            group, edges = [], 0
+        kind = int((view := examples[index].view).needs_a_glance)
+        groups[kind].append(examples[index])
+        edges[kind] += len(view.pairs)
+        if edges[kind] >= wanted:
+            yield groups[kind]
+            groups[kind], edges[kind] = [], 0

@@ -24,8 +24,8 @@ class Stakes(NamedTuple):
     #: How many times more an outline counts than its absence. Each person draws
     #: only some of those that are there.
     boundary: float = 1.0
-    #: How far a verdict to merge is doubted where the tints differ plainly. People
-    #: outline objects, not materials.
+    #: How far a verdict to merge is doubted where the tints differ plainly, or two flat
+    #: colours do. People outline objects, not materials.
     doubt: float = 0.0
     #: What a verdict to merge is worth within the segment for everything else.
     rest: float = 1.0
@@ -35,22 +35,23 @@ class Stakes(NamedTuple):
 STAKES = {
     "rendered": Stakes(scrap=0.5, plain=0.35, weight=1.6),
     "drawn": Stakes(scrap=0.25),
-    "printed": Stakes(scrap=0.25),
+    "printed": Stakes(scrap=0.25, weight=1.5),
     "thin": Stakes(),
     "glints": Stakes(scrap=0.6),
     "laboratory": Stakes(scrap=0.6, plain=0.3, weight=0.7),
-    "berkeley": Stakes(plain=0.25, outline=2.5, boundary=3.6, doubt=0.8),
-    "clothes": Stakes(scrap=0.4, plain=0.3, doubt=0.8, rest=0.0),
+    "berkeley": Stakes(plain=0.25, outline=2.5, boundary=4.0, doubt=0.8),
+    "clothes": Stakes(scrap=0.6, plain=0.3, doubt=0.8, rest=0.0, weight=1.6),
 }
 
 _HUE_STAKE = 0.8  # for swallowing another hue, which neither shade nor gloss can give
 _HUE_DOUBT = 0.8  # of any verdict to do so
 _MISPLACED_STAKE = 0.015  # for a scrap given to the wrong side
-_AREA_STAKE = 8.0  # for each whole frame wrongly merged, or wrongly left apart
+_AREA_STAKE = 16.0  # for each whole frame wrongly merged, or wrongly left apart
 # For a verdict that a case's twin does not share: for each whole frame in the smaller
 # region, and for a boundary as long as the frame is wide. Higher ones are steadier, but
 # the rule then follows its own errors, and loses thin things.
-_TWIN_AREA_STAKE, _TWIN_OUTLINE_STAKE = 12.0, 3.6
+_TWIN_AREA_STAKE, _TWIN_OUTLINE_STAKE = 16.0, 4.8
+_TWIN_DOUBT = 0.5  # of its verdict to merge what plainly differs
 _MOST_SEGMENTS = 25  # a scene with more counts for hardly more
 # Each pair is where something starts to hold, and where it holds in full.
 # In levels. A true boundary that cannot be seen would teach only superstition.
@@ -59,6 +60,7 @@ _PLAIN_GAPS, _PLAIN_TURNS = (35, 110), (12, 45)  # in all, and off the line of s
 _PLAIN_SIZES = (3, 25)  # pixels
 _OTHER_HUES, _LIT_LEVELS = (0.08, 0.18), (20, 60)
 _OTHER_TINTS, _OBJECT_SHARES = (0.1, 0.25), (3e-4, 1.5e-3)
+_FLAT_DISTINCTNESS, _MOTIF_SHARES = (0.1, 0.5), (1e-4, 4e-4)
 
 
 def costs(case: Case, graph: RegionGraph, view: View) -> tuple[Array, Array]:
@@ -67,12 +69,14 @@ def costs(case: Case, graph: RegionGraph, view: View) -> tuple[Array, Array]:
     (a, b), sizes = view.ends, graph.regions.moments[:, COUNT]
     means = means_of(graph.regions.moments).T
     colours, tints = scene.unproject(means), tint(means)
-    solid = _ramp(sizes[a], _PLAIN_SIZES)
-    plain = solid * _plainness(colours[:, a], colours[:, b])
+    solid, plain = _ramp(sizes[a], _PLAIN_SIZES), _plainness(graph, view)
     hue = solid * _ramp(hue_step(tints[:, a], tints[:, b]), _OTHER_HUES)
     hue *= _ramp(norm(colours)[view.ends].min(axis=0), _LIT_LEVELS)
-    doubt = _ramp(norm(tints[:, a] - tints[:, b]), _OTHER_TINTS)
-    doubt *= stakes.doubt * _ramp(sizes[a] / scene.frame, _OBJECT_SHARES)
+    tinted = _ramp(norm(tints[:, a] - tints[:, b]), _OTHER_TINTS)
+    tinted *= _ramp(sizes[a] / scene.frame, _OBJECT_SHARES)
+    flat = plain * _ramp(view.distinctness, _FLAT_DISTINCTNESS)
+    flat *= _ramp(sizes[a] / scene.frame, _MOTIF_SHARES)
+    doubt = stakes.doubt * np.maximum(tinted, flat)
     belief = 1 - np.maximum(doubt, _HUE_DOUBT * hue)
     area = _AREA_STAKE * sizes[a] / sizes.sum()
     outline = (
@@ -113,16 +117,21 @@ def disagreements(
     stakes = _TWIN_AREA_STAKE * sizes[a] / sizes.sum()
     stakes += _TWIN_OUTLINE_STAKE * lengths / np.sqrt(graph.context.scene.frame)
     stakes *= np.sqrt(view.shares[0])
-    return stakes * (1 - together), stakes * together
+    belief = 1 - _TWIN_DOUBT * _plainness(graph, view)
+    return stakes * (1 - together), stakes * together * belief
 
 
 def _ramp(values: Array, ends: tuple[float, float]) -> Array:
     return np.interp(values, ends, (0, 1))
 
 
-def _plainness(small: Array, large: Array) -> Array:
+def _plainness(graph: RegionGraph, view: View) -> Array:
+    moments = graph.regions.moments
+    colours = graph.context.scene.unproject(means_of(moments).T)
+    small, large = (colours[:, end] for end in view.ends)
     turn = _ramp(hue_step(small, large), _PLAIN_TURNS)
-    return np.maximum(_ramp(norm(small - large), _PLAIN_GAPS), turn)
+    solid = _ramp(moments[view.ends[0], COUNT], _PLAIN_SIZES)
+    return solid * np.maximum(_ramp(norm(small - large), _PLAIN_GAPS), turn)
 
 
 def _visibility(graph: RegionGraph) -> Array:

@@ -1,5 +1,7 @@
 """Flat printed things: cloth with small bold motifs, and sheets of samples."""
 
+from pathlib import Path
+
 import cv2
 import numpy as np
 
@@ -7,56 +9,81 @@ from skimage_linseg.evaluation import Scene
 
 from .camera import develop
 from .chance import Array, Random, blur, field, log_uniform, paint, unlike
+from .drawings import stuff
 
 _SEED = 60_000
 _FINE = 2  # they are drawn so many times larger, so that edges come out mixed
 _SPECK = 6e-5  # of the frame: a bold motif counts, down to this size
 
 
-def printed(index: int) -> Scene:
+def printed(index: int, textures: Path) -> Scene:
     """Return one of an endless series."""
     rng = np.random.default_rng([_SEED, index])
     rows = int(log_uniform(rng, 220, 460))
     shape = rows, int(rows * rng.uniform(1, 1.5))
     areas = np.zeros(_FINE * np.array(shape), np.int32)
-    cloth = index % 3 > 0
+    cloth = index % 4 > 0
     inks = (_cloth if cloth else _samples)(areas, rng)
     areas = _draped(areas, rng.uniform(0, 14 if cloth else 2), rng)
     image = cv2.resize(
         np.float32(inks)[areas], shape[::-1], interpolation=cv2.INTER_AREA
     )
     light = rng.uniform(0, 0.4) * field(shape, 5 * rows, rng)
-    light += rng.uniform(0, 0.06) * field(shape, 4, rng)
+    weave = rng.standard_normal(shape, np.float32)
+    light += rng.uniform(0, 0.25 if cloth else 0.08) * blur(weave, rng.uniform(0.5, 1))
+    areas = areas[::_FINE, ::_FINE]
     if cloth:
+        for label in range(len(inks), len(inks) + rng.integers(4)):
+            inside = _blob(shape, rng)
+            surface = stuff(shape, paint(rng, muted=True), textures, rng)
+            image += blur(inside.astype("f4"), 0.5)[..., None] * (surface - image)
+            areas[inside] = label
+        light += rng.uniform(0, 0.7) * np.minimum(field(shape, 3 * rows, rng), 0)
         folds = np.hypot(blur(field(shape, rows, rng), 2), 0.2)
         light += rng.uniform(0, 0.6) * np.log(folds)
     image *= np.exp(light)[..., None]
-    zoom = log_uniform(rng, 0.8, 2.4)
-    return develop(image, areas[::_FINE, ::_FINE], rng, zoom, 0.4, _SPECK)
+    zoom = log_uniform(rng, 0.65, 2.5)
+    return develop(image, areas, rng, zoom, 0.4, _SPECK)
+
+
+def _blob(shape: tuple[int, int], rng: Random) -> Array:
+    """Return where a thing lies on the cloth."""
+    offsets = np.indices(shape).T - rng.random(2) * shape
+    distance = np.linalg.norm(offsets / rng.uniform(0.08, 0.35, 2) / shape, axis=-1).T
+    return distance + 0.2 * blur(field(shape, shape[0], rng), 4) < 1
 
 
 def _cloth(areas: Array, rng: Random) -> list[Array]:
-    """Draw bands, some strewn with motifs, and return the inks."""
-    inks: list[Array] = []
-    for _ in range(count := rng.integers(3, 9)):
+    """Draw bands, some with motifs or stripes, and return the inks."""
+    inks = [np.full(3, rng.uniform(0.6, 0.9)), np.full(3, rng.uniform(0.015, 0.05))]
+    for _ in range(rng.integers(1, 7)):
         inks.append(unlike(inks, rng))
-    top, (height, width) = 0, areas.shape
+    top, height = 0, len(areas)
     while top < height:
-        band = areas[top : (top := top + int(height * log_uniform(rng, 0.02, 0.35)))]
-        ground, *others = rng.permutation(count).tolist()[: rng.integers(2, 6)]
-        band[:] = ground
-        if rng.random() < 0.5:
-            continue
-        radius = height * log_uniform(rng, 0.009, 0.035)
-        pitch = radius * rng.uniform(2.2, 5)
-        corners, stretch = rng.choice([3, 4, 5, 12]), log_uniform(rng, 1, 2.5)
-        for place in np.ndindex(int(width / pitch), int(len(band) / pitch)):
-            turns = np.linspace(0, 2 * np.pi, corners, False) + rng.uniform(0, 7)
-            outline = np.column_stack([np.cos(turns) / stretch, np.sin(turns)])
-            outline *= radius * rng.uniform(0.7, 1.2, (corners, 1))
-            outline += pitch * (np.add(place, 0.5) + rng.normal(0, 0.12, 2))
-            cv2.fillPoly(band, [outline.astype(np.int32)], int(rng.choice(others)))
+        band = areas[top : (top := top + int(height * log_uniform(rng, 0.025, 0.3)))]
+        ground, *others = rng.permutation(len(inks)).tolist()[: rng.integers(2, 6)]
+        band[:], size = ground, height * log_uniform(rng, 0.012, 0.04)
+        if (draw := rng.random()) < 0.35:
+            _strew(band, size, others, rng)
+        elif draw < 0.6:
+            y, x = np.indices(band.shape)
+            phase = (x + rng.normal(0, 0.8) * y) / (2 * size)
+            wobble = blur(field(areas.shape, 12 * size, rng), size / 4)[: len(band)]
+            band[(phase + rng.uniform(0, 0.8) * wobble) % 1 < 0.5] = others[0]
     return inks
+
+
+def _strew(band: Array, radius: float, inks: list[int], rng: Random) -> None:
+    pitch, rim = radius * rng.uniform(1.8, 4.5), rng.random() < 0.3
+    corners, stretch = rng.choice([3, 3, 4, 5, 12]), log_uniform(rng, 1, 2)
+    for place in np.ndindex(*(np.array(band.shape[::-1]) / pitch + 0.5).astype(int)):
+        turns = np.linspace(0, 2 * np.pi, corners, False) + rng.uniform(0, 7)
+        outline = np.column_stack([np.cos(turns) / stretch, np.sin(turns)])
+        outline *= radius * rng.uniform(0.7, 1.2, (corners, 1))
+        outline += pitch * (np.add(place, 0.5) + rng.normal(0, 0.12, 2))
+        cv2.fillPoly(band, [outline.astype(np.int32)], int(rng.choice(inks)))
+        if rim:
+            cv2.polylines(band, [outline.astype(np.int32)], True, inks[0], 2)
 
 
 def _samples(areas: Array, rng: Random) -> list[Array]:

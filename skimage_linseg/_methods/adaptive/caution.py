@@ -11,7 +11,7 @@ import numpy as np
 from .view import Floats, View
 
 #: The smallest regions merge up to here, since a scrap left over costs a whole segment.
-STOP = 1.1
+STOP = 1.4
 # A wrong merge of large regions loses two segments. So from this share of the frame
 # up, the rule must be surer: by so much for each e-fold, to a limit.
 _LARGE, _SLOPE, _MOST = 0.001, 0.3, 1.4

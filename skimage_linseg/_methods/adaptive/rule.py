@@ -2,7 +2,8 @@
 
 Each region and each edge has a state. In a step, a region gathers the states of
 its edges and a summary of the whole scene, and each edge then hears from its two
-ends. ``python -m training`` writes the weights.
+ends. Half of all edges are in the first round, so that has only a glance: each edge
+hears its ends once. ``python -m training`` writes the weights.
 """
 
 from collections.abc import Mapping
@@ -56,13 +57,14 @@ class Rule:
         scene, news = np.empty((2, 1, width), np.float32)
         _layer(view.regions, w["region"], w["region_bias"], 0.0, regions)
         _layer(view.pairs, w["pair"], zero, linear, own)
-        for step in range(len(w["small"])):
+        steps = 1 if view.needs_a_glance else len(w["small"])
+        for step in range(steps):
             _layer(regions, w["small"][step], w["edge_bias"][step], linear, small)
             _layer(regions, w["large"][step], zero, linear, large)
             _update_edges(
                 width, own, small, large, view.ends, view.shares, edges, gathered
             )
-            if step < len(w["edge"]):
+            if step < steps - 1:
                 heard, change = small, large
                 _layer(view.weights[np.newaxis], regions, zero, linear, scene)
                 _layer(scene, w["scene"][step], w["gather_bias"][step], linear, news)

@@ -17,6 +17,7 @@ AROUND_REGION, SCENE, _REGION_COLUMNS = 18, 25, 30
 PAST_PAIR = 34 + len(CONTRAST_NAMES)
 AROUND_PAIR = PAST_PAIR + 9
 _PAIR_COLUMNS = AROUND_PAIR + 5
+_MANY_EDGES = 400
 
 
 class View(NamedTuple):
@@ -46,3 +47,8 @@ class View(NamedTuple):
     def log_shares(self) -> Floats:
         """Each region's share of the frame, which is its first feature."""
         return self.regions[:, 0]
+
+    @property
+    def needs_a_glance(self) -> bool:
+        """Whether it is a large graph's first round, which joins only the surest."""
+        return len(self.pairs) > _MANY_EDGES and not self.pairs[:, PAST_PAIR].any()
