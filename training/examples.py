@@ -76,7 +76,7 @@ def _run(
             return log_odds
         grave = np.subtract(*costs(case, graph, view)) > _GRAVE
         lack = _HELD_BACK - tempered(view, log_odds) - _shift(case, view, eagerness)
-        return log_odds + np.float32(1.4 * grave * lack.clip(0))  # before tempering
+        return log_odds + np.float32(1.7 * grave * lack.clip(0))  # before tempering
 
     rounds.merge_likely(graph, watched, eagerness=eagerness)
     return _Run(kept, graph.mapping)

@@ -35,7 +35,7 @@ SHARES = {
     "printed": 0.06,
     "thin": 0.15,
     "berkeley": 0.15,
-    "clothes": 0.04,
+    "clothes": 0.06,
     "glints": 0.04,
 }
 # In the second stage. With more of the paper's scenes, the rule learns them by heart.
@@ -56,7 +56,7 @@ class Sizes(NamedTuple):
     everyday: int | None = None  # photographs read from each folder
     copies: tuple[int, int, int] = (16, 3, 20)  # Berkeley, clothes, the paper's
     watched: int = 2000  # cases in one set of examples
-    epochs: int = 10
+    epochs: int = 11
     late_epochs: int = 5
 
 

@@ -35,8 +35,8 @@ class Stakes(NamedTuple):
 STAKES = {
     "rendered": Stakes(scrap=0.5, plain=0.35, weight=1.6),
     "drawn": Stakes(scrap=0.25),
-    "printed": Stakes(scrap=0.25, weight=1.5),
-    "thin": Stakes(),
+    "printed": Stakes(scrap=0.25, weight=1.8),
+    "thin": Stakes(weight=1.5),
     "glints": Stakes(scrap=0.6),
     "laboratory": Stakes(scrap=0.6, plain=0.3, weight=0.7),
     "berkeley": Stakes(plain=0.25, outline=2.5, boundary=4.0, doubt=0.8),

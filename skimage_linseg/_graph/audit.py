@@ -31,6 +31,7 @@ def run_audited(
     if len(merges):
         with editing(graph) as replay:
             replay.merge(merges)
+            replay.regions = start.regions  # with the rule's past verdicts
     for step in passes:
         returned = step(graph)
         try:

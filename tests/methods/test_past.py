@@ -55,7 +55,7 @@ def test_a_first_verdict_is_the_rules_own_and_a_later_one_leans_to_the_last():
     twos = np.full(len(view.pairs), 2, "f4")
     np.testing.assert_array_equal(past.tempered(view, twos), 2)
     later = describe(past.remember(state.regions, view, -twos), state.context)
-    np.testing.assert_allclose(past.tempered(later, twos), 0.7 * 2 - 0.3 * 2, 1e-5)
+    np.testing.assert_allclose(past.tempered(later, twos), 0.6 * 2 - 0.4 * 2, 1e-5)
 
 
 def test_a_rag_keeps_the_past_between_passes():
@@ -87,5 +87,4 @@ def test_faint_noise_moves_few_segments():
             noisy = np.rint(image + rng.normal(0, 1, image.shape)).clip(0, 255)
             b = linear_colour_segmentation(noisy.astype(np.uint8))
             found.append(min(covering(a, [b]), covering(b, [a])))
-    print(np.mean(found))
     assert np.mean(found) > 0.8

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from skimage_linseg.evaluation import dichromatic_scene
+from skimage_linseg.evaluation import Scene, dichromatic_scene
 
 torch = pytest.importorskip("torch")
 cases = pytest.importorskip("training.cases")
@@ -37,7 +37,7 @@ def test_a_twin_teaches_what_became_of_it():
     from training.stakes import disagreements
 
     labels = np.tile(np.repeat([0, 1, 2, 3], [5, 10, 15, 20]), (30, 1))
-    scene = dichromatic_scene(labels.shape, objects=["flat"], rng=0)
+    scene = Scene(np.full((*labels.shape, 3), 200, np.uint8), labels + 1)
     case, _ = cases.reduce(scene, labels=labels)
     # The twin's segments hold regions 0 and 1 with a third of 2, and the rest.
     others = np.tile(np.arange(50) // 10, (30, 1))
@@ -53,7 +53,6 @@ def test_a_twin_teaches_what_became_of_it():
 def test_fitting_for_materials_learns_and_its_network_gives_the_same_odds():
     from helpers import tray
 
-    from skimage_linseg.evaluation import Scene
     from training.materials import fit, network, tasks
 
     torch.manual_seed(0)

@@ -14,12 +14,12 @@ from .view import Floats, View
 STOP = 1.4
 # A wrong merge of large regions loses two segments. So from this share of the frame
 # up, the rule must be surer: by so much for each e-fold, to a limit.
-_LARGE, _SLOPE, _MOST = 0.001, 0.3, 1.4
+_LARGE, _SLOPE, _MOST = 0.001, 0.4, 1.8
 # Other people's regions straddle edges, which then look softer than they are.
-_FOREIGN = 0.3
+_FOREIGN = 0.5
 # A short stretch gives a chancy verdict. So it must be surer too, for each e-fold that
 # it falls short of this share of the smaller region's outline.
-_SHORT, _SHORT_SLOPE = 0.4, 0.3
+_SHORT, _SHORT_SLOPE = 0.4, 0.2
 
 
 def caution(view: View, foreign: bool) -> Floats:
