@@ -30,7 +30,8 @@ _HEARD_FEATURE, _LAST_FEATURE = PAST_PAIR, PAST_PAIR + 1 + _LAST
 def tempered(view: View, log_odds: Floats) -> Floats:
     """Return the verdicts that these log odds of the rule's amount to."""
     heard, last = view.pairs[:, _HEARD_FEATURE], view.pairs[:, _LAST_FEATURE]
-    return log_odds + _INERTIA * (last - heard * log_odds)
+    verdicts: Floats = log_odds + _INERTIA * (last - heard * log_odds)
+    return verdicts
 
 
 def remember(regions: Regions, view: View, verdicts: Floats) -> Regions:
