@@ -7,8 +7,7 @@ import numpy as np
 
 from skimage_linseg._graph.state import RegionGraph
 from skimage_linseg._methods.adaptive import rounds
-from skimage_linseg._methods.adaptive.caution import STOP, caution
-from skimage_linseg._methods.adaptive.past import tempered
+from skimage_linseg._methods.adaptive.caution import stops
 from skimage_linseg._methods.adaptive.view import View
 
 from .cases import Case
@@ -33,27 +32,31 @@ class Example(NamedTuple):
     shifts: Array  # what the rule's log odds are to be read with
 
 
+class _Round(NamedTuple):
+    graph: RegionGraph
+    view: View
+    costs: tuple[Array, Array]  # of merging and of not, by the truth
+    stops: Array
+    chance: float  # that it had of being kept
+
+
 class _Run(NamedTuple):
-    #: Each round that is kept, and the chance that it had.
-    rounds: list[tuple[RegionGraph, View, float]]
+    rounds: list[_Round]
     segments: Array  # of each first region, in the end
 
 
 def watch(case: Case, judge: rounds.Judge, rng: Random) -> list[Example]:
     """Merge freely, or kept from mistakes."""
-    eagerness = rng.uniform(*_EAGERNESS)
+    eagerness = float(rng.uniform(*_EAGERNESS))
     guided = case.twin is None and rng.random() < _GUIDED
     own = _run(case, judge, eagerness, guided, rng)
     if case.twin is None:
-        return [_example(case, *kept, eagerness, None) for kept in own.rounds]
+        return [_example(kept, None) for kept in own.rounds]
     twin, shared = case.twin
     other = _run(twin, judge, eagerness, False, rng)
     return [
-        _example(one, *kept, eagerness, (pieces, outcome.segments))
-        for one, run, pieces, outcome in (
-            (case, own, shared, other),
-            (twin, other, shared.T, own),
-        )
+        _example(kept, (pieces, outcome.segments))
+        for run, pieces, outcome in ((own, shared, other), (other, shared.T, own))
         for kept in run.rounds
     ]
 
@@ -69,39 +72,30 @@ def _run(
     graph, kept = RegionGraph(case.regions, case.context), []
 
     def watched(view: View) -> Array:
-        if rng.random() < (chance := min(_EDGES_KEPT / len(view.pairs), 1)):
-            kept.append((copy.copy(graph), view, chance))
-        log_odds = judge(view)
-        if not guided:
-            return log_odds
-        grave = np.subtract(*costs(case, graph, view)) > _GRAVE
-        lack = _HELD_BACK - tempered(view, log_odds) - _shift(case, view, eagerness)
-        return log_odds + np.float32(1.7 * grave * lack.clip(0))  # before tempering
+        verdicts, chance = judge(view), min(_EDGES_KEPT / len(view.pairs), 1)
+        if not ((keep := rng.random() < chance) or guided):
+            return verdicts
+        own = costs(case, graph, view)
+        limits = stops(view, case.context.foreign) + eagerness
+        if keep:
+            kept.append(_Round(copy.copy(graph), view, own, limits, chance))
+        grave = guided & (np.subtract(*own) > _GRAVE)
+        return np.where(grave, np.maximum(verdicts, limits + _HELD_BACK), verdicts)
 
     rounds.merge_likely(graph, watched, eagerness=eagerness)
     return _Run(kept, graph.mapping)
 
 
-def _shift(case: Case, view: View, eagerness: float) -> Array:
-    """Return what makes a verdict negative if its pair is to merge."""
-    return caution(view, case.context.foreign) - STOP - eagerness
-
-
-def _example(
-    case: Case,
-    graph: RegionGraph,
-    view: View,
-    chance: float,
-    eagerness: float,
-    twin: tuple[Array, Array] | None,
-) -> Example:
+def _example(kept: _Round, twin: tuple[Array, Array] | None) -> Example:
+    view = kept.view
     if_merged, if_left, shifts = np.zeros((3, 2, len(view.pairs)), np.float32)
-    if_merged[0], if_left[0] = costs(case, graph, view)
+    if_merged[0], if_left[0] = kept.costs
     if twin is not None:
-        if_merged[1], if_left[1] = disagreements(*twin, graph, view)
-        shifts[1] = _shift(case, view, eagerness)
+        if_merged[1], if_left[1] = disagreements(*twin, kept.graph, view)
+        shifts[1] = -kept.stops
     stakes = if_merged + if_left
     view = view._replace(
         regions=view.regions.astype("f2"), pairs=view.pairs.astype("f2")
     )
-    return Example(view, if_merged / (stakes + 1e-9), stakes / chance**0.25, shifts)
+    weights = stakes / kept.chance**0.25
+    return Example(view, if_merged / (stakes + 1e-9), weights, shifts)

@@ -32,10 +32,10 @@ _REPLAYED = 4  # sets of examples that one epoch goes through
 SHARES = {
     "rendered": 0.36,
     "drawn": 0.12,
-    "printed": 0.06,
+    "printed": 0.08,
     "thin": 0.15,
-    "berkeley": 0.15,
-    "clothes": 0.06,
+    "berkeley": 0.17,
+    "clothes": 0.12,
     "glints": 0.04,
 }
 # In the second stage. With more of the paper's scenes, the rule learns them by heart.
@@ -112,7 +112,7 @@ def fit_first(sources: Sources, sizes: Sizes) -> Network:
         fitter = Fitter(Network(as_batch(sets[0][::10])))
         fitter.epoch(sets[0], (_RATE, _RATE), rng)
         for epoch in range(sizes.epochs):
-            judge = fitter.mean.as_rule().log_odds
+            judge = fitter.mean.as_rule().judge
             coming = pool.apply_async(_watch_some, (judge, sizes.watched, epoch + 1))
             examples = list(chain(*sets))
             loss = fitter.epoch(examples, (rates[epoch], rates[epoch + 1]), rng)
@@ -124,7 +124,7 @@ def fit_first(sources: Sources, sizes: Sizes) -> Network:
 def fit_on(start: Network, choices: list[list[Case]], sizes: Sizes) -> list[Network]:
     """Go on from the first stage with each choice of the paper's scenes."""
     _shared["choices"] = choices
-    judge = start.as_rule().log_odds
+    judge = start.as_rule().judge
     with multiprocessing.get_context("fork").Pool(WORKERS) as pool:
         watch_some = partial(_watch_some, judge, sizes.watched)
         _shared["sets"] = pool.map(watch_some, range(100, 100 + sizes.late_epochs))
@@ -153,7 +153,7 @@ def _go_on(start: Network, sizes: Sizes, choice: int) -> Network:
     fitter, rng = Fitter(start), np.random.default_rng(2)
     rates = np.linspace(_LATE_RATE, 0, sizes.late_epochs + 1)
     for epoch in range(sizes.late_epochs):
-        judge = fitter.mean.as_rule().log_odds
+        judge = fitter.mean.as_rule().judge
         count = _LABORATORY_SHARE * sizes.watched
         real = _watch_among(_shared["choices"][choice], count, judge, rng)
         examples = real + _shared["sets"][epoch]

@@ -24,9 +24,10 @@ class Stakes(NamedTuple):
     #: How many times more an outline counts than its absence. Each person draws
     #: only some of those that are there.
     boundary: float = 1.0
-    #: How far a verdict to merge is doubted where the tints differ plainly, or two flat
-    #: colours do. People outline objects, not materials.
+    #: How far a verdict to merge is doubted where the tints differ plainly, and across
+    #: a bold edge, as of a zebra's stripe. People outline objects, not materials.
     doubt: float = 0.0
+    bold_doubt: float = 0.0
     #: What a verdict to merge is worth within the segment for everything else.
     rest: float = 1.0
     weight: float = 1.0  # of the whole case
@@ -39,8 +40,10 @@ STAKES = {
     "thin": Stakes(weight=1.5),
     "glints": Stakes(scrap=0.6),
     "laboratory": Stakes(scrap=0.6, plain=0.3, weight=0.7),
-    "berkeley": Stakes(plain=0.25, outline=2.5, boundary=4.0, doubt=0.8),
-    "clothes": Stakes(scrap=0.6, plain=0.3, doubt=0.8, rest=0.0, weight=1.6),
+    "berkeley": Stakes(
+        plain=0.25, outline=2.5, boundary=4.0, doubt=0.8, bold_doubt=0.6
+    ),
+    "clothes": Stakes(scrap=0.6, plain=0.3, doubt=0.8, rest=0.0, weight=2.0),
 }
 
 _HUE_STAKE = 0.8  # for swallowing another hue, which neither shade nor gloss can give
@@ -60,7 +63,7 @@ _PLAIN_GAPS, _PLAIN_TURNS = (35, 110), (12, 45)  # in all, and off the line of s
 _PLAIN_SIZES = (3, 25)  # pixels
 _OTHER_HUES, _LIT_LEVELS = (0.08, 0.18), (20, 60)
 _OTHER_TINTS, _OBJECT_SHARES = (0.1, 0.25), (3e-4, 1.5e-3)
-_FLAT_DISTINCTNESS, _MOTIF_SHARES = (0.1, 0.5), (1e-4, 4e-4)
+_BOLD_STEPS, _MOTIF_SHARES = (50, 140), (1e-4, 4e-4)
 
 
 def costs(case: Case, graph: RegionGraph, view: View) -> tuple[Array, Array]:
@@ -74,10 +77,8 @@ def costs(case: Case, graph: RegionGraph, view: View) -> tuple[Array, Array]:
     hue *= _ramp(norm(colours)[view.ends].min(axis=0), _LIT_LEVELS)
     tinted = _ramp(norm(tints[:, a] - tints[:, b]), _OTHER_TINTS)
     tinted *= _ramp(sizes[a] / scene.frame, _OBJECT_SHARES)
-    flat = plain * _ramp(view.distinctness, _FLAT_DISTINCTNESS)
-    flat *= _ramp(sizes[a] / scene.frame, _MOTIF_SHARES)
-    doubt = stakes.doubt * np.maximum(tinted, flat)
-    belief = 1 - np.maximum(doubt, _HUE_DOUBT * hue)
+    belief = 1 - np.maximum(stakes.doubt * tinted, _HUE_DOUBT * hue)
+    belief *= 1 - stakes.bold_doubt * _boldness(graph, view)
     area = _AREA_STAKE * sizes[a] / sizes.sum()
     outline = (
         stakes.outline * graph.regions.boundaries[:, LENGTH] / np.sqrt(scene.frame)
@@ -132,6 +133,13 @@ def _plainness(graph: RegionGraph, view: View) -> Array:
     turn = _ramp(hue_step(small, large), _PLAIN_TURNS)
     solid = _ramp(moments[view.ends[0], COUNT], _PLAIN_SIZES)
     return solid * np.maximum(_ramp(norm(small - large), _PLAIN_GAPS), turn)
+
+
+def _boldness(graph: RegionGraph, view: View) -> Array:
+    boundaries = graph.regions.boundaries
+    step = np.exp(boundaries[:, column("plain far step")] / boundaries[:, LENGTH])
+    shares = graph.regions.moments[view.ends[0], COUNT] / graph.context.scene.frame
+    return _ramp(step, _BOLD_STEPS) * _ramp(shares, _MOTIF_SHARES)
 
 
 def _visibility(graph: RegionGraph) -> Array:

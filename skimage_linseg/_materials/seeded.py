@@ -35,7 +35,7 @@ def grow(first: RegionGraph, seeds: Codes) -> Growth:
     fine, sure = graph.mapping, graph.seeds[graph.mapping]
     merge_materials(graph)
     coarse, likely = graph.mapping, graph.seeds[graph.mapping]
-    odds = merge_at_once(graph, fitted_rule().log_odds)[coarse]
+    odds = merge_at_once(graph, fitted_rule().judge)[coarse]
     return Growth((fine, coarse), (sure, likely, graph.seeds[graph.mapping]), odds)
 
 

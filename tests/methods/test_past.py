@@ -79,6 +79,15 @@ def test_a_scrap_joins_one_side_and_bridges_none():
     assert state.mapping.tolist() == [0, 0, 1]
 
 
+def test_a_glance_is_not_the_last_word():
+    labels = np.arange(400).reshape(20, 20).repeat(3, axis=0).repeat(3, axis=1)
+    state = state_of(np.ones((*labels.shape, 3)), labels)
+    rounds.merge_likely(
+        state, lambda view: view.shares[0] + (9 if view.needs_a_glance else -9)
+    )
+    assert len(state) == 1
+
+
 def test_faint_noise_moves_few_segments():
     rng, found = np.random.default_rng(0), []
     for image in data.astronaut(), data.coffee(), data.chelsea(), data.rocket():

@@ -59,7 +59,7 @@ def test_the_network_against_plain_loops():
 def test_the_order_of_the_bands_does_not_matter():
     image, labels = picture(), slic(picture(), 40)
     one, other = (view_of(x, labels, **RAW) for x in (image, image[..., [2, 0, 1]]))
-    judge = fitted_rule().log_odds
+    judge = fitted_rule().judge
     np.testing.assert_allclose(judge(one), judge(other), atol=0.05)
 
 

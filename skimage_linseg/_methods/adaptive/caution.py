@@ -11,20 +11,21 @@ import numpy as np
 from .view import Floats, View
 
 #: The smallest regions merge up to here, since a scrap left over costs a whole segment.
-STOP = 1.4
+STOP = 1.5
 # A wrong merge of large regions loses two segments. So from this share of the frame
 # up, the rule must be surer: by so much for each e-fold, to a limit.
-_LARGE, _SLOPE, _MOST = 0.001, 0.4, 1.8
+_LARGE, _SLOPE, _MOST = 0.0006, 0.3, 1.25
 # Other people's regions straddle edges, which then look softer than they are.
 _FOREIGN = 0.5
 # A short stretch gives a chancy verdict. So it must be surer too, for each e-fold that
 # it falls short of this share of the smaller region's outline.
-_SHORT, _SHORT_SLOPE = 0.4, 0.2
+_SHORT, _SHORT_SLOPE = 0.6, 0.4
 
 
-def caution(view: View, foreign: bool) -> Floats:
-    """Return how far short of `STOP` each pair stops."""
+def stops(view: View, foreign: bool) -> Floats:
+    """Return the verdict below which each pair is to merge."""
     excess = np.maximum(view.log_shares - math.log(_LARGE), 0)
-    own = np.minimum(_SLOPE * excess, _MOST) + _FOREIGN * foreign
-    shortness = -np.log((view.shares[0] / _SHORT).clip(1e-4, 1))
-    return own.take(view.ends[0]) + _SHORT_SLOPE * shortness
+    own = STOP - _FOREIGN * foreign - np.minimum(_SLOPE * excess, _MOST)
+    contact = np.log(np.minimum(view.shares[0] / _SHORT + 1e-4, 1))
+    found: Floats = own.take(view.ends[0]) + _SHORT_SLOPE * contact
+    return found

@@ -42,7 +42,7 @@ def merge_materials(graph: Graph, scale: float | None = None) -> None:
     >>> len(graph)
     4
     """
-    merge_materials_by(fitted_rule().log_odds, graph, scale)
+    merge_materials_by(fitted_rule().judge, graph, scale)
 
 
 def merge_materials_by(judge: Judge, graph: Graph, scale: float | None = None) -> None:

@@ -69,10 +69,10 @@ class Adaptive(Method):
     def passes(self) -> list[Pass]:
         if self.rule is None:
             return [partial(merge_materials)]
-        return [partial(merge_materials_by, self.rule.log_odds)]
+        return [partial(merge_materials_by, self.rule.judge)]
 
     def merge_on(self, graph: RegionGraph, smaller_than: float) -> None:
-        judge = (self.rule or fitted_rule()).log_odds
+        judge = (self.rule or fitted_rule()).judge
         if smaller_than < math.inf:
             rounds.absorb_small(graph, judge, smaller_than)
         else:

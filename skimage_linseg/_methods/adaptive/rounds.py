@@ -14,10 +14,10 @@ from ..._compile import kernel
 from ..._graph.state import Flags, RegionGraph
 from ..._model.moments import COUNT
 from ..._regions.edges import NONE, Indices
-from .caution import STOP, caution
+from .caution import STOP, stops
 from .crowds import sets_an_object_apart
 from .features import describe
-from .past import remember, tempered
+from .past import remember
 from .view import Floats, View
 
 #: Returns the log odds that the regions of each edge are different materials.
@@ -58,7 +58,7 @@ def merge_likely(
             return
         scored = _score(graph, judge)
         view = scored.view
-        costs = scored.log_odds + caution(view, graph.context.foreign) - eagerness
+        costs = scored.verdicts - stops(view, graph.context.foreign) - eagerness
         willing = scored.free & (costs < 0)
         willing ^= sets_an_object_apart(
             graph.regions, view.distinctness, frame, willing
@@ -67,9 +67,10 @@ def merge_likely(
             if np.count_nonzero(surer := willing & (costs < threshold)):
                 willing = surer
                 break
-        if not _join(
-            graph, scored, _in_order(costs, willing), costs, limit, chains=True
-        ):
+        order = _in_order(costs, willing)
+        if view.needs_a_glance and not len(order):  # which is not the last word
+            graph.regions = remember(graph.regions, view, scored.verdicts)
+        elif not _join(graph, scored, order, costs, limit, chains=True):
             return
 
 
@@ -130,7 +131,7 @@ def _score(graph: RegionGraph, judge: Judge) -> _Scored:
     if np.count_nonzero(graph.locked_nodes):
         locked = locked | graph.locked_nodes.take(ends).any(axis=0)
     sizes = regions.moments[:, COUNT].take(ends)
-    return _Scored(ends, sizes, view, tempered(view, judge(view)), ~locked)
+    return _Scored(ends, sizes, view, judge(view), ~locked)
 
 
 def _in_order(costs: NDArray[np.floating], allowed: Flags) -> NDArray[np.intp]:

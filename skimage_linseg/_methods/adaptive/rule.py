@@ -16,6 +16,7 @@ from ..._compile import fixed, kernel
 from ..._compile.memory import aligned_zeros
 from ..._compile.vectors import add_to, load, maximum, minimum, multiply_add, store
 from ..._regions.edges import Indices
+from .past import tempered
 from .view import Floats, View
 
 _TILE = 16  # floats in a cache line
@@ -45,6 +46,10 @@ class Rule:
 
     def __repr__(self) -> str:
         return f"<Rule of {sum(w.size for w in self.weights.values())} weights>"
+
+    def judge(self, view: View) -> Floats:
+        """Return the verdicts: the log odds, leaning toward the last round's."""
+        return tempered(view, self.log_odds(view))
 
     def log_odds(self, view: View) -> Floats:
         """Return, for each edge, the log odds that its regions should stay apart."""
