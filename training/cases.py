@@ -21,6 +21,7 @@ from skimage_linseg.evaluation import Scene
 from .scenes import alter
 from .scenes.camera import photograph
 from .scenes.chance import Array, Random, log_uniform
+from .scenes.charts import chart
 from .scenes.drawings import drawing
 from .scenes.glints import glinting
 from .scenes.prints import printed
@@ -81,6 +82,11 @@ def drawn(index: int, textures: Path) -> list[Case]:
 def prints(index: int, textures: Path) -> list[Case]:
     rng = np.random.default_rng([_SEED, 5, index])
     return [_varied(printed(index, textures), "printed", rng)]
+
+
+def charts(index: int, textures: Path) -> list[Case]:
+    rng = np.random.default_rng([_SEED, 7, index])
+    return [_varied(chart(index, textures), "printed", rng)]
 
 
 def thin(index: int, textures: Path) -> list[Case]:

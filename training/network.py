@@ -142,6 +142,15 @@ class Network(nn.Module):
         return scaled
 
 
+def mean_of(networks: Sequence[Network]) -> Network:
+    """Average the weights of networks that went on from one start."""
+    mean = copy.deepcopy(networks[0])
+    with torch.no_grad():
+        for name, weights in mean.w.items():
+            weights.copy_(torch.stack([x.w[name] for x in networks]).mean(dim=0))
+    return mean
+
+
 class Fitter:
     """A network under fitting, and the running mean of its weights."""
 

@@ -24,7 +24,7 @@ def printed(index: int, textures: Path) -> Scene:
     areas = np.zeros(_FINE * np.array(shape), np.int32)
     cloth = index % 4 > 0
     inks = (_cloth if cloth else _samples)(areas, rng)
-    areas = _draped(areas, rng.uniform(0, 14 if cloth else 2), rng)
+    areas = draped(areas, rng.uniform(0, 14 if cloth else 2), rng)
     image = cv2.resize(
         np.float32(inks)[areas], shape[::-1], interpolation=cv2.INTER_AREA
     )
@@ -34,7 +34,7 @@ def printed(index: int, textures: Path) -> Scene:
     areas = areas[::_FINE, ::_FINE]
     if cloth:
         for label in range(len(inks), len(inks) + rng.integers(4)):
-            inside = _blob(shape, rng)
+            inside = blob(shape, rng)
             surface = stuff(shape, paint(rng, muted=True), textures, rng)
             image += blur(inside.astype("f4"), 0.5)[..., None] * (surface - image)
             areas[inside] = label
@@ -46,7 +46,7 @@ def printed(index: int, textures: Path) -> Scene:
     return develop(image, areas, rng, zoom, 0.4, _SPECK)
 
 
-def _blob(shape: tuple[int, int], rng: Random) -> Array:
+def blob(shape: tuple[int, int], rng: Random) -> Array:
     """Return where a thing lies on the cloth."""
     offsets = np.indices(shape).T - rng.random(2) * shape
     distance = np.linalg.norm(offsets / rng.uniform(0.08, 0.35, 2) / shape, axis=-1).T
@@ -101,7 +101,7 @@ def _samples(areas: Array, rng: Random) -> list[Array]:
     return inks
 
 
-def _draped(areas: Array, sag: float, rng: Random) -> Array:
+def draped(areas: Array, sag: float, rng: Random) -> Array:
     """Turn a sheet, and bend it by about so many pixels."""
     y, x = np.indices(areas.shape, np.float32)
     turn = rng.normal(0, rng.choice([0.02, 0.6]))
