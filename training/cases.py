@@ -23,6 +23,7 @@ from .scenes.camera import photograph
 from .scenes.chance import Array, Random, log_uniform
 from .scenes.charts import chart
 from .scenes.drawings import drawing
+from .scenes.farms import farmland
 from .scenes.glints import glinting
 from .scenes.prints import printed
 from .scenes.render import cached_render
@@ -92,6 +93,12 @@ def charts(index: int, textures: Path) -> list[Case]:
 def thin(index: int, textures: Path) -> list[Case]:
     rng = np.random.default_rng([_SEED, 6, index])
     return [_varied(thin_scene(index, textures), "thin", rng)]
+
+
+def farms(index: int) -> list[Case]:
+    rng = np.random.default_rng([_SEED, 8, index])
+    rows, columns = rng.integers(250, 500, 2)
+    return [reduce(farmland((rows, columns), rng, alike=True), "thin")[0]]
 
 
 def glints(index: int) -> list[Case]:

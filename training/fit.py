@@ -50,8 +50,8 @@ _FIRST = _Stage(
 )
 # The paper's scenes teach the rule to swallow, so what it might lose then counts more.
 _SECOND = _Stage(
-    _FIRST.shares | {"charts": 0.06},
-    {"thin": 2.6, "rendered": 1.7, "charts": 2.5, "printed": 1.5},
+    _FIRST.shares | {"charts": 0.06, "farms": 0.05},
+    {"thin": 2.6, "rendered": 1.7, "charts": 2.5, "printed": 1.5, "farms": 2.6},
 )
 # With more of them, it learns them by heart.
 _LABORATORY_SHARE = 0.2
@@ -67,6 +67,7 @@ class Sizes(NamedTuple):
     drawings: int = 1540
     prints: int = 600
     charts: int = 400
+    farms: int = 400
     thin: int = 1920
     glints: int = 500
     everyday: int | None = None  # photographs read from each folder
@@ -77,7 +78,7 @@ class Sizes(NamedTuple):
     late_runs: int = 2  # whose weights are averaged
 
 
-TINY = Sizes(2, 48, (2, 2), 14, 3, 2, 12, 3, 1, (2, 2, 2), 24, 2, 1)
+TINY = Sizes(2, 48, (2, 2), 14, 3, 2, 2, 12, 3, 1, (2, 2, 2), 24, 2, 1)
 
 #: What forked workers read. Pickling it for each task would take longer than the task.
 _shared: dict[str, Any] = {}
@@ -101,6 +102,7 @@ def make_cases(
         "drawn": (partial(cases.drawn, textures=textures), range(sizes.drawings)),
         "printed": (partial(cases.prints, textures=textures), range(sizes.prints)),
         "charts": (partial(cases.charts, textures=textures), range(sizes.charts)),
+        "farms": (cases.farms, range(sizes.farms)),
         "thin": (partial(cases.thin, textures=textures), range(sizes.thin)),
         "berkeley": (
             partial(cases.berkeley, count=sizes.copies[0]),
