@@ -55,7 +55,7 @@ def test_a_first_verdict_is_the_rules_own_and_a_later_one_leans_to_the_last():
     twos = np.full(len(view.pairs), 2, "f4")
     np.testing.assert_array_equal(past.tempered(view, twos), 2)
     later = describe(past.remember(state.regions, view, -twos), state.context)
-    np.testing.assert_allclose(past.tempered(later, twos), 0.6 * 2 - 0.4 * 2, 1e-5)
+    np.testing.assert_allclose(past.tempered(later, twos), 0.56 * 2 - 0.44 * 2, 1e-5)
 
 
 def test_a_rag_keeps_the_past_between_passes():

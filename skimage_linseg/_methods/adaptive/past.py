@@ -23,7 +23,7 @@ _FADING = 0.65  # in each round, of the age and of the running mean
 _MOST_GROWTH = 3.0  # e-folds
 # The rule is fitted to be right, and heeds the past only as far as that pays. To be
 # steady too, a verdict takes this share from the last one.
-_INERTIA = np.float32(0.4)
+_INERTIA = np.float32(0.44)
 _HEARD_FEATURE, _LAST_FEATURE = PAST_PAIR, PAST_PAIR + 1 + _LAST
 
 
