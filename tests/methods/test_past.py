@@ -88,6 +88,16 @@ def test_a_glance_is_not_the_last_word():
     assert len(state) == 1
 
 
+@pytest.mark.parametrize(
+    ("spot", "count"), [((0.15, 0.25, 0.05), 1), ((0.5, 0.35, 0.1), 2)]
+)
+def test_at_one_verdict_a_shade_merges_and_another_hue_does_not(spot, count):
+    dot = np.hypot(*(np.indices((200, 200)) - 100)) < 3
+    state = state_of(np.where(dot[..., None], spot, (0.3, 0.5, 0.1)), dot)
+    rounds.merge_likely(state, lambda view: np.float32([0.5]))
+    assert len(state) == count
+
+
 def test_faint_noise_moves_few_segments():
     rng, found = np.random.default_rng(0), []
     for image in data.astronaut(), data.coffee(), data.chelsea(), data.rocket():

@@ -20,12 +20,17 @@ _FOREIGN = 0.5
 # A short stretch gives a chancy verdict. So it must be surer too, for each e-fold that
 # it falls short of this share of the smaller region's outline.
 _SHORT, _SHORT_SLOPE = 0.6, 0.4
+# Neither shade nor gloss changes a hue. So a region is surer to keep from one that
+# surrounds it, as rust from its leaf, as their hues go from so far apart to so far.
+_HUE, _OTHER_HUES = 1.0, np.log([0.04, 0.08])  # radians
 
 
 def stops(view: View, foreign: bool) -> Floats:
     """Return the verdict below which each pair is to merge."""
     excess = np.maximum(view.log_shares - math.log(_LARGE), 0)
     own = STOP - _FOREIGN * foreign - np.minimum(_SLOPE * excess, _MOST)
-    contact = np.log(np.minimum(view.shares[0] / _SHORT + 1e-4, 1))
-    found: Floats = own.take(view.ends[0]) + _SHORT_SLOPE * contact
+    contacts = view.shares[0]
+    shortness = -np.log((contacts / _SHORT).clip(1e-4, 1))
+    hue = np.interp(view.log_hue_steps, _OTHER_HUES, (0, _HUE)).astype(np.float32)
+    found: Floats = own.take(view.ends[0]) - _SHORT_SLOPE * shortness - hue * contacts
     return found

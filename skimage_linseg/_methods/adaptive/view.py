@@ -17,6 +17,7 @@ AROUND_REGION, SCENE, _REGION_COLUMNS = 18, 25, 30
 PAST_PAIR = 34 + len(CONTRAST_NAMES)
 AROUND_PAIR = PAST_PAIR + 9
 _PAIR_COLUMNS = AROUND_PAIR + 5
+_HUE_PAIR = 13  # the log of the squared step in hue
 _MANY_EDGES = 400
 
 
@@ -47,6 +48,11 @@ class View(NamedTuple):
     def log_shares(self) -> Floats:
         """Each region's share of the frame, which is its first feature."""
         return self.regions[:, 0]
+
+    @property
+    def log_hue_steps(self) -> Floats:
+        """Between the means of each pair."""
+        return self.pairs[:, _HUE_PAIR] / 2
 
     @property
     def needs_a_glance(self) -> bool:
