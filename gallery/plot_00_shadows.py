@@ -2,8 +2,8 @@
 Materials, not light
 ====================
 
-A path-traced table in hard sunlight. Shaded sides, highlights and most cast shadows
-stay with their surfaces. A shadow with a sharp outline all round can pass for paint.
+A path-traced table in hard sunlight. Shaded sides and highlights stay with their
+surfaces, and so do some cast shadows. One with a sharp outline can pass for paint.
 The rule learnt from the same renderer, but never saw this scene.
 """
 

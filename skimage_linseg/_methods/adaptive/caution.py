@@ -20,8 +20,8 @@ _FOREIGN = 0.5
 # A short stretch gives a chancy verdict. So it must be surer too, for each e-fold that
 # it falls short of this share of the smaller region's outline.
 _SHORT, _SHORT_SLOPE = 0.6, 0.4
-# Neither shade nor gloss changes a hue. So a region is surer to keep from one that
-# surrounds it, as rust from its leaf, as their hues go from so far apart to so far.
+# Neither shade nor gloss changes a hue. So to merge a spot into what surrounds it, as
+# rust into its leaf, needs up to this much more over this range of steps in hue.
 _HUE, _OTHER_HUES = 1.0, np.log([0.04, 0.08])  # radians
 
 
