@@ -30,8 +30,7 @@ _HEARD_FEATURE, _LAST_FEATURE = PAST_PAIR, PAST_PAIR + 1 + _LAST
 def tempered(view: View, log_odds: Floats) -> Floats:
     """Return the verdicts that these log odds of the rule's amount to."""
     heard, last = view.pairs[:, _HEARD_FEATURE], view.pairs[:, _LAST_FEATURE]
-    verdicts: Floats = log_odds + _INERTIA * (last - heard * log_odds)
-    return verdicts
+    return np.add(log_odds, _INERTIA * (last - heard * log_odds), dtype=np.float32)
 
 
 def remember(regions: Regions, view: View, verdicts: Floats) -> Regions:

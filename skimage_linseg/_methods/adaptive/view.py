@@ -52,7 +52,7 @@ class View(NamedTuple):
     @property
     def log_hue_steps(self) -> Floats:
         """Between the means of each pair."""
-        return self.pairs[:, _HUE_PAIR] / 2
+        return np.divide(self.pairs[:, _HUE_PAIR], 2, dtype=np.float32)
 
     @property
     def needs_a_glance(self) -> bool:
