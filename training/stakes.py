@@ -106,9 +106,7 @@ def disagreements(
     `shared` has the pixels of each first region in each of the twin's, and `segments`
     the twin's result.
     """
-    count, (a, b) = segments.max() + 1, view.ends
-    cells = graph.mapping[shared.row].astype(int) * count + segments[shared.col]
-    parts = np.bincount(cells, shared.data, len(graph) * count).reshape(-1, count)
+    parts, (a, b) = _overlaps(shared, segments, graph), view.ends
     parts /= np.linalg.norm(parts, axis=1, keepdims=True) + 1e-9
     together = np.einsum("es,es->e", parts[a], parts[b])
     sizes, lengths = (
@@ -120,6 +118,13 @@ def disagreements(
     stakes *= np.sqrt(view.shares[0])
     belief = 1 - _TWIN_DOUBT * _plainness(graph, view)
     return stakes * (1 - together), stakes * together * belief
+
+
+def _overlaps(pieces: sparse.coo_array, segments: Array, graph: RegionGraph) -> Array:
+    """Return each present region's pixels in each segment that the columns lie in."""
+    count = segments.max() + 1
+    cells = graph.mapping[pieces.row].astype(int) * count + segments[pieces.col]
+    return np.bincount(cells, pieces.data, len(graph) * count).reshape(-1, count)
 
 
 def _ramp(values: Array, ends: tuple[float, float]) -> Array:
@@ -160,8 +165,7 @@ def _ownership(
     They are that of a true segment that hangs on the verdict, and the verdict's weight.
     """
     count, segments = len(graph), pieces.shape[1]
-    cells = graph.mapping[pieces.row].astype(int) * segments + pieces.col
-    overlaps = np.bincount(cells, pieces.data, count * segments).reshape(count, -1)
+    overlaps = _overlaps(pieces, np.arange(segments), graph)
     owners = overlaps.argmax(axis=1)
     owned, sizes = overlaps[np.arange(count), owners], graph.regions.moments[:, COUNT]
     whole = np.maximum(np.bincount(pieces.col, pieces.data)[owners], 1)

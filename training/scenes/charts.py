@@ -8,9 +8,8 @@ import numpy as np
 from skimage_linseg.evaluation import Scene
 
 from .camera import develop
-from .chance import blur, field, log_uniform, paint
-from .drawings import stuff
-from .prints import blob, draped
+from .chance import field, log_uniform, paint
+from .prints import draped, lay_things
 
 _SEED = 70_000
 _WALL, _CARD, _GRID = range(3)
@@ -36,11 +35,8 @@ def chart(index: int, textures: Path) -> Scene:
     areas[top : top + len(card), left : left + card.shape[1]] = card
     areas = draped(areas, 0, rng)
     image = cv2.blur(np.float32(inks)[areas], (2, 2))
-    for label in range(len(inks), len(inks) + rng.integers(3)):
-        inside = blob(shape, rng)
-        surface = stuff(shape, paint(rng), textures, rng)
-        image += blur(inside.astype("f4"), 0.5)[..., None] * (surface - image)
-        areas[inside] = label
+    labels = range(len(inks), len(inks) + rng.integers(3))
+    lay_things(image, areas, labels, textures, rng, muted=False)
     shade = rng.uniform(0, 0.9) * np.minimum(field(shape, 4 * rows, rng), 0)
     zoom = log_uniform(rng, 0.6, 2.2)
     return develop(image * np.exp(shade)[..., None], areas, rng, zoom, 0.3)

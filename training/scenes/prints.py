@@ -33,11 +33,8 @@ def printed(index: int, textures: Path) -> Scene:
     light += rng.uniform(0, 0.25 if cloth else 0.08) * blur(weave, rng.uniform(0.5, 1))
     areas = areas[::_FINE, ::_FINE]
     if cloth:
-        for label in range(len(inks), len(inks) + rng.integers(4)):
-            inside = blob(shape, rng)
-            surface = stuff(shape, paint(rng, muted=True), textures, rng)
-            image += blur(inside.astype("f4"), 0.5)[..., None] * (surface - image)
-            areas[inside] = label
+        labels = range(len(inks), len(inks) + rng.integers(4))
+        lay_things(image, areas, labels, textures, rng, muted=True)
         light += rng.uniform(0, 0.7) * np.minimum(field(shape, 3 * rows, rng), 0)
         folds = np.hypot(blur(field(shape, rows, rng), 2), 0.2)
         light += rng.uniform(0, 0.6) * np.log(folds)
@@ -46,7 +43,18 @@ def printed(index: int, textures: Path) -> Scene:
     return develop(image, areas, rng, zoom, 0.4, _SPECK)
 
 
-def blob(shape: tuple[int, int], rng: Random) -> Array:
+def lay_things(
+    image: Array, areas: Array, labels: range, textures: Path, rng: Random, muted: bool
+) -> None:
+    """Paint a textured thing over the sheet for each label, in place."""
+    for label in labels:
+        inside = _blob(areas.shape, rng)
+        surface = stuff(areas.shape, paint(rng, muted), textures, rng)
+        image += blur(inside.astype("f4"), 0.5)[..., None] * (surface - image)
+        areas[inside] = label
+
+
+def _blob(shape: tuple[int, int], rng: Random) -> Array:
     """Return where a thing lies on the cloth."""
     offsets = np.indices(shape).T - rng.random(2) * shape
     distance = np.linalg.norm(offsets / rng.uniform(0.08, 0.35, 2) / shape, axis=-1).T
