@@ -22,6 +22,7 @@ from .view import Floats, View
 
 #: Returns the log odds that the regions of each edge are different materials.
 Judge = Callable[[View], Floats]
+Edges = NDArray[np.intp]
 
 # The first rounds join only pairs below these log odds. They are fixed, and not
 # shares of the pairs, so that a change in one corner stays there.
@@ -70,7 +71,7 @@ def merge_likely(
         order = _in_order(costs, willing)
         if view.needs_a_glance and not len(order):  # which is not the last word
             graph.regions = remember(graph.regions, view, scored.verdicts)
-        elif not _join(graph, scored, order, costs, limit, chains=True):
+        elif not _join(graph, scored, _in_chains(scored, order), costs, limit):
             return
 
 
@@ -91,7 +92,8 @@ def group(graph: RegionGraph, judge: Judge, limit: float, heed_locks: bool) -> N
         costs[objects] = np.logaddexp(costs[objects], _OBJECT_COST)
         order = _in_order(costs, allowed)
         most = math.ceil(_GROUPING_SHARE * min(len(order), len(scored.view.weights)))
-        if not _join(graph, scored, order[:most], costs, limit):
+        edges = _without_clashes(scored, order[:most])
+        if not _join(graph, scored, edges, costs, limit):
             return
 
 
@@ -100,7 +102,8 @@ def absorb_small(graph: RegionGraph, judge: Judge, min_size: float) -> None:
     while (graph.regions.moments[:, COUNT].take(graph.regions.ends) < min_size).any():
         scored = _score(graph, judge)
         order = _in_order(scored.log_odds, scored.sizes[0] < min_size)
-        _join(graph, scored, order[: (len(order) + 1) // 2], scored.log_odds)
+        edges = _without_clashes(scored, order[: (len(order) + 1) // 2])
+        _join(graph, scored, edges, scored.log_odds)
 
 
 def merge_at_once(graph: RegionGraph, judge: Judge) -> NDArray[np.float64]:
@@ -134,35 +137,43 @@ def _score(graph: RegionGraph, judge: Judge) -> _Scored:
     return _Scored(ends, sizes, view, judge(view), ~locked)
 
 
-def _in_order(costs: NDArray[np.floating], allowed: Flags) -> NDArray[np.intp]:
+def _in_order(costs: NDArray[np.floating], allowed: Flags) -> Edges:
     (edges,) = allowed.nonzero()
     return edges[costs[edges].argsort(kind="stable")]
+
+
+def _in_chains(scored: _Scored, order: Edges) -> Edges:
+    """Keep each region's first edge to a larger neighbour, whatever that one does.
+
+    So no pair waits on another, and no scrap bridges two large regions.
+    """
+    owners, places = scored.ends[0].take(order).astype(np.intp), np.arange(len(order))
+    firsts = np.full(owners.max(initial=0) + 1, len(order))
+    np.minimum.at(firsts, owners, places)
+    return order[firsts[owners] == places]
+
+
+def _without_clashes(scored: _Scored, order: Edges) -> Edges:
+    """Keep the edges whose scores will still hold once the earlier ones have merged."""
+    pairs = np.ascontiguousarray(scored.ends.take(order, axis=1).T)
+    small, large = scored.sizes.take(order, axis=1)
+    fates, taken = np.zeros(pairs.max(initial=0) + 1, "i1"), np.empty(len(order), bool)
+    _choose_pairs(pairs, small < _SCRAP * large, fates, taken)
+    return order[taken]
 
 
 def _join(
     graph: RegionGraph,
     scored: _Scored,
-    order: NDArray[np.intp],
+    edges: Edges,
     costs: NDArray[np.floating],
     limit: float = math.inf,
-    chains: bool = False,
 ) -> bool:
-    """Merge those of these edges that do not clash. Return whether to go on.
-
-    In `chains`, each region joins its likeliest larger neighbour, whatever that one
-    does. So no pair waits on another, and no scrap bridges two large regions.
-    """
-    if not len(order):
-        return False
-    pairs = np.ascontiguousarray(scored.ends.take(order, axis=1).T)
-    small, large = scored.sizes.take(order, axis=1)
-    taken = np.full(len(order), chains)
-    _choose_pairs(pairs, small < _SCRAP * large, np.zeros(len(graph), np.int8), taken)
-    within = costs[order] <= limit
-    if len(chosen := pairs.compress(taken & within, axis=0)):
+    """Merge those of these edges that are within the limit. Return whether to go on."""
+    if len(within := edges[costs[edges] <= limit]):
         graph.regions = remember(graph.regions, scored.view, scored.verdicts)
-        graph.merge(chosen)
-    return len(chosen) == np.count_nonzero(taken)
+        graph.merge(scored.ends.take(within, axis=1).T)
+    return 0 < len(within) == len(edges)
 
 
 _UNTOUCHED, _GROWN, _GONE = range(3)
@@ -172,16 +183,11 @@ _UNTOUCHED, _GROWN, _GONE = range(3)
 def _choose_pairs(
     pairs: Indices, is_scrap: Flags, fates: NDArray[np.int8], taken: Flags
 ) -> None:
-    """Add to the pairs already taken those whose scores will still hold."""
     for i in range(len(pairs)):
         small, large = pairs[i, 0], pairs[i, 1]
         open_host = (fates[large] == _UNTOUCHED) | (
             (fates[large] == _GROWN) & is_scrap[i]
         )
-        if (fates[small] != _GONE) & taken[i] | (
-            fates[small] == _UNTOUCHED
-        ) & open_host:
-            taken[i], fates[small] = True, _GONE
-            fates[large] += fates[large] == _UNTOUCHED
-        else:
-            taken[i] = False
+        taken[i] = (fates[small] == _UNTOUCHED) & open_host
+        if taken[i]:
+            fates[small], fates[large] = _GONE, _GROWN
