@@ -37,8 +37,9 @@ def resized(scene: Scene, factor: float) -> Scene:
 
 
 def compressed(scene: Scene, quality: int) -> Scene:
-    encoded = cv2.imencode(".jpg", scene.image, [cv2.IMWRITE_JPEG_QUALITY, quality])[1]
-    return replace(scene, image=cv2.imdecode(encoded, cv2.IMREAD_COLOR))
+    settings = [cv2.IMWRITE_JPEG_QUALITY, quality]
+    encoded = cv2.imencode(".jpg", scene.image[..., ::-1], settings)[1]  # takes BGR
+    return replace(scene, image=cv2.imdecode(encoded, cv2.IMREAD_COLOR)[..., ::-1])
 
 
 def twin(scene: Scene, rng: Random) -> Scene:

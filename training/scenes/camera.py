@@ -7,6 +7,7 @@ from skimage.measure import label
 
 from skimage_linseg.evaluation import Scene
 
+from .alter import compressed
 from .chance import Array, Random, blur, field, log_uniform
 from .render import SKY, Render
 from .repaint import repaint
@@ -82,12 +83,10 @@ def develop(
     image += noise * (image > 0) if rng.random() < 0.5 else noise
     if rng.random() < 0.45:
         image += rng.uniform(0.2, 1.2) * (image - blur(image, rng.uniform(0.7, 1.6)))
-    image = np.rint(255 * image.clip(0, 1)).astype(np.uint8)
+    scene = Scene(np.rint(255 * image.clip(0, 1)).astype(np.uint8), truth)
     if rng.random() < 0.55:
-        quality = [cv2.IMWRITE_JPEG_QUALITY, int(rng.integers(65, 98))]
-        encoded = cv2.imencode(".jpg", image[..., ::-1], quality)[1]
-        image = cv2.imdecode(encoded, cv2.IMREAD_COLOR)[..., ::-1]
-    return Scene(image, truth)
+        return compressed(scene, int(rng.integers(65, 98)))
+    return scene
 
 
 def segments_of(materials: Array, speck: float = _SPECK) -> Array:
