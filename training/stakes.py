@@ -72,7 +72,7 @@ def costs(case: Case, graph: RegionGraph, view: View) -> tuple[Array, Array]:
     (a, b), sizes = view.ends, graph.regions.moments[:, COUNT]
     means = means_of(graph.regions.moments).T
     colours, tints = scene.unproject(means), tint(means)
-    solid, plain = _ramp(sizes[a], _PLAIN_SIZES), _plainness(graph, view)
+    solid, plain = _ramp(sizes[a], _PLAIN_SIZES), _plainness(colours, sizes, view)
     hue = solid * _ramp(hue_step(tints[:, a], tints[:, b]), _OTHER_HUES)
     hue *= _ramp(norm(colours)[view.ends].min(axis=0), _LIT_LEVELS)
     tinted = _ramp(norm(tints[:, a] - tints[:, b]), _OTHER_TINTS)
@@ -116,7 +116,8 @@ def disagreements(
     stakes = _TWIN_AREA_STAKE * sizes[a] / sizes.sum()
     stakes += _TWIN_OUTLINE_STAKE * lengths / np.sqrt(graph.context.scene.frame)
     stakes *= np.sqrt(view.shares[0])
-    belief = 1 - _TWIN_DOUBT * _plainness(graph, view)
+    colours = graph.context.scene.unproject(means_of(graph.regions.moments).T)
+    belief = 1 - _TWIN_DOUBT * _plainness(colours, sizes, view)
     return stakes * (1 - together), stakes * together * belief
 
 
@@ -131,12 +132,10 @@ def _ramp(values: Array, ends: tuple[float, float]) -> Array:
     return np.interp(values, ends, (0, 1))
 
 
-def _plainness(graph: RegionGraph, view: View) -> Array:
-    moments = graph.regions.moments
-    colours = graph.context.scene.unproject(means_of(moments).T)
+def _plainness(colours: Array, sizes: Array, view: View) -> Array:
     small, large = (colours[:, end] for end in view.ends)
     turn = _ramp(hue_step(small, large), _PLAIN_TURNS)
-    solid = _ramp(moments[view.ends[0], COUNT], _PLAIN_SIZES)
+    solid = _ramp(sizes[view.ends[0]], _PLAIN_SIZES)
     return solid * np.maximum(_ramp(norm(small - large), _PLAIN_GAPS), turn)
 
 
