@@ -10,7 +10,6 @@ from scipy import ndimage
 from .._input.blocks import Box, split
 from .._input.forms import Picture
 from .._input.markers import Marks
-from .._regions.forest import relabel
 from ..colour._space import WorkingSpace
 from .layout import Layout
 from .looks import Codes
@@ -38,7 +37,7 @@ def settle(
         codes = (codes + 1).astype(np.min_scalar_type(len(names)))
         seeds = rows[own], columns[own], codes
         shared = _share_out(layout.picture.crop(box), layout.space, inside, seeds)
-        found = relabel(shared, np.append(0, names).astype(labels.dtype))
+        found = np.append(0, names).astype(labels.dtype).take(shared)
         np.copyto(labels[box.slices], found, where=inside)
 
 

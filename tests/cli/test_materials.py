@@ -94,6 +94,19 @@ def test_a_batch_from_one_example(monkeypatch):
     assert main(arguments) == 2
 
 
+@pytest.mark.parametrize("last", [3, 300, 70_000])
+def test_two_classes_of_one_colour_share_what_they_mark(last):
+    image = np.full((120, 160, 3), (205, 200, 190), np.uint8)
+    image[30:90, 20:140] = 60, 140, 50
+    markers = np.zeros((120, 160), int)
+    markers[5:9, 20:140], markers[55:65, 30:40], markers[55:65, 120:130] = 1, 2, last
+    save("a.png", image), np.save("m.npy", markers)
+    assert main(["a.png", "--markers", "m.npy", "--format", "npy"]) == 0
+    labels = np.load("a.labels.npy")
+    np.testing.assert_array_equal(labels, find_materials(image, markers))
+    assert labels[60, [25, 75, 85, 135]].tolist() == [2, 2, last, last]
+
+
 def test_unaided():
     save("a.png", IMAGE)
     assert main(["a.png", "--materials", "--mean-colour", "--polygons"]) == 0
