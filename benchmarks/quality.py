@@ -118,7 +118,7 @@ def superpixels(run: Run) -> None:
     scenes = run.some(read_dataset(run.data / "colorseg"))
     rows = []
     for name, start in {
-        "Our first regions": partial(segment, passes=[]),
+        "Our superpixels": partial(segment, passes=[]),
         "slic (200)": partial(slic, n_segments=200),
         "slic (2000)": partial(slic, n_segments=2000),
         "felzenszwalb (50, 0.5, 20)": lambda image: felzenszwalb(image, 50, 0.5, 20),
@@ -161,7 +161,7 @@ def plants(run: Run) -> None:
     scenes, rows = run.some(read_labelled(run.data / "plants")), []
     for name, method in {
         "Default": segment,
-        "Its first regions": partial(segment, passes=[]),
+        "Its superpixels": partial(segment, passes=[]),
         "felzenszwalb (700, 0.8, 50)": lambda x: felzenszwalb(x, 700, 0.8, 50),
     }.items():
         results = [method(scene.image) for scene in scenes]

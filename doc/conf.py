@@ -4,7 +4,7 @@ from docutils import nodes
 from sphinx.util.docutils import SphinxDirective
 
 import skimage_linseg
-from skimage_linseg._io.formats import FORMATS
+from skimage_linseg.io._files.formats import FORMATS
 
 project = "skimage-linseg"
 copyright = "2026, the skimage-linseg developers"

@@ -4,7 +4,7 @@ Materials, not light
 
 A path-traced table in hard sunlight. Shaded sides and highlights stay with their
 surfaces, and so do some cast shadows. One with a sharp outline can pass for paint.
-The rule learnt from the same renderer, but never saw this scene.
+The edge classifier learnt from the same renderer, but never saw this scene.
 """
 
 import matplotlib.pyplot as plt

@@ -2,12 +2,12 @@
 
 import lazy_loader as _lazy
 
-__version__ = "0.4.0"
+__version__ = "0.5.0"
 
 # These repeat __init__.pyi, which attach_stub could not read from a zip file.
 __getattr__, __dir__, __all__ = _lazy.attach(
     __name__,
-    submodules=["colour", "evaluation", "graph", "predecessors"],
+    submodules=["colour", "evaluation", "graph", "io", "measure", "predecessors"],
     submod_attrs={
         "_api.highlights": ["remove_highlights"],
         "_api.materials": ["find_materials"],
@@ -19,5 +19,8 @@ __getattr__, __dir__, __all__ = _lazy.attach(
         ],
         "_api.tiled": ["segment_tiled"],
         "_hierarchy": ["Hierarchy"],
+        "_materials.estimator": ["MaterialClassifier"],
     },
 )
+# An import with a star must not hide scikit-image's modules of these names.
+__all__ = [name for name in __all__ if name not in ("io", "measure")]

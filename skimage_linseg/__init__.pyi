@@ -1,4 +1,6 @@
 from . import colour, evaluation, graph, predecessors
+from . import io as io
+from . import measure as measure
 from ._api.highlights import remove_highlights
 from ._api.materials import find_materials
 from ._api.region_models import region_models
@@ -9,11 +11,13 @@ from ._api.segmentation import (
 )
 from ._api.tiled import segment_tiled
 from ._hierarchy import Hierarchy
+from ._materials.estimator import MaterialClassifier
 
 __version__: str
 
 __all__ = [
     "Hierarchy",
+    "MaterialClassifier",
     "colour",
     "evaluation",
     "find_materials",

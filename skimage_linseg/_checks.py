@@ -1,9 +1,11 @@
 """Checks of scalar arguments, and warnings."""
 
 import math
+import re
 import sys
 import warnings
 from collections.abc import Collection
+from contextlib import suppress
 from numbers import Integral, Real
 from typing import Any
 
@@ -52,6 +54,19 @@ def rank(value: Any) -> int:
     if integer("rank", value, 0) > 2:
         raise ValueError(f"rank must be 0 (point), 1 (line) or 2 (plane), not {value}.")
     return int(value)
+
+
+def pixel_size(text: Any) -> tuple[float, str]:
+    """Return the number and the unit of a size such as "0.05mm", or raise."""
+    words = re.sub("[µμ]", "u", text.strip().lower()) if isinstance(text, str) else ""
+    if found := re.fullmatch(r"(.*?)\s*(nm|um|mm|cm|m|dpi)", words):
+        with suppress(ValueError):
+            if 1e-30 < float(found[1]) < 1e30:
+                return float(found[1]), found[2]
+    raise ValueError(
+        f'{text!r} is not the side of a pixel. Write it as in pixel_size="0.05mm", '
+        "with nm, um, mm, cm, m or dpi."
+    )
 
 
 def warn(message: str) -> None:

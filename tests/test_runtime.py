@@ -250,3 +250,9 @@ def test_the_benchmarks_use_public_names_only():
 def test_the_stub_lists_the_public_names():
     stub = Path(skimage_linseg.__file__).with_suffix(".pyi").read_text("utf-8")
     assert re.findall(r'"(\w+)"', stub) == skimage_linseg.__all__
+    stub = Path(skimage_linseg.io.__file__).with_suffix(".pyi").read_text("utf-8")
+    assert re.findall(r'"(\w+)"', stub) == skimage_linseg.io.__all__
+
+
+def test_an_import_with_a_star_hides_none_of_scikit_image_s_modules():
+    assert {"io", "measure"} <= set(dir(skimage_linseg)) - set(skimage_linseg.__all__)

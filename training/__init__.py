@@ -1,1 +1,1 @@
-"""Fitting the adaptive method's rule. Run ``python -m training --help``."""
+"""Fitting the package's networks. Run ``python -m training --help``."""

@@ -1,49 +1,77 @@
-"""Render scenes, fit the adaptive method's rule, and cross-validate it.
+"""Fit one of the package's networks from nothing, and print its held-out scores.
 
-DATA holds ``bsds500-fit``, ``clothes-fit``, ``colorseg`` and ``textures``. Nothing else
-in it is read.
+The same commit, data and seed give the same weights on the same machine.
 """
 
 import argparse
+import hashlib
+import importlib
+import subprocess
 from pathlib import Path
 
 import cv2
-import numpy as np
 import torch
 
-from skimage_linseg._methods.adaptive import rule
-from skimage_linseg.evaluation import read_dataset
+from skimage_linseg import _weights
 
-from . import fit, folds
+from .recipe import Job, Recipe
+
+_NETWORKS = "edges", "materials", "gloss"
 
 
 def main() -> None:
     parser = argparse.ArgumentParser("python -m training", description=__doc__)
-    parser.add_argument("data", type=Path, metavar="DATA")
-    parser.add_argument(
-        "--cache", type=Path, required=True, help="a folder for the renders"
-    )
-    choice = parser.add_mutually_exclusive_group().add_argument
-    choice("--write", action="store_true", help="replace the package's rule")
-    choice("--tiny", action="store_true", help="only check that it runs")
+    add = parser.add_argument
+    add("network", choices=_NETWORKS)
+    add("data", type=Path, metavar="DATA", help="the folder of the datasets")
+    add("--cache", type=Path, required=True, help="a folder for generated scenes")
+    add("--seed", type=int, default=0)
+    add("--tiny", action="store_true", help="only check that it runs")
+    add = parser.add_mutually_exclusive_group().add_argument
+    add("--write", action="store_true", help="replace the package's weights")
+    add("--output", type=Path, metavar="FILE", help="write the weights here instead")
     arguments = parser.parse_args()
-    sizes = fit.TINY if arguments.tiny else fit.Sizes()
+    name, output = arguments.network, arguments.output
+    if arguments.write:
+        if arguments.tiny:
+            parser.error("a tiny fit is of no use to the package. Use --output")
+        output = Path(_weights.__file__).with_name(f"{name}.npz")
+    recipe: Recipe = importlib.import_module(f".{name}.recipe", __package__).RECIPE
+    folders = {x: arguments.data / x for x in recipe.folders}
+    if missing := [x for x, folder in folders.items() if not folder.is_dir()]:
+        parser.error(f"{arguments.data} lacks {', '.join(missing)}")
+    provenance = {
+        "commit": _commit(),
+        "seed": arguments.seed,
+        "data": {x: _checksum(folder) for x, folder in folders.items()},
+        "torch": str(torch.__version__),
+        "tiny": arguments.tiny,
+    }
     torch.set_num_threads(1)
     cv2.setNumThreads(0)
+    torch.manual_seed(arguments.seed)
+    job = Job(arguments.data, arguments.cache, arguments.seed, arguments.tiny)
+    weights = recipe.fit(job)
+    if output is not None:
+        _weights.save_weights(output, weights, recipe.features, **provenance)
 
-    scenes = read_dataset(arguments.data / "colorseg")[: 2 if arguments.tiny else None]
-    sources, real = fit.make_cases(arguments.data, scenes, arguments.cache, sizes)
-    start = fit.fit_first(sources, sizes)
-    numbered = list(zip(real, folds.assign_folds(scenes), strict=True))
-    choices = [
-        [case for own, fold in numbered if fold != left_out for case in own]
-        for left_out in range(folds.FOLDS + 1)  # the last leaves none out
-    ]
-    networks = fit.fit_on(start, choices, sizes)
-    *held_out, final = (network.as_rule() for network in networks)
-    if arguments.write:
-        np.savez(Path(rule.__file__).with_suffix(".npz"), **final.weights)
-    folds.report(scenes, held_out)
+
+def _commit() -> str | None:
+    """Return the checkout's commit, marked "-dirty" if it has been changed since."""
+    command = ["git", "describe", "--always", "--dirty", "--abbrev=40", "--exclude=*"]
+    try:
+        found = subprocess.check_output(command, cwd=Path(__file__).parent, text=True)
+    except (OSError, subprocess.CalledProcessError):
+        return None
+    return found.strip()
+
+
+def _checksum(folder: Path) -> str:
+    """Return the SHA-256 of the names and the contents of a folder's files."""
+    digest = hashlib.sha256()
+    for path in sorted(x for x in folder.rglob("*") if x.is_file()):
+        digest.update(path.relative_to(folder).as_posix().encode() + path.read_bytes())
+    return digest.hexdigest()
 
 
 if __name__ == "__main__":

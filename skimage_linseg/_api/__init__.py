@@ -1,1 +1,1 @@
-"""The public calls, and the one pipeline that they all run."""
+"""The public functions: each checks its arguments, and runs the pipeline."""

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from .._gloss.evidence import Evidence
+from .._gloss.features import GlossFeatures
 from .._gloss.light import find_light
 from .._gloss.matte import take_gloss
 from .._gloss.network import fitted_network
@@ -14,11 +14,11 @@ from .._input.containers import in_memory, unwrap
 from .._input.forms import Picture, as_picture, channels_last, check_labels
 from .._input.levels import find_levels
 from .._input.survey import survey
-from .._pixels.source import InMemory
+from .._pipeline import merging
+from .._pipeline.options import Options
+from .._pipeline.pixel_stage import PixelStage
 from .._threads import check_workers
 from ..colour._transfer import decode
-from . import pipeline
-from .options import Options
 
 _MOST_TINT = 100  # of a lamp's strongest band over its weakest
 
@@ -106,7 +106,7 @@ def remove_gloss(
     if (scale := scale_of(picture, options, workers)) is None:
         return
     if labels is None:
-        labels = pipeline.segment(InMemory(picture, workers), options)
+        labels = merging.segment(PixelStage.in_memory(picture, options, workers))
     reduced = Reduced.of(picture, scale, labels)
     del labels
     if light is None:
@@ -114,7 +114,7 @@ def remove_gloss(
     else:
         light = decode(np.asarray(light / light.max(), "f4"), options.transfer)
         light /= light.mean()
-    terms = fitted_network().terms(Evidence.of(reduced, light))
+    terms = fitted_network().terms(GlossFeatures.of(reduced, light))
     take_gloss(picture, scale, light, terms, reduced.step, out, workers)
 
 

@@ -1,24 +1,14 @@
 """The call that finds a material wherever it lies."""
 
 from collections.abc import Iterable
-from functools import partial
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from .. import _checks
-from .._input.forms import Picture, as_picture
-from .._input.markers import Marks, as_marks
-from .._materials import Course, Lesson, Study
-from .._pixels.source import InMemory
-from .._threads import check_workers
-from . import pipeline
-from .options import Options
-from .recent import Recent, fingerprint
-
-# What recent examples taught: each, in some 150 kB for RGB, and together.
-_lessons, _courses = Recent[Lesson](spare=16), Recent[Course](spare=4)
+from .._input.forms import as_picture
+from .._materials.estimator import MaterialClassifier
 
 
 def find_materials(
@@ -87,6 +77,7 @@ def find_materials(
 
     See Also
     --------
+    MaterialClassifier : Fit once, then predict, save and load.
     linear_colour_segmentation : One label for each connected piece.
     region_models : The colours of each material.
 
@@ -119,44 +110,15 @@ def find_materials(
             "Doubt is about what was marked. Give markers or examples, or leave "
             "return_doubt out."
         )
-    workers = check_workers(workers)
-    white_level = Options.checked(white_level=white_level).white_level
     picture = as_picture(image, mask, channel_axis, alpha)
-    marks = None if markers is None else as_marks(markers, bool(pairs))
-    if marks is not None:
-        marks = marks.on(picture)
-    course = None
-    if pairs:
-        course = _course(pairs, picture, channel_axis, alpha, white_level, workers)
-    found = study(picture, white_level, workers)
-    if _count(marks, course) == 1:
-        _checks.warn(
-            "Only one class is marked, so it covers everything. Mark the ground too. "
-            "If 0 is the ground in a whole mask, pass (mask > 0) + 1."
-        )
-    if marks is None and course is None:
-        return found.group(n_materials)
-    doubt = np.zeros(picture.shape, np.float32) if return_doubt else None
-    labels = found.classify(marks, course, doubt=doubt)
-    return labels if doubt is None else (labels, doubt)
-
-
-def study(picture: Picture, white_level: float | None, workers: int) -> Study:
-    """Run the pixel stage, which is all that markers do not change."""
-    options, source = (
-        Options.checked(white_level=white_level),
-        InMemory(picture, workers),
+    model = MaterialClassifier(
+        white_level=white_level, channel_axis=channel_axis, alpha=alpha, workers=workers
     )
-    plan = pipeline.prepare(source, options)
-    leaves = source.merge_pixels(plan)
-    graph = pipeline.start_graph(leaves.regions, plan, options)
-    narrow = np.int16 if len(graph) < 2**15 else np.int32
-    return Study(picture, graph, source.positions(leaves, narrow), workers)
-
-
-def _count(marks: Marks | None, course: Course | None) -> int:
-    own = [] if marks is None else marks.names.tolist()
-    return len({*own, *([] if course is None else course.teams.names.tolist())})
+    if pairs:
+        model._learn(pairs, keep=False, copy=False, argument="examples")
+    elif markers is None:
+        return model._prepare(picture).cluster(n_materials)
+    return model.predict(picture, markers, return_doubt=return_doubt)
 
 
 def _checked_examples(examples: Any) -> list[Any]:
@@ -166,29 +128,3 @@ def _checked_examples(examples: Any) -> list[Any]:
     if not all(isinstance(pair, tuple | list) and len(pair) == 2 for pair in pairs):
         raise TypeError("examples must be a list of pairs, as in [(photo, markers)].")
     return pairs
-
-
-def _course(
-    pairs: list[Any],
-    picture: Picture,
-    channel_axis: int | None,
-    alpha: bool | None,
-    white_level: float | None,
-    workers: int,
-) -> Course:
-    def teach(example: Picture, marks: Marks) -> Lesson:
-        return study(example, white_level, workers).lesson(marks.on(example))
-
-    keys, lessons = [], []
-    for number, (photo, markers) in enumerate(pairs):
-        try:
-            example = as_picture(photo, None, channel_axis, alpha)
-            marks = as_marks(markers)
-            keys.append((fingerprint(example, marks), white_level))
-            lessons.append(
-                _lessons.get(keys[-1], partial(teach, example, marks), len(pairs))
-            )
-            lessons[-1].check(picture)
-        except (TypeError, ValueError) as error:
-            raise type(error)(f"In examples[{number}]: {error}") from None
-    return _courses.get(tuple(keys), partial(Course, lessons))

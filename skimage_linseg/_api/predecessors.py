@@ -12,12 +12,11 @@ from .. import _checks
 from .._input.forms import as_picture
 from .._methods import klinker as _klinker
 from .._methods.nikolaev import basins_of, merge_ranks, pixels_of
+from .._pipeline.options import Options
+from .._pipeline.pixel_stage import PixelStage
 from .._pixels.measure import Window
-from .._pixels.source import InMemory
 from .._regions.edges import Indices
 from ..colour._smoothing import Filter
-from . import pipeline
-from .options import Options
 
 _WIDEST = 10.0  # pixels, of a Gaussian
 
@@ -208,9 +207,9 @@ def _run(
     picture = as_picture(image, mask, channel_axis)
     if (bands := picture.pixels.shape[-1]) not in (1, 3):
         raise ValueError(f"This algorithm is for RGB, not {bands} bands. Pick three.")
-    plan = pipeline.prepare(InMemory(picture, 1), options)
-    if not plan.pixel_count:
+    stage = PixelStage.in_memory(picture, options)
+    if not stage.plan.pixel_count:
         return np.zeros(picture.shape, np.int64)
-    labels = segment(plan.whole_window(picture))
+    labels = segment(stage.window())
     _, firsts = np.unique(labels[labels >= 0], return_index=True)
     return np.append(firsts.argsort().argsort() + 1, 0).astype(np.int64)[labels]

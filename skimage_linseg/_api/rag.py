@@ -10,11 +10,9 @@ from .. import _checks
 from .._graph.rag import context_of, make_rag
 from .._input.forms import as_labels, as_picture
 from .._methods import Pass, choose_method
-from .._pixels.exact import measure_labels
-from .._pixels.source import InMemory
+from .._pipeline.options import Options
+from .._pipeline.pixel_stage import PixelStage
 from .._regions.edges import NONE
-from . import pipeline
-from .options import Options
 
 
 def build_rag(
@@ -74,10 +72,8 @@ def build_rag(
     )
     picture = as_picture(image, mask, channel_axis, alpha)
     names, indices = as_labels(labels, picture)
-    plan = pipeline.prepare(InMemory(picture, workers=1), options)
-    regions = measure_labels(plan.whole_window(picture), indices, plan)
-    first = pipeline.start_graph(regions, plan, options)
-    first.names, first.context = names, first.context._replace(foreign=True)
+    first = PixelStage.in_memory(picture, options).graph_of_labels(indices)
+    first.names = names
     return make_rag(first, indices, rank)
 
 

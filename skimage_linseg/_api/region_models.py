@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from .. import _checks
-from .._input.forms import Picture, as_labels, as_picture
+from .._input.forms import as_labels, as_picture
 from .._input.levels import WHITE, find_levels, noise_level
 from .._input.survey import survey
 from .._model.clusters import describe_clusters
@@ -78,12 +78,6 @@ def region_models(
     if tolerance is not None:
         tolerance = _checks.real("tolerance", tolerance)
     picture = as_picture(image, mask, channel_axis, alpha)
-    return models_in(picture, labels, white_level, tolerance)
-
-
-def models_in(
-    picture: Picture, labels: Any, white_level: float | None, tolerance: float | None
-) -> dict[str, NDArray[Any]]:
     names, indices = as_labels(labels, picture)
     seen = survey(picture)
     levels = find_levels(seen, picture.pixels.dtype, white_level, True)

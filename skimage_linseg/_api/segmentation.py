@@ -9,10 +9,10 @@ from .. import _checks
 from .._hierarchy import Hierarchy
 from .._input.forms import as_picture
 from .._methods import Pass
-from .._pixels.source import InMemory
+from .._pipeline import merging
+from .._pipeline.options import Options
+from .._pipeline.pixel_stage import PixelStage
 from .._threads import check_workers
-from . import pipeline
-from .options import Options
 
 
 def linear_colour_segmentation(
@@ -147,8 +147,9 @@ def linear_colour_segmentation(
         offscale_threshold=offscale_threshold,
     )
     workers, exact = check_workers(workers), _checks.boolean("exact", exact)
-    source = InMemory(as_picture(image, mask, channel_axis, alpha), workers, exact)
-    labels: NDArray[np.int64] = pipeline.segment(source, options)
+    picture = as_picture(image, mask, channel_axis, alpha)
+    stage = PixelStage.in_memory(picture, options, workers, exact)
+    labels: NDArray[np.int64] = merging.segment(stage)
     return labels
 
 
@@ -211,6 +212,8 @@ def merge_hierarchy(
         n_segments=max_segments or 1,
     )
     workers = check_workers(workers)
-    source = InMemory(as_picture(image, mask, channel_axis, alpha), workers)
-    (leaves, merges), default = pipeline.merge_all(source, options)
-    return Hierarchy(source.positions(leaves), merges, default, options.start_label)
+    picture = as_picture(image, mask, channel_axis, alpha)
+    stage = PixelStage.in_memory(picture, options, workers)
+    (leaves, merges), default = merging.merge_all(stage)
+    pixels = stage.source.label_image(leaves)
+    return Hierarchy(pixels, merges, default, options.start_label)

@@ -3,10 +3,11 @@
 from collections.abc import Iterable
 from typing import Any
 
-from .._input.forms import Admitted, admit
+from .._input.forms import admit
 from .._methods import Pass
-from . import pipeline
-from .options import Options
+from .._pipeline import merging
+from .._pipeline.options import Options
+from .._pipeline.pixel_stage import PixelStage
 
 
 def segment_tiled(
@@ -98,15 +99,5 @@ def segment_tiled(
         offscale_threshold=offscale_threshold,
     )
     admitted = admit(array, mask, channel_axis, alpha).without_empty_bands()
-    return segment_admitted(admitted, options)
-
-
-def segment_admitted(admitted: Admitted, options: Options) -> Any:
-    from .._tiled.source import Tiled
-    from .._tiled.tiles import Tiles
-
-    # Whoever counts or looks at the regions needs them all.
-    unseen = options.passes is None and options.n_segments is None
-    spare_islands = unseen and options.method.ignores_islands
-    source = Tiled(Tiles(admitted), options.method.most_regions, spare_islands)
-    return pipeline.segment(source, options)
+    labels_only = options.passes is None and options.n_segments is None
+    return merging.segment(PixelStage.in_tiles(admitted, options, labels_only))

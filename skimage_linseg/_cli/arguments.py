@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import NoReturn
 
 from .. import __version__
-from .._measuring.text import printable, split_names
+from ..io._text import printable, split_names
 
 #: Flags that go to `linear_colour_segmentation` under the same name.
 OPTIONS = (
@@ -25,6 +25,12 @@ OPTIONS = (
     "exact",
     "white_level",
     "workers",
+)
+#: Flags that change the results. A run's record has them, and --resume compares them.
+DECISIVE = (
+    *(name for name in OPTIONS if name != "workers"),
+    *("materials", "n_materials", "model", "example", "markers", "zero_is_class"),
+    *("names", "ground", "pixel_size", "zones", "every", "mask", "alpha", "bands"),
 )
 _MEASURING = "names", "ground", "zones", "only_table", "report"
 #: The words that --zones and --pixel-size take, in place of a file and of a size.
@@ -83,6 +89,11 @@ def parse(arguments: Sequence[str] | None) -> argparse.Namespace:
     )
     add("--polygons", action="store_true", help="write NAME.geojson")
     add("-f", "--force", action="store_true", help="replace earlier outputs")
+    add(
+        "--resume",
+        action="store_true",
+        help="skip what an earlier run did, and add to its table and its report",
+    )
     add("-q", "--quiet", action="store_true", help="print errors only")
 
     add = parser.add_argument_group(
@@ -101,6 +112,14 @@ def parse(arguments: Sequence[str] | None) -> argparse.Namespace:
         default=[],
         metavar=("PHOTO", "MARKERS"),
         help="find those marked on another picture. It may be repeated",
+    )
+    add("--model", type=Path, metavar="FILE", help="find those of a saved model")
+    add(
+        "--save-model",
+        type=Path,
+        metavar="FILE",
+        help="save the examples, pictures and all, with the names, the ground and the "
+        "pixel size. It needs no other image",
     )
     add(
         "--zero-is-class",
@@ -184,13 +203,14 @@ def parse(arguments: Sequence[str] | None) -> argparse.Namespace:
     )
 
     settings = parser.parse_intermixed_args(arguments)
-    settings.marked = settings.markers is not None or bool(settings.example)
+    settings.marked = bool(settings.markers or settings.example or settings.model)
     settings.materials |= settings.marked or settings.n_materials is not None
     given = {
         name
         for name, value in vars(settings).items()
         if value != parser.get_default(name)
     }
+    settings.decisive = {x: getattr(settings, x) for x in DECISIVE if x in given}
     settings.summary = bool(given & {"table", "pixel_size", *_MEASURING})
     if mistake := _mistake(settings, given):
         parser.error(mistake)
@@ -203,7 +223,13 @@ def _mistake(settings: argparse.Namespace, given: set[str]) -> str | None:
 
     if settings.demo and settings.bands:
         return "--bands is for files, not for --demo"
-    if settings.demo == bool(settings.inputs):
+    if settings.force and settings.resume:
+        return "--force starts anew, and --resume goes on. Pass one"
+    if settings.save_model and not (settings.example or settings.model):
+        return "--save-model needs --example PHOTO MARKERS"
+    if settings.demo == bool(settings.inputs) and (
+        settings.demo or not settings.save_model
+    ):
         return "name an image or a folder, or else pass --demo"
     if "n_materials" in given and (settings.marked or settings.n_materials < 1):
         return "--n-materials must be 1 or more, and markers set the count themselves"
@@ -211,9 +237,11 @@ def _mistake(settings: argparse.Namespace, given: set[str]) -> str | None:
     if settings.materials and (flag := first_of(*for_segments)):
         return f"{flag} is for segments, not for materials"
     if not settings.materials and (flag := first_of(*_MEASURING)):
-        return f"{flag} is for materials. Add --example, --markers or --materials"
+        return (
+            f"{flag} is for materials. Add --example, --model, --markers or --materials"
+        )
     if not settings.marked and (flag := first_of("zero_is_class", "every")):
-        return f"{flag} needs --example or --markers"
+        return f"{flag} needs --example, --markers or --model"
     if settings.only_table and (
         flag := first_of("format", "mean_colour", "matte", "polygons")
     ):
@@ -222,7 +250,7 @@ def _mistake(settings: argparse.Namespace, given: set[str]) -> str | None:
         settings.materials or first_of("table", "polygons")
     ):
         return "--pixel-size needs --table, --polygons or a flag for materials"
-    if settings.zones == PIECES and not settings.ground:
+    if settings.zones == PIECES and not (settings.ground or settings.model):
         return "--zones pieces needs --ground, to know what lies between them"
     if settings.zones == "":
         return "--zones needs a file, or the word pieces"

@@ -7,26 +7,29 @@ from argparse import Namespace
 from collections.abc import Iterator
 from concurrent.futures import Future, ThreadPoolExecutor, wait
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
-from .._api.options import Options
+from .. import _memory
 from .._compile import on_first_compilation
 from .._input.forms import Picture
-from .._io import limits, memory
-from .._io.formats import GEO
-from .._io.photo import Frame, Photo
-from .._io.reading import check_file, read_photo, read_sequence
-from .._io.resolution import stated_dpi
-from .._measuring.units import Units
+from .._pipeline.options import Options
 from .._threads import check_workers
+from ..io._files.formats import GEO
+from ..io._files.photo import Frame, Photo
+from ..io._files.reading import check_file, read_first, read_photo, read_sequence
+from ..io._resolution import stated_units
+from ..io._zones import open_zones
+from ..measure._units import Units
 from .arguments import OPTIONS, PIECES, STATED
 from .console import Console
-from .folders import names_of, scan
+from .folders import scan
+from .materials import Materials, load_model
+from .measured import Measured
 from .outputs import Outputs
+from .progress import Progress
+from .signals import undisturbed
+from .summary import Summary
 from .targets import Targets, identity
-
-if TYPE_CHECKING:
-    from .measuring import Measuring
 
 _FAILED, _WRONG_USE = 1, 2
 _DEMO = Path("coffee")
@@ -60,8 +63,6 @@ class _Batch:
             Options.checked(**options)
         if settings.polygons and GEO.lacking:
             raise ValueError(f"--polygons needs an extra: {GEO.lacking}.")
-        size = settings.pixel_size
-        self._units = None if size in (None, STATED) else Units.of_size(size)
         self._mask = None
         if settings.mask is not None:
             with console.needing(settings.mask):
@@ -71,25 +72,46 @@ class _Batch:
             Path(x) for x in (settings.markers, settings.zones) if x and x != PIECES
         ]
         self._paths = [_DEMO] if settings.demo else self._find_paths(drawn)
-        self._names = names_of(self._paths)
         named = [*self._paths, *drawn, *(own for own, _ in settings.example)]
-        named += filter(None, [settings.mask])
-        self._targets = Targets(settings.output, named, settings.force)
-        self._measuring: Measuring | None = None
-        if settings.materials:
-            from . import measuring  # SciPy is slow to import
-
-            sound = (path for path in self._paths if path not in console.failed)
-            self._measuring = measuring.Measuring(
-                settings, console, self._targets, next(sound, None), self._read_example
-            )
+        self._targets = Targets(
+            [*named, *filter(None, [settings.mask, settings.model])]
+        )
+        self._progress, model = Progress(settings, console, self._paths), None
+        if settings.model:
+            with console.needing(settings.model):
+                model = load_model(settings)
+        size = settings.pixel_size
+        self._units = None if size in (None, STATED) else Units.of_size(size)
+        self._summary = Summary(settings, console, self._targets, self._progress)
+        self._zones: Any = lambda _: settings.zones
+        if settings.zones not in (None, PIECES):
+            with console.needing(path := Path(settings.zones)):
+                self._zones = open_zones(path, settings.tiled)
+        self._materials = self._fitted(model) if settings.materials else None
         settings.output.mkdir(parents=True, exist_ok=True)
+
+    def _fitted(self, model: Any) -> Materials:
+        """Fit the classifier to any examples, and save it if that is asked for."""
+        settings, console = self._settings, self._console
+        if_exists: Any = "replace" if settings.force else "match"
+        if settings.save_model:
+            self._targets.claim(settings.save_model, if_exists)
+        first = next((x for x in self._paths if x not in console.failed), None)
+        materials = Materials(settings, console, model, first, self._read_example)
+        materials.introduce()
+        materials.fit()
+        if settings.save_model:
+            writers = {settings.save_model: materials.model._writer()}
+            console.say(f"Model -> {self._targets.write(writers, if_exists)}")
+        return materials
 
     def work(self) -> None:
         """While this thread labels a file, another writes and reads its neighbours."""
-        paths, files = self._paths, ThreadPoolExecutor(1)
+        paths, files = self._still_to_do(), ThreadPoolExecutor(1)
         coming: Future[Outputs | None] | None = None
         writes: list[Future[None]] = []
+        unfinished: tuple[Path, Outputs | None] | None = None
+        finished = False
         try:
             with self._console.progress(len(paths)) as bar:
                 for index, path in enumerate(paths):
@@ -101,15 +123,38 @@ class _Batch:
                         wait(writes[-1:])
                     elif index + 1 < len(paths):
                         coming = files.submit(self._read, paths[index + 1])
+                    unfinished = path, outputs
                     self._label(path, outputs)
+                    unfinished = None
                     writes.append(files.submit(self._write, path, outputs, bar))
                     del outputs
                 for write in writes:
                     write.result()
+            finished = True
         finally:
-            files.shutdown(cancel_futures=True)
-        if self._measuring is not None:
-            self._measuring.finish()
+            with undisturbed():
+                if coming is not None:
+                    coming.cancel()
+                files.shutdown()
+                if unfinished and unfinished[1]:
+                    unfinished[1].close()
+                    self._progress.add_unfinished(unfinished[0], unfinished[1])
+                self._summary.write(finished)
+
+    def _still_to_do(self) -> list[Path]:
+        paths = []
+        for path in self._paths:
+            files = None
+            if path not in self._console.failed:
+                with self._console.attempting(path):
+                    files = self._progress.files_done(path)
+            self._targets.protect(files or ())
+            paths += [path] * (files is None)
+        if skipped := len(self._paths) - len(paths):
+            self._console.say(
+                f"Skipped {skipped:,} of {len(self._paths):,}: done before"
+            )
+        return paths
 
     def _find_paths(self, drawn: list[Path]) -> list[Path]:
         console, paths, skipped = self._console, [], set(map(identity, drawn))
@@ -134,14 +179,15 @@ class _Batch:
                 with self._console.terminal:
                     outputs = self._open(path)
                 for ending in outputs.endings:  # refuse before the work, if possible
-                    self._targets.claim(self._name(path, ending))
+                    target = self._target(path, ending)
+                    self._targets.claim(target, self._progress.if_exists(path))
                 return outputs
         return None
 
     def _open(self, path: Path) -> Outputs:
         settings, units, rest = self._settings, self._units, None
         if settings.pixel_size == STATED:
-            units = Units.of_dpi(*stated_dpi(path))
+            units = stated_units(path)
         if settings.marked and not settings.demo:
             rest = read_sequence(path, settings.every, settings.alpha, settings.bands)
         if rest is None:
@@ -149,9 +195,12 @@ class _Batch:
         else:
             rest = rest._replace(frames=self._in_turn(rest.frames, rest.length))
             first = next(rest.frames)
-        if self._measuring is None:
+        if self._materials is None:
             return Outputs(first.photo, settings, units)
-        return self._measuring.outputs(self._names[path].as_posix(), first, rest, units)
+        name = self._progress.names[path].as_posix()
+        return Measured(
+            name, first, rest, settings, units, self._materials, self._zones
+        )
 
     def _read_photo(self, path: Path, tiled: bool | None) -> Photo:
         if self._settings.demo and path is _DEMO:
@@ -162,10 +211,9 @@ class _Batch:
 
     def _read_example(self, path: Path) -> Photo:
         """Of a sequence, that is the first frame."""
-        options = self._settings.alpha, self._settings.bands
-        if path is not _DEMO and (found := read_sequence(path, 1, *options)):
-            return next(found.frames).photo
-        return self._read_photo(path, False)
+        if path is _DEMO:
+            return self._read_photo(path, False)
+        return read_first(path, False, self._settings.alpha, self._settings.bands)
 
     def _in_turn(self, frames: Iterator[Frame], length: int | None) -> Iterator[Frame]:
         """A decoder switches the terminal off, so it must wait for other threads."""
@@ -187,8 +235,10 @@ class _Batch:
             )
         return photo.masked(self._mask, "--mask")
 
-    def _name(self, path: Path, ending: str) -> Path:
-        return self._names[path].with_name(f"{path.stem}.{ending}")
+    def _target(self, path: Path, ending: str) -> Path:
+        name = self._progress.names[path].with_name(f"{path.stem}.{ending}")
+        target: Path = self._settings.output / name
+        return target
 
     def _label(self, path: Path, outputs: Outputs | None) -> None:
         if outputs is not None:
@@ -198,11 +248,16 @@ class _Batch:
     def _write(self, path: Path, outputs: Outputs | None, bar: Any) -> None:
         if outputs is not None and path not in self._console.failed:
             with self._console.attempting(path):
-                names = self._targets.write(
-                    {self._name(path, x): outputs.writer(x) for x in outputs.endings}
-                )
+                writers = {
+                    self._target(path, x): outputs.writer(x) for x in outputs.endings
+                }
+                names = self._targets.write(writers, self._progress.if_exists(path))
+                self._progress.add(path, outputs, list(writers))
                 self._console.say(f"{path}: {outputs.outcome}{names and ' -> '}{names}")
-                outputs.close()
+                if outputs.error:
+                    raise ValueError(outputs.error)
+        if outputs is not None:
+            outputs.close()
         with self._console.terminal:
             bar.update()
 
@@ -212,8 +267,8 @@ def _is_small(outputs: Outputs | None) -> bool:
         return True
     pixels = outputs.photo.pixels
     area = pixels.shape[0] * pixels.shape[1]
-    needed = limits.memory_needed(area, pixels.size // area, 8 * pixels.dtype.itemsize)
-    return not outputs.tiled and needed < _SHARED_MEMORY * memory.available()
+    needed = _memory.needed(area, pixels.size // area, 8 * pixels.dtype.itemsize)
+    return not outputs.tiled and needed < _SHARED_MEMORY * _memory.available()
 
 
 def _as_mask(picture: Picture) -> Any:

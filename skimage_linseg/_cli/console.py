@@ -1,19 +1,30 @@
 """What the command says, from any thread, about any file name."""
 
+import os
+import re
 import sys
 import threading
 import warnings
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
 from tqdm import tqdm
 
-from .._measuring.text import printable
+from ..io._text import printable
 
 _DECODERS = "PIL|tifffile|imagecodecs|rasterio|zarr"
-_AS_FLAGS = {"alpha=False": "--no-alpha", "alpha=True": "--alpha"}
+#: The library's messages name its arguments. These patterns turn them into flags.
+_AS_FLAGS = {
+    "alpha=False": "--no-alpha",
+    "alpha=True": "--alpha",
+    r"zero_is_class=True|\(mask > 0\) \+ 1": "--zero-is-class",
+    r'pixel_size="(.*?)"': r"--pixel-size \1",
+    "pass pixel_size": "pass --pixel-size",
+    "read_frames": "--example, --markers or --model",
+    "Save them as TIFF or NPY": "Use --format tiff or --format npy",
+}
 
 
 class Console:
@@ -27,13 +38,17 @@ class Console:
         if not self._quiet:
             self._print(text, stream or sys.stdout)
 
+    def insist(self, text: str) -> None:
+        """Say what must be heard even with --quiet."""
+        self._print(f"skimage-linseg: {text}", sys.stderr)
+
     def complain(self, path: Path | None, error: Exception) -> str:
         reason = getattr(error, "strerror", None) or str(error)
         if isinstance(error, MemoryError):
             reason = "Out of memory. Save the image as a TIFF, and pass --tiled."
         where = "" if path is None else f"{path}: "
-        reason = " ".join(reason.split())
-        self._print(f"skimage-linseg: {where}{reason}", sys.stderr)
+        reason = _with_flags(" ".join(reason.split()))
+        self.insist(f"{where}{reason}")
         return reason
 
     def progress(self, total: int | None, unit: str = "image") -> Any:
@@ -59,9 +74,7 @@ class Console:
         self._local.warnings = caught = dict[str, None]()
         yield
         for message in caught:
-            for argument, flag in _AS_FLAGS.items():
-                message = message.replace(argument, flag)
-            self.say(f"{path}: {message}", sys.stderr)
+            self.say(f"{path}: {_with_flags(message)}", sys.stderr)
 
     @contextmanager
     def attempting(self, path: Path) -> Iterator[None]:
@@ -86,4 +99,15 @@ class Console:
         encoding = stream.encoding or "utf-8"
         text = printable(text).encode(encoding, "backslashreplace").decode(encoding)
         with self.terminal:
-            tqdm.write(text, stream)
+            try:
+                tqdm.write(text, stream)
+                stream.flush()
+            except OSError:  # nobody is reading, as after "| head". The work goes on
+                with suppress(OSError), open(os.devnull, "wb") as void:
+                    os.dup2(void.fileno(), stream.fileno())
+
+
+def _with_flags(message: str) -> str:
+    for argument, flag in _AS_FLAGS.items():
+        message = re.sub(argument, flag, message)
+    return message

@@ -4,12 +4,12 @@ import os
 from collections import Counter
 from pathlib import Path
 
-from .._io import envi
-from .._io.formats import ENVI, FORMATS, VIDEO, by_suffix
-from .._io.sidecars import SIDECAR
+from ..io._files import envi
+from ..io._files.formats import ENVI, FORMATS, VIDEO, by_suffix
+from ..io._files.sidecars import SIDECAR
 
-#: The one table and the one report for a whole batch.
-SUMMARY, PAGE = "materials.csv", "report.html"
+#: The one table, the one report and the one record for a whole batch.
+SUMMARY, PAGE, RECORD = "materials.csv", "report.html", "linseg-run.json"
 _OWN_ENDINGS = (
     ".labels.png",
     ".labels.tiff",
@@ -19,6 +19,7 @@ _OWN_ENDINGS = (
     ".matte.png",
     ".regions.csv",
     ".geojson",
+    ".linseg",
 )
 # Any other kind of file often lies beside a copy of its picture, and gives way to it.
 _COMMON = (
@@ -34,7 +35,9 @@ def scan(folder: Path, videos: bool) -> tuple[list[Path], list[str]]:
         for path in sorted(folder.iterdir())
         if not (path.name.startswith(".") or path.name.endswith(_OWN_ENDINGS))
         and not (
-            path.is_dir() or SIDECAR.search(path.name) or path.name in (SUMMARY, PAGE)
+            path.is_dir()
+            or SIDECAR.search(path.name)
+            or path.name in (SUMMARY, PAGE, RECORD)
         )
     }
     cubes = {envi.data_of(path) for path, found in formats.items() if found is ENVI}
@@ -51,7 +54,7 @@ def scan(folder: Path, videos: bool) -> tuple[list[Path], list[str]]:
         elif path.suffix.lower() not in _COMMON and path.stem in taken:
             skipped[found.name, "another image has that name"] += 1
         elif found is VIDEO and not videos:
-            skipped[found.name, "only --example and --markers read it"] += 1
+            skipped[found.name, "only --example, --markers and --model read it"] += 1
         elif found is ENVI and envi.data_of(path) is None:
             skipped[found.name, "no data lie beside the header"] += 1
         elif found.lacking:

@@ -1,131 +1,117 @@
-"""The command's way to `find_materials`: one set of markers for a whole batch."""
+"""The flags for materials, as a `MaterialClassifier`."""
 
-import warnings
+import copy
 from argparse import Namespace
-from collections.abc import Callable
-from contextlib import AbstractContextManager, suppress
+from collections.abc import Callable, Iterable, Iterator
 from functools import partial
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-from numpy.typing import NDArray
+from .. import MaterialClassifier, find_materials
+from .._materials.classes import Classes, as_hex
+from .._materials.legend import common_legend
+from ..io._files.photo import Frame, Photo
+from ..io._markers import MarkerFile
+from .arguments import PIECES
+from .console import Console
 
-from .._api.materials import study
-from .._checks import warn
-from .._input.forms import Picture
-from .._input.markers import as_marks
-from .._io.photo import Photo
-from .._io.shapes import is_geojson
-from .._materials import Course, Lesson, Study
-from .._threads import check_workers
-from .pictures import shown
-from .strokes import Drawing, Strokes, numbered, read_drawing, read_strokes
 
-_ZERO = "If what is unmarked is the ground, pass --zero-is-class."
+def load_model(settings: Namespace) -> MaterialClassifier:
+    """Load --model, and let it stand in for the flags that were not given."""
+    model = MaterialClassifier.load(settings.model).set_params(channel_axis=-1)
+    bands = model._examples[0].picture.bands
+    saved = model.get_params() | {"ground": sorted(model._classes().ground)}
+    saved["bands"] = bands and list(bands)
+    for name in "names", "ground", "pixel_size", "white_level", "alpha", "bands":
+        if getattr(settings, name) in (None, []) and saved[name] is not None:
+            setattr(settings, name, saved[name])
+    settings.summary |= any((settings.names, settings.ground, settings.pixel_size))
+    return model
 
 
 class Materials:
-    """`classes` are those that were marked, with any names and colours of theirs."""
+    """The batch's classifier and classes.
+
+    `read` reads an example. --markers are taken to be painted on the `first` image.
+    """
 
     def __init__(
         self,
         settings: Namespace,
+        console: Console,
+        model: MaterialClassifier | None,
         first: Path | None,
         read: Callable[[Path], Photo],
-        about: Callable[[Path], AbstractContextManager[None]],
     ) -> None:
-        """Read the markers. `about` names the file in what goes wrong.
+        self._settings, self._console, self._read = settings, console, read
+        self.model = (model or MaterialClassifier()).set_params(
+            names=settings.names or None,
+            ground=settings.ground or None,
+            pixel_size=settings.pixel_size,
+            white_level=settings.white_level,
+            alpha=False if settings.alpha is False else None,
+            workers=settings.workers,
+        )
+        self._files = [self._open(*pair) for pair in settings.example]
+        self._own = settings.markers and self._open(first, settings.markers)
+        legends = [file.legend for file in (*self._files, self._own) if file]
+        self._legend = common_legend(legends, settings.names, self.model._legend)
+        if not settings.marked:
+            numbers = [int(x) for x in settings.ground if x.isdecimal() and int(x)]
+            numbers += range(1, 1 + len(settings.names))
+            self._legend = self._legend.including(numbers)
+        self.classes: Classes = self._legend.classes(settings.names, settings.ground)
+        if settings.zones == PIECES and not self.classes.ground:
+            raise ValueError("--zones pieces needs --ground, which the model lacks.")
 
-        Markers of the images' own are held against the `first` of them.
-        """
-        self._settings, self._read, self._about = settings, read, about
-        pairs = [
-            *settings.example,
-            *[(first, settings.markers)] * bool(settings.markers),
-        ]
-        files = [self._read_markers(*pair) for pair in pairs]
-        markers, classes = numbered(files, settings.names, settings.zero_is_class)
-        classes = classes.including([1] * settings.zero_is_class)
-        for (_, path), file, marker in zip(pairs, files, markers, strict=True):
-            if isinstance(file, Strokes):
-                with about(path):
-                    names = as_marks(marker(Photo(file.values))).names.tolist()
-                    if names[-1] >= 2**31:
-                        raise ValueError(
-                            "Files hold labels of 31 bits. Number them from 1."
-                        )
-                    classes = classes.including(names)
-        self.marked = bool(pairs)
-        if not self.marked:
-            classes = classes.including(range(1 + len(settings.names)))
-            classes = classes.including(
-                int(x) for x in settings.ground if x.isdecimal()
-            )
-        self.classes = classes.named(settings.names).on_ground(settings.ground)
-        if self.marked and len(classes.numbers) == 1:
-            with about(pairs[0][1]):
-                warn(f"Only one class is marked, so it covers everything. {_ZERO}")
-        self._own = markers.pop() if settings.markers else None
-        self._markers, self._lessons = markers, list[Lesson]()
-        self.course: Course | None = None
+    def introduce(self) -> None:
+        """Say which label is which."""
+        for number in self.classes.numbers:
+            words: list[Any] = [self.classes.names.get(number)]
+            if number in self.classes.colours:
+                words.append(f"the strokes in {as_hex(self.classes.colours[number])}")
+            elif self._settings.zero_is_class and (number == 1 or not words[0]):
+                words.append(
+                    f"marked {number - 1}" if number > 1 else "what is unmarked"
+                )
+            if any(words):
+                self._console.say(f"Label {number} is {', '.join(filter(None, words))}")
 
-    def learn(self) -> None:
-        """Work through the examples."""
-        for (path, _), marker in zip(
-            self._settings.example, self._markers, strict=True
-        ):
-            with self._about(path):
-                picture = (photo := self._read(path)).picture()
-                marks = as_marks(marker(photo)).on(picture)
-                self._lessons.append(self._study(picture).lesson(marks))
-                self._lessons[0].check(picture)
-        self._markers.clear()
-        self.course = Course(self._lessons) if self._lessons else None
+    def fit(self) -> None:
+        """Give the classifier its examples, one by one, so that errors name a file."""
+        for path, _ in self._settings.example:
+            with self._console.needing(path):
+                photo = self._read(path)
+                fit = self.model.partial_fit if self.model._examples else self.model.fit
+                fit([photo], [self._files.pop(0).on(photo, self._legend)])
 
-    def finder(self) -> Callable[[Photo, Picture], tuple[NDArray[Any], Any]]:
-        """Return a function from each frame of one file to its labels and their doubt.
+    def label(self, frames: Iterable[Frame]) -> Iterator[tuple[Frame, Any, Any]]:
+        """Yield each frame of one file, with its labels and their doubt.
 
         Markers are for the first frame, which is then an example for the others.
         """
-        course, marker = self.course, self._own
-        lessons: list[Callable[[], Lesson]] = []
+        settings, model, first = self._settings, self.model, None
+        unaided = {
+            x: getattr(settings, x) for x in ("n_materials", "white_level", "workers")
+        }
+        for index, frame in enumerate(frames):
+            photo: Any = frame.photo
+            if not settings.marked:
+                yield frame, find_materials(photo, **unaided), None
+                continue
+            markers = None
+            if self._own and index == 0:
+                markers = self._own.on(photo, self._legend)
+                first = [photo], [markers]
+            elif first and index == 1:
+                model = copy.copy(model).partial_fit(*first)
+            labels, doubt = model.predict(photo, markers, return_doubt=True)
+            yield frame, labels, doubt
 
-        def find(photo: Photo, picture: Picture) -> tuple[NDArray[Any], Any]:
-            nonlocal course, marker
-            if lessons:
-                course = Course([*self._lessons, lessons.pop()()])
-            found, marks = self._study(picture), None
-            if not self.marked:
-                return found.group(self._settings.n_materials), None
-            if marker is not None:
-                marks, marker = as_marks(marker(photo)).on(picture), None
-                lessons.append(partial(found.lesson, marks))
-            doubt = np.zeros(picture.shape, np.float32)
-            dtype = np.min_scalar_type(self.classes.numbers[-1])
-            return found.classify(marks, course, dtype, doubt), doubt
-
-        return find
-
-    def _read_markers(self, photo: Path | None, path: Path) -> Strokes | Drawing:
-        if is_geojson(path):
-            with self._about(path):
-                return read_drawing(path)
-        under = None
-        # What is wrong with the photograph is said when it is worked on.
-        with (
-            suppress(OSError, TypeError, ValueError),
-            warnings.catch_warnings(action="ignore"),
-        ):
-            if photo is not None:
-                own = self._read(photo)
-                under = shown(own, own.picture(), self._settings.white_level)
-        with self._about(path):
-            strokes = read_strokes(path, under)
-            if strokes.suspicion and not self._settings.zero_is_class:
-                warn(f"{strokes.suspicion}. {_ZERO}")
-            return strokes
-
-    def _study(self, picture: Picture) -> Study:
+    def _open(self, photo: Path | None, path: Path) -> MarkerFile:
         settings = self._settings
-        return study(picture, settings.white_level, check_workers(settings.workers))
+        painted_on = partial(self._read, photo) if photo else lambda: None
+        with self._console.needing(path):
+            return MarkerFile(
+                path, painted_on, settings.zero_is_class, settings.white_level
+            )

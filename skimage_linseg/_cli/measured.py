@@ -1,11 +1,11 @@
-"""Measure the materials in one file: a photograph, a mosaic or a sequence."""
+"""The outputs of materials in one file: a photograph, a mosaic or a sequence."""
 
 import math
 import shutil
 import tempfile
 from argparse import Namespace
-from collections.abc import Callable
-from contextlib import ExitStack
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, nullcontext
 from functools import partial
 from pathlib import Path
 from typing import Any, BinaryIO
@@ -13,46 +13,48 @@ from typing import Any, BinaryIO
 import numpy as np
 from numpy.typing import NDArray
 
-from .._input.forms import admit
-from .._io import writing
-from .._io.photo import Frame, Sequence
-from .._measuring.classes import as_rgb
-from .._measuring.pieces import pieces_of
-from .._measuring.tally import Tally
-from .._measuring.units import Units
-from .._measuring.zones import Laying
-from .._threads import check_workers
-from .arguments import PIECES
+from .._atomic import Writer
+from .._materials.classes import as_rgb
+from ..io._files.photo import Frame, Sequence, Tags
+from ..io._report import Card
+from ..io._results import Results
+from ..io._table import rounded
+from ..io._tints import tinted
+from ..io._writing import label_pages
+from ..measure._table import tally_of
+from ..measure._tally import Tally
+from ..measure._units import Units
 from .materials import Materials
 from .outputs import Columns, Outputs
-from .record import Record
 from .tiled import on_dask
-from .tints import tinted
 
 
 class Measured(Outputs):
     """A sequence's labels go into one TIFF. Its other files are its first frame's."""
 
+    results: Results
+
     def __init__(
         self,
+        name: str,
         first: Frame,
         rest: Sequence | None,
         settings: Namespace,
         units: Units | None,
         materials: Materials,
-        zones: Laying | None,
-        record: Record,
+        zones: Callable[[Tags], Any],
     ) -> None:
         super().__init__(first.photo, settings, units)
-        self._first, self._rest, self._record = first, rest, record
+        self._first, self._rest = first, rest
         self._materials, self._zones = materials, zones
-        self._pages: BinaryIO | None = None
-        self._failure: Exception | None = None
+        card = Card(name, settings.white_level) if settings.report else None
+        self.results, self._pages = Results(name, card), ExitStack()
+        self._draft: Any = None
         self._tally: Tally
-        if self.tiled and (settings.markers or not settings.example):
+        if self.tiled and (settings.markers or not settings.marked):
             raise ValueError(
-                "This image is worked on in tiles, which takes --example and no "
-                "--markers. Cut out a part of it, and mark that as the example."
+                "This image is worked on in tiles, which takes --example or --model, "
+                "and no --markers. Cut out a part of it, and mark that as the example."
             )
         if rest is not None and not settings.only_table:
             # Loose pages may be no sequence, so the first keeps its own labels.
@@ -60,90 +62,82 @@ class Measured(Outputs):
             self.endings = list(dict.fromkeys(["labels.tiff", *own]))
 
     def _find(self) -> None:
-        if self.tiled:
-            self._find_in_tiles()
-        else:
-            find = self._materials.finder()
-            self._labels, doubt = find(self.photo, self._picture)
-            self._tally = self._count(self._labels, doubt)
-        self._record.add(self._first, self._labels, self._tally)
+        found = self._materials.label(self._frames())
+        with self._working("Reading"):
+            first = next(found)
+        with self._working("Labelling"):
+            self._tally = self._measure(*first)
+        del first
+        self._labels = self._tally.labels
         present = sum(row["area"] > 0 for row in self._tally.totals())
         if not present:
             self._explain_emptiness()
         self.outcome = f"{present} materials"
         if self._rest is not None:
-            self._find_in_frames(self._rest, find)
+            self._find_in_frames(self._rest, found)
 
-    def _find_in_tiles(self) -> None:
-        from .._api.mosaic import Mosaic  # Dask is an extra
+    def _frames(self) -> Iterator[Frame]:
+        yield self._first
+        for frame in self._rest.frames if self._rest else ():
+            if frame.photo.pixels.shape != self.photo.pixels.shape:
+                raise ValueError("The frames change their size. Cut it there.")
+            yield frame
 
-        settings, course = self._settings, self._materials.course
-        assert course is not None
-        working = partial(
-            on_dask, check_workers(settings.workers), quiet=settings.quiet
-        )
-        with working("Reading"):
-            admitted = admit(self.photo.pixels, **self.photo.form)
-            mosaic = Mosaic(admitted, course, settings.white_level, self.photo.bands)
-        with working("Labelling"):
-            if settings.zones == PIECES:
-                mosaic.visit(lambda *_: None)
-            self._labels, self._tally = mosaic.labels, self._blank_tally(mosaic.labels)
-            mosaic.visit(self._tally.add)
+    def _working(self, doing: str) -> Any:
+        workers, quiet = self._settings.workers, self._settings.quiet
+        return on_dask(workers, doing, quiet) if self.tiled else nullcontext()
 
-    def _find_in_frames(self, rest: Sequence, find: Callable[..., Any]) -> None:
-        count, tags = 1, self.photo.georeferencing
+    def _find_in_frames(self, rest: Sequence, found: Iterator[Any]) -> None:
+        tags = self.photo.georeferencing
         with ExitStack() as stack:
             add: Callable[..., None] = lambda *_: None  # noqa: E731
             if "labels.tiff" in self.endings:
-                self._pages = _draft_in(self._settings.output)
+                self._draft = self._pages.enter_context(
+                    _draft_in(self._settings.output)
+                )
                 size = (rest.length or math.inf) * self._labels.nbytes
-                add = stack.enter_context(writing.label_pages(self._pages, size))
+                add = stack.enter_context(label_pages(self._draft, size))
             add(self._labels, tags)
             try:
-                for frame in rest.frames:
-                    if frame.photo.pixels.shape != self.photo.pixels.shape:
-                        raise ValueError("The frames change their size. Cut it there.")
-                    labels, doubt = find(frame.photo, frame.photo.picture())
-                    add(labels, tags)
-                    self._record.add(frame, labels, self._count(labels, doubt))
-                    count += 1
+                for frame, labels, doubt in found:
+                    add(self._measure(frame, labels, doubt).labels, tags)
             except ValueError as error:
-                self._failure = ValueError(
-                    f"{error} The {count:,} frames before are kept."
+                self.error = (
+                    f"{error} The {self.results.frames:,} frames before are kept."
                 )
-        self.outcome = f"{count} frames"
+        self.outcome = f"{self.results.frames} frames"
 
-    def _count(self, labels: NDArray[Any], doubt: Any) -> Tally:
-        return self._blank_tally(labels).add_all(labels, doubt)
-
-    def _blank_tally(self, labels: Any) -> Tally:
-        classes, zones = self._materials.classes, None
-        if not self._materials.marked:
+    def _measure(self, frame: Frame, labels: Any, doubt: Any) -> Tally:
+        classes, settings = self._materials.classes, self._settings
+        if not settings.marked:
             classes = classes.including(range(labels.max() + 1))
-        if self._zones is not None:
-            zones = self._zones(labels.shape, self.photo.georeferencing)
-        elif self._settings.zones == PIECES:
-            zones = pieces_of(labels, classes)
-        return Tally(classes, self._units if self._settings.summary else None, zones)
+        tally = tally_of(
+            labels.astype(np.min_scalar_type(max(classes.numbers, default=0))),
+            classes=classes,
+            pixel_size=self._units if settings.summary else None,
+            zones=self._zones(self.photo.georeferencing),
+            doubt=doubt,
+        )
+        self.results.add(frame, tally)
+        return tally
 
-    def writer(self, ending: str) -> writing.Writer:
-        if ending == "labels.tiff" and self._pages is not None:
-            return partial(_move, self._pages)
+    def writer(self, ending: str) -> Writer:
+        if ending == "labels.tiff" and self._draft is not None:
+            return partial(_copy, self._draft)
         return super().writer(ending)
 
     def close(self) -> None:
-        self._record.hand_in()
-        if self._failure is not None:
-            raise self._failure
+        self._pages.close()
 
     def _overlay(self) -> NDArray[np.uint8]:
-        return tinted(self._rgb, self._labels, self._tally)
+        return tinted(self._rgb, self._tally)
 
     def _features(self) -> Columns:
         classes, table = self._tally.classes, self._regions
         numbers, rows = table["label"], {x["label"]: x for x in self._tally.totals()}
-        more: Columns = {"percent": [rows[n]["percent"] for n in numbers]}
+        more: Columns = {
+            "percent": [rounded("percent", rows[n]["percent"]) for n in numbers]
+        }
         if classes.names:
             more["name"] = [classes.title(n) for n in numbers]
         # These two are what QuPath reads.
@@ -160,7 +154,6 @@ def _draft_in(folder: Path) -> Any:
     return tempfile.NamedTemporaryFile(dir=folder, prefix=".", suffix=".part")
 
 
-def _move(source: BinaryIO, target: BinaryIO) -> None:
-    with source:
-        source.seek(0)
-        shutil.copyfileobj(source, target)
+def _copy(source: BinaryIO, target: BinaryIO) -> None:
+    source.seek(0)
+    shutil.copyfileobj(source, target)

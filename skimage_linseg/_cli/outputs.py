@@ -1,92 +1,112 @@
 """Label one photo, and say how each of its outputs is written."""
 
 from argparse import Namespace
-from dataclasses import replace
 from functools import cached_property, partial
 from typing import Any, BinaryIO
 
 import numpy as np
 from numpy.typing import NDArray
 
-from .._api import pipeline
-from .._api.options import Options
-from .._api.region_models import models_in
+from .. import linear_colour_segmentation, region_models, segment_tiled
+from .._atomic import Writer
 from .._checks import warn
+from .._input.blocks import blocks_of
 from .._input.forms import Picture
-from .._io import geo, writing
-from .._io.photo import Photo
-from .._io.polygons import write_polygons
-from .._io.writing import Writer
-from .._measuring.classes import Classes
-from .._measuring.tally import Tally
-from .._measuring.units import Units
-from .._pixels.source import InMemory
+from .._methods import choose_method
+from .._pipeline.options import Options
 from .._threads import check_workers
-from . import pictures
+from .._tiled.packed import Packed
+from ..io import _display, _writing
+from ..io._files import geo
+from ..io._files.photo import Photo
+from ..io._matte import matte_of
+from ..io._polygons import write_polygons
+from ..io._resolution import map_units
+from ..io._results import Results
+from ..io._table import rounded, write_columns
+from ..measure import material_table
+from ..measure._units import Units
 from .arguments import OPTIONS
-from .matte import matte_of
-from .tiled import segment_in_tiles
+from .tiled import on_dask
 
 Columns = dict[str, list[Any]]
+
+
+def endings_of(settings: Namespace, tiled: bool = False) -> list[str]:
+    """Return how the names of one image's outputs end."""
+    kind = settings.format or ("tiff" if tiled else "png")
+    wanted = {
+        f"labels.{kind}": not settings.only_table,
+        "overlay.png": not (settings.only_table or settings.no_overlay or tiled),
+        "mean.png": settings.mean_colour,
+        "matte.png": settings.matte,
+        "regions.csv": settings.table and not (settings.only_table or tiled),
+        "geojson": settings.polygons,
+    }
+    return [ending for ending in wanted if wanted[ending]]
 
 
 class Outputs:
     """Those of segments. `endings` is known at once, and the rest after `label`."""
 
+    results: Results | None = None  # for the batch's table
+    error: str | None = None  # why only a part of the file has results
+
     def __init__(self, photo: Photo, settings: Namespace, units: Units | None) -> None:
         self.photo, self._settings, self._given_units = photo, settings, units
         self.tiled = not isinstance(photo.pixels, np.ndarray)
-        self._format = settings.format or ("tiff" if self.tiled else "png")
+        self.endings = endings_of(settings, self.tiled)
         self._labels: Any
         self.outcome: str
-        tables = settings.table and not settings.materials
-        whole = (
+        whole = [
             settings.exact,
             settings.mean_colour,
             settings.matte,
             settings.polygons,
-            tables,
-        )
-        if self.tiled and (any(whole) or self._format != "tiff"):
+        ]
+        whole += [settings.table and not settings.materials]
+        if self.tiled and (any(whole) or settings.format not in (None, "tiff")):
             raise ValueError(
                 "This image is worked on in tiles, into a TIFF of labels. Leave out "
                 "--format, --exact, --mean-colour, --matte, --polygons and, for "
                 "segments, --table."
             )
-        wanted = {
-            f"labels.{self._format}": not settings.only_table,
-            "overlay.png": not (
-                settings.only_table or settings.no_overlay or self.tiled
-            ),
-            "mean.png": settings.mean_colour,
-            "matte.png": settings.matte,
-            "regions.csv": settings.table and not (settings.only_table or self.tiled),
-            "geojson": settings.polygons,
-        }
-        self.endings = [ending for ending in wanted if wanted[ending]]
 
     def label(self) -> None:
         lossy = {"labels.png", "labels.npy"}.intersection(self.endings)
         if lossy and geo.is_placed(self.photo.georeferencing):
             warn("These labels lose its georeferencing. --format tiff keeps it.")
+        if not self.tiled:
+            _ = self._picture  # here, its warnings coincide with those of the labelling
         self._find()
-        if self._settings.matte:
-            segments = None if self._settings.materials else self._labels
-            self._matte = matte_of(self.photo, self._picture, segments, self._settings)
+        if (settings := self._settings).matte:
+            options = Options.checked(
+                transfer=settings.transfer, white_level=settings.white_level
+            )
+            segments = None if settings.materials else self._labels
+            workers = check_workers(settings.workers)
+            self._matte = matte_of(
+                self.photo, self._picture, segments, options, workers
+            )
 
     def _find(self) -> None:
-        photo, settings = self.photo, self._settings
+        photo: Any = self.photo
+        settings = self._settings
         given = {name: getattr(settings, name) for name in OPTIONS}
-        workers, exact = check_workers(given.pop("workers")), given.pop("exact")
-        options = Options.checked(**given)
-        if settings.white_level is None and options.method.needs_full_scale:
-            options = replace(options, white_level=_unusual_white(photo))
+        if (
+            settings.white_level is None
+            and choose_method(given["method"]).needs_full_scale
+        ):
+            given["white_level"] = _unusual_white(photo)
         if self.tiled:
-            self._labels, count = segment_in_tiles(
-                photo, options, workers, settings.quiet
-            )
+            del given["workers"], given["exact"]
+            with on_dask(settings.workers, "Reading", settings.quiet):
+                labels = segment_tiled(photo, **given)
+            with on_dask(settings.workers, "Labelling", settings.quiet):
+                self._labels = Packed.of_lazy(labels, np.int32)
+            count = max(self._labels[x.slices].max() for x in blocks_of(labels.shape))
         else:
-            labels = pipeline.segment(InMemory(self._picture, workers, exact), options)
+            labels = linear_colour_segmentation(photo, **given)
             self._labels = labels.astype(np.min_scalar_type(count := labels.max()))
         if not count:
             self._explain_emptiness()
@@ -104,13 +124,13 @@ class Outputs:
     def writer(self, ending: str) -> Writer:
         tags, labels = self.photo.georeferencing, self._labels
         writers: dict[str, Writer] = {
-            "labels.png": partial(writing.write_png_labels, labels),
-            "labels.npy": partial(writing.write_npy_labels, labels),
-            "labels.tiff": partial(writing.write_tiff_labels, labels, tags),
-            "overlay.png": lambda file: writing.write_png(self._overlay(), file),
+            "labels.png": partial(_writing.write_png_labels, labels),
+            "labels.npy": partial(_writing.write_npy_labels, labels),
+            "labels.tiff": partial(_writing.write_tiff_labels, labels, tags),
+            "overlay.png": lambda file: _writing.write_png(self._overlay(), file),
             "mean.png": self._write_means,
-            "matte.png": lambda file: writing.write_png(self._matte, file),
-            "regions.csv": lambda file: writing.write_table(self._regions, file),
+            "matte.png": lambda file: _writing.write_png(self._matte, file),
+            "regions.csv": lambda file: write_columns(self._regions, file),
             "geojson": lambda file: write_polygons(
                 labels, self._features(), tags, file
             ),
@@ -118,13 +138,13 @@ class Outputs:
         return writers[ending]
 
     def close(self) -> None:
-        """Do what is left once the files are written."""
+        """Delete any temporary files."""
 
     def _overlay(self) -> NDArray[np.uint8]:
-        return pictures.overlay(self._rgb, self._labels)
+        return _display.overlay(self._rgb, self._labels)
 
     def _write_means(self, file: BinaryIO) -> None:
-        writing.write_png(pictures.mean_colours(self._rgb, self._labels), file)
+        _writing.write_png(_display.mean_colours(self._rgb, self._labels), file)
 
     def _features(self) -> Columns:
         return self._regions
@@ -135,24 +155,27 @@ class Outputs:
 
     @cached_property
     def _rgb(self) -> NDArray[np.uint8]:
-        return pictures.shown(self.photo, self._picture, self._settings.white_level)
+        return _display.shown(self.photo, self._picture, self._settings.white_level)
 
     @cached_property
     def _units(self) -> Units | None:
         shape = self.photo.pixels.shape[:2]
-        return self._given_units or Units.of_map(self.photo.georeferencing, shape)
+        return self._given_units or map_units(self.photo.georeferencing, shape)
 
     @cached_property
     def _regions(self) -> Columns:
-        models = models_in(
-            self._picture, self._labels, self._settings.white_level, None
+        photo: Any = self.photo
+        models = region_models(
+            photo, self._labels, white_level=self._settings.white_level
         )
-        table = {name: column.tolist() for name, column in models.items()}
-        tally = Tally(Classes(tuple(table["label"])), self._units).add_all(self._labels)
-        rows = list(tally.totals())
-        table = {"label": [], "area": [row["area"] for row in rows]} | table
+        areas = material_table(self._labels, pixel_size=self._units)
+        table = {"label": [], "area": areas["area"].tolist()}
+        table |= {name: column.tolist() for name, column in models.items()}
         if self._units is not None:
-            table[self._units.column] = [row[self._units.column] for row in rows]
+            name = self._units.column
+            table[name] = [
+                rounded(name, x) for x in np.array(areas.get(name, [])).tolist()
+            ]
         return table
 
 

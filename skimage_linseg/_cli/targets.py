@@ -4,20 +4,25 @@ import os
 from collections.abc import Iterable
 from pathlib import Path
 
-from .._io.writing import Writer, write_all
+from .._atomic import IfExists, Writer, write_all
+
+_CURES = {
+    "refuse": "exists. Pass --resume to keep what is done and add the rest, or --force "
+    "to replace it",
+    "match": "exists, and is not what this run gives. Pass --force, and no --resume, "
+    "to replace it",
+}
 
 
 class Targets:
-    def __init__(self, folder: Path, inputs: Iterable[Path], force: bool) -> None:
-        self._folder, self._force = folder, force
+    def __init__(self, inputs: Iterable[Path]) -> None:
         self._inputs = set(map(identity, inputs)) - {None}
         self._written: set[tuple[int, int] | None] = set()
 
-    def claim(self, name: Path) -> Path:
-        """Return the path for an output of this name, or raise."""
-        target = self._folder / name
+    def claim(self, target: Path, if_exists: IfExists) -> None:
+        """Raise if it is plain already that an output cannot be written here."""
         if not os.path.lexists(target):
-            return target
+            return
         if identity(target) in self._inputs:
             raise ValueError(f"{target} is an input. Choose another --output folder.")
         if identity(target) in self._written:
@@ -25,18 +30,25 @@ class Targets:
                 f"{target} was just written for another image of that name. "
                 "Rename one, or run them with different --output folders."
             )
-        if not self._force:
-            raise ValueError(f"{target} exists. Pass --force to replace it.")
-        return target
+        if if_exists == "refuse":
+            raise ValueError(f"{target} {_CURES[if_exists]}.")
 
-    def write(self, writers: dict[Path, Writer]) -> str:
+    def write(self, writers: dict[Path, Writer], if_exists: IfExists) -> str:
         """Write all of these or none. Return their paths, to print."""
-        paths = {self.claim(name): write for name, write in writers.items()}
-        if paths:
-            next(iter(paths)).parent.mkdir(parents=True, exist_ok=True)
-            write_all(paths, replace=self._force)
-        self._written.update(map(identity, paths))
-        return ", ".join(map(str, paths))
+        for target in writers:
+            self.claim(target, if_exists)
+        if writers:
+            next(iter(writers)).parent.mkdir(parents=True, exist_ok=True)
+            try:
+                write_all(writers, if_exists)
+            except FileExistsError as error:
+                raise ValueError(f"{error.filename} {_CURES[if_exists]}.") from None
+        self.protect(writers)
+        return ", ".join(map(str, writers))
+
+    def protect(self, targets: Iterable[Path]) -> None:
+        """Let no other image's outputs replace these."""
+        self._written.update(set(map(identity, targets)) - {None})
 
 
 def identity(path: Path) -> tuple[int, int] | None:

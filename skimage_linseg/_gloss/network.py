@@ -1,37 +1,36 @@
-"""The small U-Net that tells gloss from paint. ``python -m training.gloss`` fits it.
+"""The small U-Net that tells gloss from paint. ``python -m training gloss`` fits it.
 
 It paints nothing itself. For each cell it gives the terms of `matte.py`'s formula.
 """
 
-from collections.abc import Mapping
 from functools import cache
-from importlib import resources
 from typing import Any
 
 import numpy as np
 
 from .._compile import kernel
 from .._compile.vectors import load, maximum, minimum, multiply_add, store
-from .evidence import Evidence
+from .._weights import Weights, load_weights
+from .features import FEATURE_NAMES, GlossFeatures
 from .reduced import Floats
 
 DEPTH = 4  # halvings
 _TILE = 16  # floats in a cache line
 
 
-class Network:
+class GlossNetwork:
     """A layer's weights are (rows, columns, inputs, outputs), with biases beside."""
 
-    def __init__(self, weights: Mapping[str, Floats]) -> None:
+    def __init__(self, weights: Weights) -> None:
         self.weights = {
             name: np.array(w, np.float32, order="C") for name, w in weights.items()
         }
 
-    def terms(self, evidence: Evidence) -> Floats:
+    def terms(self, cells: GlossFeatures) -> Floats:
         """Return (rows, columns, terms)."""
-        _, rows, columns = evidence.features.shape
+        _, rows, columns = cells.features.shape
         margins = (0, -rows % 2**DEPTH), (0, -columns % 2**DEPTH), (0, 0)
-        state = np.pad(np.moveaxis(evidence.features, 0, -1), margins, "edge")
+        state = np.pad(np.moveaxis(cells.features, 0, -1), margins, "edge")
         skips = []
         for level in range(DEPTH):
             skips.append(state := self._layer(f"down{level}", state))
@@ -41,11 +40,11 @@ class Network:
         state += self._layer("whole", state.mean(axis=(0, 1), keepdims=True))
         for level in reversed(range(DEPTH)):
             coarse, state = self._layer(f"up{level}", state), skips.pop()
-            cells = state.reshape(len(coarse), 2, coarse.shape[1], 2, -1)
-            cells += coarse[:, np.newaxis, :, np.newaxis]
+            finer = state.reshape(len(coarse), 2, coarse.shape[1], 2, -1)
+            finer += coarse[:, np.newaxis, :, np.newaxis]
         state = self._layer("out", self._layer("last", state), -np.inf)
         outputs = np.ascontiguousarray(np.moveaxis(state[:rows, :columns, :6], -1, 0))
-        return np.stack(as_terms(outputs, evidence.ratios, evidence.body, np), axis=-1)
+        return np.stack(as_terms(outputs, cells.ratios, cells.body, np), axis=-1)
 
     def _layer(self, name: str, state: Floats, floor: float = 0.0) -> Floats:
         weights = self.weights[name]
@@ -81,10 +80,9 @@ def as_terms(outputs: Any, ratios: Any, body: Any, library: Any) -> list[Any]:
 
 
 @cache
-def fitted_network() -> Network:
+def fitted_network() -> GlossNetwork:
     """Return the package's own network."""
-    with (resources.files(__package__) / "network.npz").open("rb") as file:
-        return Network(np.load(file))
+    return GlossNetwork(load_weights("gloss", FEATURE_NAMES))
 
 
 @kernel

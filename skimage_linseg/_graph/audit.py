@@ -31,7 +31,7 @@ def run_audited(
     if len(merges):
         with editing(graph) as replay:
             replay.merge(merges)
-            replay.regions = start.regions  # with the rule's past verdicts
+            replay.regions = start.regions  # with the edges' earlier logits
     for step in passes:
         returned = step(graph)
         try:

@@ -9,7 +9,7 @@ from .._merging.criteria import Criterion
 from .._merging.greedy import Bars, Stop, merge_greedily
 from .._merging.records import as_records
 from .._model.moments import COUNT
-from .._model.scene import Scene
+from .._model.scene import ImageStatistics
 from .._regions.edges import Indices
 from .._regions.forest import join_pairs
 from .._regions.tables import Regions
@@ -19,8 +19,8 @@ from .names import Names, name_each
 Flags = NDArray[np.bool_]
 
 
-class Judge(Protocol):
-    """What a method tells the graph: who is a region's best neighbour."""
+class MergingMethod(Protocol):
+    """What the passes need from the method that made the graph."""
 
     @property
     def tolerance(self) -> float:
@@ -33,20 +33,20 @@ class Judge(Protocol):
 class Context(NamedTuple):
     """What the passes need to know beyond nodes and edges."""
 
-    method: Judge
+    method: MergingMethod
     space: WorkingSpace
-    scene: Scene
+    scene: ImageStatistics
     span: int  # pixels between the nearest samples on the two sides of a boundary
     scale: float
     #: Merges may be taken back until there are this many regions, or 0.
     finest: float
-    foreign: bool = False  # whether the first regions are a user's, and not our own
+    foreign: bool = False  # whether the superpixels are a user's, and not our own
 
 
 class RegionGraph:
     """Regions, their locks, and the merges made so far.
 
-    A region goes by the label of one of the first regions that it holds.
+    A region goes by the label of one of the superpixels that it holds.
     """
 
     def __init__(

@@ -39,6 +39,15 @@ class Picture(NamedTuple):
         return Picture(self.pixels[box.slices], valid, alpha, *self[3:])
 
 
+class StatedForm(NamedTuple):
+    """What a file says of its pixels. An image has this as its `stated_form`."""
+
+    pixels: Any  # (rows, columns[, bands])
+    mask: Any
+    alpha: bool | None
+    numbers: tuple[int, ...] | None  # the file's own for the bands, unless all are here
+
+
 class Admitted(NamedTuple):
     """An image and a mask whose form has been checked, but not yet read."""
 
@@ -48,6 +57,7 @@ class Admitted(NamedTuple):
     band_axis: int | None  # None for a 2-D image
     alpha: bool | None
     bands: tuple[int, ...] | None = None  # those that are kept, unless all are
+    numbers: tuple[int, ...] | None = None  # as in `StatedForm`
 
     def without_empty_bands(self) -> "Admitted":
         """Leave out those that are NaN or masked everywhere."""
@@ -92,19 +102,22 @@ class Admitted(NamedTuple):
                 )
             masks.append(alpha > 0)
             presumed = None if self.alpha else alpha
-        valid = _all_of(masks)
-        return Picture(
-            pixels,
-            None if np.all(valid) else valid,
-            presumed,
-            self.band_axis,
-            self.bands,
-        )
+        valid, bands = _all_of(masks), self.bands
+        if (numbers := self.numbers) is not None:
+            bands = numbers if bands is None else tuple(numbers[x] for x in bands)
+        valid = None if np.all(valid) else valid
+        return Picture(pixels, valid, presumed, self.band_axis, bands)
 
 
 def admit(image: Any, mask: Any, channel_axis: Any, alpha: Any) -> Admitted:
     """The one door, for whole images and tiled ones."""
-    image = unwrap(image)
+    stated = getattr(image, "stated_form", None)
+    if isinstance(stated, StatedForm) and channel_axis in (-1, 2):
+        channel_axis = 2 if stated.pixels.ndim == 3 else -1
+        alpha = stated.alpha if alpha is None else alpha
+    else:
+        stated = StatedForm(image, None, None, None)
+    image = unwrap(stated.pixels)
     shape = _check_layout(image.shape, image.dtype, channel_axis)
     axis = (
         None if image.ndim == 2 else -1 if channel_axis is None else int(channel_axis)
@@ -118,7 +131,9 @@ def admit(image: Any, mask: Any, channel_axis: Any, alpha: Any) -> Admitted:
     if mask is not None:
         mask = unwrap(mask, "mask")
         _check_mask_layout(mask, shape)
-    return Admitted(image, mask, shape, axis, alpha)
+    if stated.mask is not None:
+        mask = stated.mask if mask is None else stated.mask & (mask != 0)
+    return Admitted(image, mask, shape, axis, alpha, numbers=stated.numbers)
 
 
 def as_picture(
@@ -132,7 +147,7 @@ def as_picture(
     check_size(admitted.shape)
     admitted = admitted._replace(image=in_memory(admitted.image)).without_empty_bands()
     pixels = channels_last(admitted.image, admitted.band_axis)
-    mask = None if mask is None else in_memory(admitted.mask, "mask")
+    mask = None if admitted.mask is None else in_memory(admitted.mask, "mask")
     picture = admitted.picture(pixels, mask)
     # That a mask of the caller's own is empty is no news to them.
     if (

@@ -27,6 +27,11 @@ class Marks(NamedTuple):
         """The classes, in rising order."""
         return np.unique(self.values[self.values > 0])
 
+    def as_array(self) -> NDArray[Any]:
+        """Return the (rows, columns) markers, in the narrowest unsigned type."""
+        values = self.values.astype(np.min_scalar_type(self.values.max()))
+        return values.repeat(self.lengths).reshape(self.shape)
+
     def at(self, places: NDArray[np.intp]) -> NDArray[np.int64]:
         """Return the values at these raster indices."""
         return self.values[self.starts.searchsorted(places, "right") - 1]
@@ -81,6 +86,7 @@ def _starts(flat: NDArray[Any]) -> NDArray[np.intp]:
 
 
 def as_marks(markers: Any, may_be_blank: bool = False) -> Marks:
+    """Check an array of markers, and encode its runs."""
     markers = unwrap(without_palette(markers), "marker image")
     array = np.ma.filled(in_memory(markers, "marker image"), 0)
     array = array[..., 0] if array.shape[2:] == (1,) else array

@@ -1,50 +1,59 @@
-"""The functions of a pixel's colour that the classifiers are linear in."""
+"""The basis expansion of a pixel's colour, in which the logistic models are linear."""
 
 import numpy as np
 
 from .._compile import fixed, kernel
 from .._compile.vectors import multiply_add
 from .._threads import mix
-from .looks import Floats, centres_of, looks_of
+from .clustering import k_means
+from .colour_features import Floats, colour_features
 
-_BUMPS = 15
-# A bump falls to a quarter at this squared distance. Its height is the square of this.
+_N_RADIAL = 15
+# A radial basis function falls to a quarter at this squared distance, from a height
+# that is the square of this.
 _WIDTH, _HEIGHT = np.float32(5), np.float32(1.7)
-# The least spreads that are stretched to 1: in levels, and in looks.
-_FAINT_LEVELS, _FAINT_LOOKS = 1.0, 0.05
+# The least spreads that are stretched to 1: in levels, and in colour features.
+_FAINT_LEVELS, _FAINT_FEATURES = 1.0, 0.05
 
 
 class Basis:
-    """Colour and looks, each scaled to the samples' spread; bumps; and a constant."""
+    """A feature map that is fitted to the (bands, samples) training colours.
+
+    Its rows are the colour and the colour features, each standardised; radial basis
+    features around k-means centres of those; and a constant.
+    """
 
     def __init__(self, colours: Floats) -> None:
-        bands, looks = len(colours), looks_of(colours)
+        bands, features = len(colours), colour_features(colours)
         #: Where each kind of function lies in a table.
         self.colour, self.tint = slice(0, bands), slice(bands, 2 * bands)
         self.linear = slice(0, 2 * bands + 1)
-        self.bumps = slice(self.linear.stop, self.linear.stop + _BUMPS)
-        self.size = self.bumps.stop + 1
+        self.radial = slice(self.linear.stop, self.linear.stop + _N_RADIAL)
+        self.size = self.radial.stop + 1
         grey = colours.mean(axis=0, keepdims=True)
         along = 1 / _spread(grey * bands**0.5, 1, _FAINT_LEVELS)
         across = 1 / _spread(colours - grey, 2, _FAINT_LEVELS)
         tint, light = (
-            _spread(looks[:-1], 2, _FAINT_LOOKS),
-            _spread(looks[-1:], 1, _FAINT_LOOKS),
+            _spread(features[:-1], 2, _FAINT_FEATURES),
+            _spread(features[-1:], 1, _FAINT_FEATURES),
         )
         self._matrix = (across * np.eye(bands) + (along - across) / bands).astype("f4")
         self._scales = np.array([1] * bands + [1 / tint] * bands + [1 / light], "f4")
-        points = np.vstack([mix(self._matrix, colours), looks]) * self._scales[:, None]
+        points = (
+            np.vstack([mix(self._matrix, colours), features]) * self._scales[:, None]
+        )
         self._means = points.mean(axis=1)
-        centres = centres_of(
-            points - self._means[:, None], np.ones(len(grey.T)), _BUMPS
+        centres = k_means(
+            points - self._means[:, None], np.ones(len(grey.T)), _N_RADIAL
         )
         self._centres = np.array(centres.T, order="C")
 
     def __call__(self, colours: Floats) -> Floats:
+        """Return the (size, n) table for (bands, n) colours."""
         colours = np.ascontiguousarray(colours, np.float32)
         table = np.empty((self.size, colours.shape[1]), np.float32)
-        looks_of(colours, table[self.tint.start : self.linear.stop])
-        points, bumps = table[self.linear], table[self.bumps]
+        colour_features(colours, table[self.tint.start : self.linear.stop])
+        points, radial = table[self.linear], table[self.radial]
         _scale(
             fixed(len(colours)),
             colours,
@@ -53,7 +62,7 @@ class Basis:
             self._means,
             points,
         )
-        _bump(fixed(len(points)), points, self._centres, bumps)
+        _radial_basis(fixed(len(points)), points, self._centres, radial)
         table[-1] = 1
         return table
 
@@ -72,7 +81,7 @@ def _scale(
     means: Floats,
     points: Floats,
 ) -> None:
-    """`points` hold the looks already."""
+    """Standardise the colours into `points`, and the colour features that it holds."""
     for row in range(bands):
         for i in range(points.shape[1]):
             value = -means[row]
@@ -85,12 +94,13 @@ def _scale(
 
 
 @kernel
-def _bump(axes: int, points: Floats, centres: Floats, bumps: Floats) -> None:
-    for bump in range(len(bumps)):
+def _radial_basis(axes: int, points: Floats, centres: Floats, radial: Floats) -> None:
+    """Evaluate an inverse quadratic, squared, around each centre."""
+    for centre in range(len(radial)):
         for i in range(points.shape[1]):
             distance = _WIDTH
             for axis in range(axes):
-                step = points[axis, i] - centres[bump, axis]
+                step = points[axis, i] - centres[centre, axis]
                 distance = multiply_add(step, step, distance)
             root = _HEIGHT * _WIDTH / distance
-            bumps[bump, i] = root * root
+            radial[centre, i] = root * root

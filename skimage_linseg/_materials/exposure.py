@@ -7,11 +7,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._input.levels import WHITE
-from .layout import Layout
-from .looks import Floats
+from .colour_features import Floats
+from .superpixels import Superpixels
 
 _STOPS = np.linspace(-2, 2, 17)
-# In log likeness: what a change costs for each stop, and at most.
+# In log likelihood: what a change costs for each stop, and at most.
 _COST, _MOST_COST = 1.5, 4.5
 _PLAIN = 0.25, 0.6  # stops: where a change begins to be plain, and where it is
 _SHARPNESS, _REACH = 4.0, 0.7
@@ -21,19 +21,19 @@ _UNIT_WHITE = 1.3  # floats with a white below this are taken to have full scale
 class Exposure(NamedTuple):
     """A picture's typical colours, in stored values."""
 
-    colours: NDArray[np.float64]
-    weights: NDArray[np.float64]
+    colours: NDArray[np.float64]  # (bands, clusters)
+    weights: NDArray[np.float64]  # (clusters,)
     whites: NDArray[np.float64]  # of each band, as the picture itself suggests
     dtype: np.dtype[Any]
     full_scale: float  # as its type suggests
 
     @classmethod
-    def of(cls, layout: Layout) -> "Exposure":
-        pool, levels = layout.by_looks, layout.space.levels
-        colours = layout.space.as_stored(pool.of_groups(layout.colours))
+    def of(cls, superpixels: Superpixels) -> "Exposure":
+        pool, levels = superpixels.by_colour, superpixels.space.levels
+        colours = superpixels.space.as_stored(pool.of_groups(superpixels.colours))
         weights = np.sqrt(pool.sizes, dtype=np.float64)
         whites = np.multiply(levels.whites, levels.full_scale)
-        dtype, full_scale = layout.picture.pixels.dtype, levels.full_scale
+        dtype, full_scale = superpixels.picture.pixels.dtype, levels.full_scale
         if dtype.kind == "f" and levels.steps != WHITE and full_scale < _UNIT_WHITE:
             full_scale = 1.0
         return cls(colours, weights / weights.sum(), whites, dtype, full_scale)
@@ -43,7 +43,8 @@ class Exposure(NamedTuple):
     ) -> float:
         """Return what these stored values are multiplied by, to be like the other's.
 
-        `fit` returns the log likeness of its stored colours to what is known.
+        `fit` returns the log likelihood of (bands, n) stored colours under the model.
+        The result is a maximum a posteriori estimate, whose prior favours no change.
         """
         same = 1.0 if self.dtype == other.dtype else other.full_scale / self.full_scale
         # The two may be in quite different units, which their whites then tell.
@@ -61,6 +62,6 @@ class Exposure(NamedTuple):
 def _peak(
     stops: NDArray[np.float64], scores: NDArray[np.float64], near: float
 ) -> float:
-    """A mean over the best stops near this one, which moves smoothly with noise."""
+    """Return a soft argmax of the stops near this one. It moves smoothly with noise."""
     scores = _SHARPNESS * scores - ((stops - near) / _REACH) ** 4
     return float(np.average(stops, weights=np.exp(scores - scores.max())))

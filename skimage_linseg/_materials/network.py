@@ -1,64 +1,70 @@
-"""The network that weighs the evidence. ``python -m training.materials`` fits it.
+"""The gating network of a mixture of experts, whose experts are the logistic models.
 
-Each class has a state in each first region. In a step it hears from the same class in
-kindred regions, from the whole picture, and from its strongest rivals. The network
-never sees a colour, only what the marks have taught.
+It is a graph neural network, with a hidden state for each class in each superpixel. In
+a step of message passing, a state is updated from the same class in related
+superpixels, from its mean over the image, and from the maximum over the classes. The
+network never sees a colour, only how well each class fits. ``python -m training
+materials`` fits it.
 """
 
-from collections.abc import Mapping
 from functools import cache
-from importlib import resources
 
 import numpy as np
 
 from .._threads import mix
-from .evidence import Evidence
-from .looks import Floats
+from .._weights import Weights, load_weights
+from .colour_features import Floats
+from .features import FEATURE_NAMES, Features
 
 
-class Network:
-    """Weights by name. Those of the steps are stacked along their first axis."""
+class MixtureNetwork:
+    """`weights` holds each layer's (outputs, inputs) matrix by name.
 
-    def __init__(self, weights: Mapping[str, Floats]) -> None:
+    Those of the steps are stacked along a first axis.
+    """
+
+    def __init__(self, weights: Weights) -> None:
         self.weights = {name: np.array(w, np.float32) for name, w in weights.items()}
 
-    def weigh(self, evidence: Evidence) -> tuple[Floats, Floats]:
-        """Return each class's log odds in each region, and each classifier's say there.
+    def forward(self, features: Features) -> tuple[Floats, Floats]:
+        """Return (classes, superpixels) logits, and (models, superpixels) weights.
 
-        A pixel adds up the classifiers' log odds for its own colour, by their say.
+        A pixel's logits are those of its superpixel, plus those of each logistic model
+        for its own colour, times that model's mixture weight.
         """
-        w, (_, classes, regions) = self.weights, evidence.pairs.shape
+        w, (_, classes, regions) = self.weights, features.pairs.shape
 
         def layer(matrix: Floats, table: Floats) -> Floats:
             result = mix(matrix, table.reshape(len(table), -1))
             return result.reshape(-1, classes, regions)
 
-        state = layer(w["pairs"], evidence.pairs)
-        state += mix(w["regions"], evidence.regions)[:, np.newaxis]
-        profile = np.maximum(mix(w["classes"], evidence.classes) + w["classes_bias"], 0)
-        profile = np.vstack([profile, profile.mean(axis=1)[:, None].repeat(classes, 1)])
-        state += (mix(w["profile"], profile) + w["bias"])[..., np.newaxis]
+        # Embed the features.
+        state = layer(w["pairs"], features.pairs)
+        state += mix(w["regions"], features.regions)[:, np.newaxis]
+        own = np.maximum(mix(w["classes"], features.classes) + w["classes_bias"], 0)
+        per_class = np.vstack([own, own.mean(axis=1)[:, None].repeat(classes, 1)])
+        state += (mix(w["per_class"], per_class) + w["bias"])[..., np.newaxis]
         np.maximum(state, 0, out=state)
-        for step in range(len(w["say"])):
-            said = layer(w["say"][step], state)
-            *voices, rivals = np.split(said, len(evidence.pools) + 1)
-            for pool, voice in zip(evidence.pools, voices, strict=True):
-                voice[:] = pool.means(voice.reshape(-1, regions)).reshape(voice.shape)
+        for step in range(len(w["send"])):
+            # Pass a few channels along each pool, and a few between the classes.
+            messages = layer(w["send"][step], state)
+            *pooled, rivals = np.split(messages, len(features.pools) + 1)
+            for pool, part in zip(features.pools, pooled, strict=True):
+                part[:] = pool.pool(part.reshape(-1, regions)).reshape(part.shape)
             rivals[:] = rivals.max(axis=1, keepdims=True)
-            change = layer(w["hear"][step], said)
-            change += layer(w["keep"][step], state)
-            whole = np.vstack([state @ evidence.shares, profile])
-            change += (mix(w["whole"][step], whole) + w["step_bias"][step])[
-                ..., np.newaxis
-            ]
-            state += layer(w["change"][step], np.maximum(change, 0, out=change))
-        # The last say is the network's own. Where colour is enough, it keeps quiet.
-        say = np.logaddexp(0, mix(w["trust"], state.max(axis=1)) + w["trust_bias"])
-        return layer(w["odds"], state)[0] * say[-1], say[:-1]
+            # Update the states.
+            hidden = layer(w["receive"][step], messages)
+            hidden += layer(w["self"][step], state)
+            whole = np.vstack([state @ features.shares, per_class])
+            bias = mix(w["from_image"][step], whole) + w["step_bias"][step]
+            hidden += bias[..., np.newaxis]
+            state += layer(w["residual"][step], np.maximum(hidden, 0, out=hidden))
+        # The last weight gates the network's own logits. It is low where colour serves.
+        mixture = np.logaddexp(0, mix(w["gate"], state.max(axis=1)) + w["gate_bias"])
+        return layer(w["output"], state)[0] * mixture[-1], mixture[:-1]
 
 
 @cache
-def fitted_network() -> Network:
-    """Return the package's own network."""
-    with (resources.files(__package__) / "network.npz").open("rb") as file:
-        return Network(np.load(file))
+def fitted_network() -> MixtureNetwork:
+    """Return the network with the package's own weights."""
+    return MixtureNetwork(load_weights("materials", FEATURE_NAMES))

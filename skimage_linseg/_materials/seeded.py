@@ -1,4 +1,4 @@
-"""Grow marks by the rule, which never joins regions with different markers."""
+"""Seeded region growing: merge as usual, but never join two different classes."""
 
 from typing import NamedTuple
 
@@ -8,39 +8,45 @@ from numpy.typing import NDArray
 from .._compile import kernel
 from .._compile.vectors import maximum
 from .._graph.state import Context, Flags, RegionGraph
+from .._methods.adaptive.edge_classifier import fitted_edge_classifier
 from .._methods.adaptive.materials import merge_materials
 from .._methods.adaptive.rounds import merge_at_once
-from .._methods.adaptive.rule import fitted_rule
 from .._regions.edges import NONE, Indices
 from .._regions.forest import find_root
 from .._regions.tables import Regions
-from .looks import Codes
+from .colour_features import Codes
 
-_SURE = 0.6  # the scale up to which the rule is sure
+_SURE = 0.6  # the scale up to which merges count as sure
 
 
 class Growth(NamedTuple):
-    """For each first region, at each stage: sure merges, likely ones, and all."""
+    """What became of each superpixel, at three stages.
 
+    They are after the sure merges, after the default's, and after all that join no two
+    classes.
+    """
+
+    #: Its segment, at the first two stages.
     segments: tuple[Indices, Indices]
-    #: The class that its segment holds, or `NONE`.
+    #: The code of the class that its segment holds, or `NONE`.
     reached: tuple[Codes, Codes, Codes]
-    odds: NDArray[np.float64]  # the rule's log odds against going on from likely
+    #: The lowest logit on its segment's outline, at the second stage.
+    logits: NDArray[np.float64]
 
 
 def grow(first: RegionGraph, seeds: Codes) -> Growth:
-    """`seeds` holds each first region's class, or `NONE`."""
+    """Merge a copy of the graph. `seeds` holds each superpixel's code, or `NONE`."""
     graph = SeededGraph(first.regions, first.context, seeds)
     merge_materials(graph, _SURE)
     fine, sure = graph.mapping, graph.seeds[graph.mapping]
     merge_materials(graph)
     coarse, likely = graph.mapping, graph.seeds[graph.mapping]
-    odds = merge_at_once(graph, fitted_rule().judge)[coarse]
-    return Growth((fine, coarse), (sure, likely, graph.seeds[graph.mapping]), odds)
+    logits = merge_at_once(graph, fitted_edge_classifier().smoothed_logits)[coarse]
+    return Growth((fine, coarse), (sure, likely, graph.seeds[graph.mapping]), logits)
 
 
 class SeededGraph(RegionGraph):
-    """`seeds` holds each region's class, or `NONE`."""
+    """A graph whose edges between regions of different `seeds` are locked."""
 
     def __init__(
         self, regions: Regions, context: Context, seeds: NDArray[np.intp]
@@ -69,6 +75,7 @@ class SeededGraph(RegionGraph):
 
 @kernel
 def _allow(pairs: Indices, parents: Indices, seeds: Codes, allowed: Flags) -> None:
+    """Go through the pairs with a union-find, and flag those that may merge."""
     for i in range(len(pairs)):
         a = find_root(parents, np.int64(pairs[i, 0]))
         b = find_root(parents, np.int64(pairs[i, 1]))

@@ -28,12 +28,12 @@ CONTRAST_NAMES = (
     "plain far step",
     "root of plain far step",
     "plain brightness step",
-    "first regions' plain step",
-    "first regions' tint step",
-    "first regions' separation",
-    "first regions' grain step",
+    "superpixels' plain step",
+    "superpixels' tint step",
+    "superpixels' separation",
+    "superpixels' grain step",
 )
-#: Last come so many sums of the adaptive rule's verdicts. They start at 0.
+#: Last come so many sums of the edge classifier's earlier logits. They start at 0.
 PAST, PAST_COLUMNS = CONTRAST + len(CONTRAST_NAMES), 8
 
 FAINT_STEP = 0.5  # levels
@@ -53,7 +53,7 @@ def contrasts(
 ) -> Table:
     """Return a table of boundaries. Each contrast is multiplied by the length.
 
-    `wide` holds the last contrasts, which are between whole first regions.
+    `wide` holds the last contrasts, which are between whole superpixels.
 
     Averaging each side before taking differences cancels noise and texture.
     The results have no direction, so they add up when boundaries join. Most are

@@ -29,7 +29,7 @@ def distinctness(size_a: Any, size_b: Any, gap: Any, spread: Any) -> Any:
 
 
 def each_is_distinct(moments: Table, pairs: Any) -> Any:
-    """Return the verdict for each pair of rows."""
+    """Return whether each pair of rows is distinct."""
     ends = np.ascontiguousarray(pairs.T, np.intp)
     means, sizes = means_of(moments).T.take(ends, axis=1), moments[:, COUNT][ends]
     gaps, spreads = square(means[:, 0] - means[:, 1]), variances_of(moments)[ends]

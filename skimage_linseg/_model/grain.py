@@ -11,11 +11,11 @@ from .moments import COUNT, Table, means_of, variances_of
 
 #: The columns of a table of grains: the number of close pairs of pixels within
 #: the region, the sum of their steps in brightness, and the sum
-#: over its pixels of the standard deviation in their first regions.
+#: over its pixels of the standard deviation in their superpixels.
 PAIRS, STEPS, MOTTLE = range(3)
 N_COLUMNS = 3
 #: In a graph there follow sums of these columns of the boundaries, all round each
-#: first region. Less the region's own outline, they tell of the edges inside it.
+#: superpixel. Less the region's own outline, they tell of the edges inside it.
 RIMS = 3
 RIM_COLUMNS = np.array([LENGTH, column("plain far step"), column("far tint step")])
 
@@ -33,10 +33,10 @@ def fine_grain(grain: Any) -> Any:
     return grain[STEPS] / (grain[PAIRS] + 1)
 
 
-def first_contrasts(
+def superpixel_contrasts(
     moments: Table, grains: Table, ends: Any, unproject: Unproject
 ) -> list[Table]:
-    """Compare whole first regions: wider than a sample, yet near the boundary."""
+    """Compare whole superpixels: wider than a sample, yet near the boundary."""
 
     def steps(values: Any) -> Table:
         return values.take(ends[:, 0], axis=-1) - values.take(ends[:, 1], axis=-1)

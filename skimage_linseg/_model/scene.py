@@ -18,7 +18,7 @@ _TINT = 0.25
 _CLEAR, _HAZIEST = 0.15, 0.25
 
 
-class Scene(NamedTuple):
+class ImageStatistics(NamedTuple):
     """What is known of the image as a whole."""
 
     frame: float  # the area that sizes are relative to, in pixels
@@ -38,7 +38,9 @@ class Scene(NamedTuple):
         return min(max(math.hypot(self.colour, self.contrast) / _CLEAR, _HAZIEST), 1.0)
 
 
-def describe_scene(moments: Table, frame: float, unproject: Unproject) -> Scene:
+def describe_scene(
+    moments: Table, frame: float, unproject: Unproject
+) -> ImageStatistics:
     """Return what the passes know of the whole image."""
     # Only the regions' means count, so that noise does not pass for colour.
     sizes = moments[:, COUNT].copy()
@@ -46,14 +48,16 @@ def describe_scene(moments: Table, frame: float, unproject: Unproject) -> Scene:
     scatter = np.einsum("in,jn->ij", means * sizes, means)
     energies = np.linalg.eigvalsh(scatter)
     if energies.sum() <= 0:
-        return Scene(frame, unproject)
+        return ImageStatistics(frame, unproject)
     colour = float(np.sqrt(max(energies[:-1].sum(), 0) / energies.sum()))
     levels = brightness(unproject(means))
     mean, square = ((levels**power * sizes).sum() / sizes.sum() for power in (1, 2))
-    return Scene(frame, unproject, colour, float(np.sqrt(max(1 - mean**2 / square, 0))))
+    return ImageStatistics(
+        frame, unproject, colour, float(np.sqrt(max(1 - mean**2 / square, 0)))
+    )
 
 
-def is_grey(scene: Scene) -> bool:
+def is_grey(scene: ImageStatistics) -> bool:
     """Whether all colours lie so near one line that its direction tells nothing."""
     return scene.colourfulness < _GREY
 

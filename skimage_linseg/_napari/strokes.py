@@ -11,7 +11,7 @@ from magicgui import widgets
 from napari.layers import Image, Labels
 from napari.utils.notifications import show_error
 
-from .classifier import Classifier
+from .classifier import SliceClassifier
 from .edits import Edits
 from .layers import Index, Stack
 from .table import TableControls
@@ -81,11 +81,11 @@ class _Painting:
     def __init__(self, viewer: napari.Viewer, stack: Stack, strokes: Labels) -> None:
         self._viewer, self._stack, self.strokes = viewer, stack, strokes
         self.name = stack.layer.name
-        self._classifier, self._edits = Classifier(stack), dict[Index, Edits]()
-        self._dtype = np.promote_types(strokes.data.dtype, np.uint8)
+        self._classifier, self._edits = SliceClassifier(stack), dict[Index, Edits]()
+        dtype = np.promote_types(strokes.data.dtype, np.uint8)
         name, blank = (
             f"{stack.layer.name} materials",
-            np.zeros(stack.shape, self._dtype),
+            np.zeros(stack.shape, dtype),
         )
         self.layer = Labels(
             stack.for_layer(blank), name=name, opacity=0.5, **stack.placement()
@@ -113,7 +113,7 @@ class _Painting:
         )
         for event in self._events:
             event.connect(self._follow)
-        self._jobs.append((partial(self._prepare, stack.in_view(viewer)), "Studying"))
+        self._jobs.append((partial(self._prepare, stack.in_view(viewer)), "Preparing"))
         self._follow()
 
     @property
@@ -129,7 +129,7 @@ class _Painting:
         self._changed.clear()
 
     def apply_everywhere(self) -> None:
-        self._jobs.append((self._learn_all, "Reading the strokes"))
+        self._jobs.append((self._take_all_strokes, "Reading the strokes"))
         for index in np.ndindex(self._stack.shape[:-2]):
             self._jobs.append((partial(self._from_examples, index), f"Slice {index}"))
         self._next()
@@ -166,20 +166,20 @@ class _Painting:
     # These run in the background.
 
     def _prepare(self, index: Index) -> None:
-        self._classifier.study(index).prepare()
+        self._classifier.prepared(index).warm_up()
 
     def _update(self, index: Index) -> tuple[Index, Any] | None:
-        if self._classifier.learn(index, self.strokes.data):
-            return index, self._classifier.classify(index, self._dtype)
+        if self._classifier.take_strokes(index, self.strokes.data):
+            return index, self._classifier.classify(index)
         return None
 
-    def _learn_all(self) -> None:
+    def _take_all_strokes(self) -> None:
         for index in np.ndindex(self._stack.shape[:-2]):
-            self._classifier.learn(index, self.strokes.data)
-        if not self._classifier.is_taught:
+            self._classifier.take_strokes(index, self.strokes.data)
+        if not self._classifier.has_strokes:
             self._jobs.clear()
             raise ValueError("Nothing is marked. Paint on any slice first.")
 
     def _from_examples(self, index: Index) -> tuple[Index, Any]:
-        self._classifier.learn(index, self.strokes.data)
-        return index, self._classifier.classify(index, self._dtype)
+        self._classifier.take_strokes(index, self.strokes.data)
+        return index, self._classifier.classify(index)

@@ -9,16 +9,12 @@ from magicgui import widgets
 from napari.utils.notifications import show_error, show_info
 from qtpy.QtWidgets import QFileDialog
 
-from .._io.writing import write_all
-from .._measuring.classes import Classes
-from .._measuring.table import Table
-from .._measuring.tally import Tally
-from .._measuring.text import split_names
-from .._measuring.units import Units
+from .. import io, measure
+from ..io._text import split_names
 from .workers import in_background
 
 
-class Results(Protocol):
+class Painted(Protocol):
     name: str
     busy: bool
 
@@ -32,14 +28,14 @@ class TableControls:
         self.ground = widgets.LineEdit(label="Ground")
         self.pixel_size = widgets.LineEdit(label="Pixel size")
         self.save = widgets.PushButton(text="Save the table...", enabled=False)
-        self.widgets = [self.names, self.ground, self.pixel_size, self.save]
+        self.widgets: list[Any] = [self.names, self.ground, self.pixel_size, self.save]
         hints = "paper,leaf,rust", "paper", "0.05mm"
         for field, hint in zip(self.widgets, hints, strict=False):
             field.native.setPlaceholderText(hint)
         self.save.clicked.connect(self._save)
-        self._results: Results | None = None
+        self._results: Painted | None = None
 
-    def follow(self, results: Results) -> None:
+    def follow(self, results: Painted) -> None:
         self._results, self.save.enabled = results, True
 
     def _save(self) -> None:
@@ -72,16 +68,18 @@ def _write(
     done = {frame: x for frame, x in enumerate(slices) if labels[x].any()}
     if not done:
         raise ValueError("There are no classes yet. Paint some strokes first.")
-    classes, units = Classes(), Units.of_size(pixel_size) if pixel_size else None
-    for index in done.values():
-        for layer in labels, strokes:
-            classes = classes.including(np.unique(layer[index]).tolist())
-    classes = classes.named(split_names(names) if names else [])
-    classes, table = classes.on_ground(split_names(ground) if ground else []), Table()
-    for frame, index in done.items():
-        about = {"image": image} | ({"frame": frame} if index else {})
-        tally = Tally(classes, units).add_all(labels[index], doubt[index])
-        table.add(about | row for row in tally.rows())
-    write_all({path: table.write}, replace=True)  # the dialog has asked
+    layers = (layer[index] for index in done.values() for layer in (labels, strokes))
+    options: dict[str, Any] = {
+        "classes": {n for layer in layers for n in np.unique(layer).tolist()} - {0},
+        "names": split_names(names) if names else None,
+        "ground": split_names(ground) if ground else None,
+        "pixel_size": pixel_size or None,
+    }
+    tables = [
+        measure.material_table(labels[index], doubt=doubt[index], **options)
+        | {"image": image, **({"frame": frame} if index else {})}
+        for frame, index in done.items()
+    ]
+    io.write_table(path, tables)  # the dialog has asked whether to replace it
     share = f" {len(done)} of {len(slices)} slices" * (len(slices) > 1)
     return f"Saved{share} as {path.name}."

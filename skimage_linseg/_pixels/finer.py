@@ -1,4 +1,4 @@
-"""Split the first regions, for a caller who wants more segments than that."""
+"""Split the superpixels, for a caller who wants more segments than that."""
 
 from collections.abc import Sequence
 

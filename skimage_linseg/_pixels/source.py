@@ -30,7 +30,7 @@ _RUNS_ABOVE = 2**21
 
 
 class Leaves(NamedTuple):
-    """The first regions of the graph, in raster order."""
+    """The superpixels, which are the leaves of the hierarchy, in raster order."""
 
     regions: Regions
     #: Given each region's segment, in raster order, and the first label, returns
@@ -52,25 +52,25 @@ class Source(Protocol):
 
     def merge_pixels(self, plan: Plan) -> Leaves: ...
 
-    def positions(self, leaves: Leaves) -> Indices | None:
-        """Return each pixel's region, if that fits in memory."""
+    def label_image(self, leaves: Leaves, dtype: Any = np.int32) -> Any:
+        """Return each pixel's region from 0, or -1, in something that gives slices."""
 
 
 class InMemory:
     """A whole image, worked on by threads."""
 
     def __init__(self, picture: Picture, workers: int, exact: bool = False) -> None:
-        self._picture, self._workers, self._exact = picture, workers, exact
+        self.picture, self._workers, self._exact = picture, workers, exact
         self.shape, self.dtype = picture.shape, picture.pixels.dtype
         self._whole = Box(0, 0, *self.shape)
 
     def survey(self) -> Survey:
-        return survey(self._picture, self._workers)
+        return survey(self.picture, self._workers)
 
     def merge_pixels(self, plan: Plan) -> Leaves:
         blocks = plan.blocks
         if self._exact:
-            window = plan.whole_window(self._picture)
+            window = plan.whole_window(self.picture)
             whole = merge_exactly(window, plan)
             regions = measure_labels(window, whole, plan)
             labels: Sequence[runs.Kept] = [whole[block.slices] for block in blocks]
@@ -87,12 +87,12 @@ class InMemory:
             partial(self._split, plan, blocks, labels, mappings),
         )
 
-    def positions(self, leaves: Leaves, dtype: Any = np.int32) -> Indices:
+    def label_image(self, leaves: Leaves, dtype: Any = np.int32) -> Indices:
         paint: Any = leaves.paint
         return paint(np.arange(len(leaves.regions.moments), dtype=np.int32), 0, dtype)
 
     def _merge_block(self, plan: Plan, block: Box) -> tuple[runs.Kept, Patch]:
-        window = plan.window(self._picture, self._whole, block)
+        window = plan.window(self.picture, self._whole, block)
         labels, count, max_edges = plan.steps.merge_block(window, plan)
         kept = (
             runs.shrink(labels, count)
@@ -110,7 +110,7 @@ class InMemory:
         density: float,
     ) -> tuple[Leaves, Indices]:
         def split(i: int) -> tuple[Indices, Patch, Indices]:
-            window = plan.window(self._picture, self._whole, blocks[i])
+            window = plan.window(self.picture, self._whole, blocks[i])
             return split_block(window, plan, runs.unpack(labels[i]), density)
 
         results = map_threads(split, range(len(blocks)), self._workers)

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from .._compile import kernel
 from .._model.appearance import Unproject
 from .._model.boundary import SAMPLES, contrasts
-from .._model.grain import RIM_COLUMNS, first_contrasts
+from .._model.grain import RIM_COLUMNS, superpixel_contrasts
 from .._model.moments import Table
 from .edges import NONE, Indices, renumber_edges
 from .forest import relabel
@@ -73,10 +73,10 @@ class EarlyRegions(NamedTuple):
         return relabel(mapping, numbers)
 
     def with_contrasts(self, unproject: Unproject) -> Regions:
-        """Return these as the first regions of a graph."""
+        """Return these as the superpixels of a graph."""
         if self.sides.shape[1] == SAMPLES:  # no colours were measured
             return Regions(self.moments, self.grains, self.ends, self.sides)
-        wide = first_contrasts(self.moments, self.grains, self.ends, unproject)
+        wide = superpixel_contrasts(self.moments, self.grains, self.ends, unproject)
         boundaries = contrasts(self.sides, wide, unproject)
         regions = Regions(self.moments, self.grains, self.ends, boundaries)
         return regions._replace(grains=np.hstack([self.grains, regions.rims()]))

@@ -17,6 +17,7 @@ from .._pixels.source import Leaves
 from .._regions.edges import Indices
 from .._regions.forest import relabel
 from .islands import Islands, hold_back, label_tables
+from .packed import Packed
 from .tiles import Tile, Tiles
 
 
@@ -42,8 +43,9 @@ class Tiled:
 
         return Leaves(regions, paint, partial(self._split, plan, mappings))
 
-    def positions(self, leaves: Leaves) -> None:
-        return None
+    def label_image(self, leaves: Leaves, dtype: Any = np.int32) -> Packed:
+        regions = np.arange(len(leaves.regions.moments), dtype=np.int32)
+        return Packed.of_lazy(leaves.paint(regions, 0), dtype)
 
     def _gather(self, plan: Plan, function: Any, *arguments: Any) -> list[Any]:
         tiles = self._tiles.of_blocks(plan.block_shape)

@@ -63,18 +63,26 @@ class Tiles:
         }
         return [by_block[block] for block in sorted(by_block)]
 
+    @property
+    def blocks(self) -> list[Box]:
+        """All the blocks, in raster order."""
+        return sorted(block for blocks in self._blocks for block in blocks)
+
     def paint(
-        self, function: Callable[[Tile, Box, Any], Any], halo: int, values: list[Any]
+        self,
+        function: Callable[[Tile, Box, Any], Any],
+        halo: int,
+        values: list[Any],
+        dtype: Any = np.int64,
     ) -> Any:
         """Return a lazy label image, given a value for each block in raster order."""
-        in_order = sorted(block for blocks in self._blocks for block in blocks)
-        by_block = dict(zip(in_order, values, strict=True))
+        by_block = dict(zip(self.blocks, values, strict=True))
         table = np.empty(self._grid, object)
         for index, blocks in zip(np.ndindex(self._grid), self._blocks, strict=True):
             table[index] = [by_block[block] for block in blocks]
         shares = da.from_array(table[..., np.newaxis], chunks=1, name=False)
         return self._map(
-            partial(_painted, function), halo, shares, self._chunks, np.int64
+            partial(_painted, function, dtype), halo, shares, self._chunks, dtype
         )
 
     def _map(
@@ -147,9 +155,9 @@ def _boxed(function: Callable[[Tile, Box], Any], tile: Tile) -> NDArray[np.objec
 
 
 def _painted(
-    function: Callable[[Tile, Box, Any], Any], tile: Tile, values: list[Any]
-) -> NDArray[np.int64]:
-    image = np.empty(tile.box.shape, np.int64)
+    function: Callable[[Tile, Box, Any], Any], dtype: Any, tile: Tile, values: list[Any]
+) -> NDArray[Any]:
+    image = np.empty(tile.box.shape, dtype)
     for block, value in zip(tile.blocks, values, strict=True):
         image[block.within(tile.box).slices] = function(tile, block, value)
     return image

@@ -187,7 +187,7 @@ def test_persistent_labels_follow_the_larger_part():
 
 @pytest.mark.parametrize("method", ["adaptive", "paper"])
 def test_an_impossible_count_is_refused_before_any_splitting(method, monkeypatch):
-    monkeypatch.delattr("skimage_linseg._api.pipeline.split_to_count")
+    monkeypatch.delattr("skimage_linseg._pipeline.merging.split_to_count")
     with pytest.raises(ValueError, match="leaves at most 69 segments"):
         segment(picture(), method=method, n_segments=70, min_size=100)
     specks = np.indices((72, 96)).sum(axis=0) % 2 > 0

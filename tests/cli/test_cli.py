@@ -14,10 +14,11 @@ from helpers import picture
 from PIL import Image
 from skimage.segmentation import find_boundaries
 
+from skimage_linseg import _atomic
+from skimage_linseg import _memory as memory
 from skimage_linseg import linear_colour_segmentation as segment
 from skimage_linseg._cli import batch, main
 from skimage_linseg._cli.outputs import Outputs
-from skimage_linseg._io import memory, writing
 
 RGB = picture()
 PIL = Image.fromarray(RGB)
@@ -143,7 +144,7 @@ def test_a_folder_counts_what_it_skips(capsys, monkeypatch):
         Path(name).write_bytes(imagecodecs.avif_encode(RGB))
     for name in ("d.heic", "e.HEIC", "notes.txt"):
         Path(name).touch()
-    monkeypatch.setattr("skimage_linseg._io.formats.find_spec", lambda name: None)
+    monkeypatch.setattr("skimage_linseg.io._files.formats.find_spec", lambda name: None)
     assert main([".", "-o", "out", "--no-overlay"]) == 0
     assert sorted(os.listdir("out")) == [f"{stem}.labels.png" for stem in "abc"]
     said = capsys.readouterr().err
@@ -234,8 +235,9 @@ def test_two_runs_leave_the_files_of_one(replace, monkeypatch):
 
     def run(mark):
         try:
-            writing.write_all(dict.fromkeys(paths, lambda f: f.write(mark)), replace)
-        except ValueError as error:
+            policy = "replace" if replace else "refuse"
+            _atomic.write_all(dict.fromkeys(paths, lambda f: f.write(mark)), policy)
+        except FileExistsError as error:
             refusals.append(error)
 
     rival = threading.Thread(target=run, args=[b"second"])

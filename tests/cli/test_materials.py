@@ -11,8 +11,8 @@ from PIL import Image, ImageDraw
 
 from skimage_linseg import find_materials
 from skimage_linseg._cli import main
-from skimage_linseg._cli.strokes import read_strokes
-from skimage_linseg._materials import Study
+from skimage_linseg._materials.prepared import PreparedImage
+from skimage_linseg.io._markers.images import read_strokes
 
 IMAGE, TRUTH, MARKERS = tray(0)
 INKS = np.uint8([[0, 0, 0], [0, 80, 255], [0, 255, 0], [255, 0, 0]])
@@ -69,11 +69,13 @@ def test_a_batch_from_one_example(monkeypatch):
     for name, (image, *_) in trays.items():
         save(f"in/{name}", image)
     save("in/bare.png", tray(5, paints=0)[0])
-    lessons, teach = [], Study.lesson
-    monkeypatch.setattr(Study, "lesson", lambda *x: lessons.append(1) or teach(*x))
+    drawn, draw = [], PreparedImage.training_samples
+    monkeypatch.setattr(
+        PreparedImage, "training_samples", lambda *x: drawn.append(1) or draw(*x)
+    )
     arguments = ["in", "--example", "e.png", "m.png", "--table", "--workers", "2"]
     assert main(arguments) == 0
-    assert len(lessons) == 1
+    assert len(drawn) == 1
     with open("materials.csv", encoding="utf-8-sig") as file:
         rows = list(csv.DictReader(file))
     assert [row["image"] for row in rows[::3]] == [

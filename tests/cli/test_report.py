@@ -14,8 +14,8 @@ from leaves import EXAMPLE, INKS, NAMES, PAINTS, leaf, save, save_example
 from PIL import Image
 
 from skimage_linseg._cli import main
-from skimage_linseg._cli.page.chart import Chart
-from skimage_linseg._measuring.classes import Classes
+from skimage_linseg._materials.classes import Classes
+from skimage_linseg.io._report.chart import Chart
 
 ODD = "&amp;'.png" if sys.platform == "win32" else '<img src=x onerror="a">&amp;.png'
 BROWSER = shutil.which("chromium") or shutil.which("chromium-browser")

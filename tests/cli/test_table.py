@@ -28,8 +28,8 @@ from scipy import ndimage
 
 from skimage_linseg import find_materials
 from skimage_linseg._cli import main
-from skimage_linseg._measuring.classes import Classes
-from skimage_linseg._measuring.pieces import pieces_of
+from skimage_linseg._materials.classes import Classes
+from skimage_linseg.measure._pieces import pieces_of
 
 IMAGE, TRUTH = leaf(30, 1)
 AREAS = [7600, 2600, 600]
@@ -75,7 +75,7 @@ def test_two_days_in_one_table(capsys):
     assert found["doubt"][3:6] == pytest.approx([doubt.mean()] * 3, abs=1e-5)
     np.testing.assert_array_equal(Image.open("out/day2/leaf.labels.png"), TRUTH)
     assert main([*flags, "-o", "bare", "--only-table"]) == 0
-    assert os.listdir("bare") == ["materials.csv"]
+    assert sorted(os.listdir("bare")) == ["linseg-run.json", "materials.csv"]
     assert table("bare/materials.csv") == found
 
 

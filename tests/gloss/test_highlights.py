@@ -12,7 +12,7 @@ from skimage import color, data
 
 from skimage_linseg import linear_colour_segmentation, remove_highlights
 from skimage_linseg._cli import main
-from skimage_linseg._gloss.network import Network
+from skimage_linseg._gloss.network import GlossNetwork
 
 PAINTS = np.array([[0.6, 0.1, 0.08], [0.1, 0.5, 0.12], [0.1, 0.15, 0.6]])
 
@@ -192,7 +192,7 @@ def test_a_layer_is_scipys_correlation():
     expected = np.dstack(
         [signal.correlate(padded, weights[..., i], "valid") for i in range(32)]
     )
-    found = Network({"a": weights, "a_bias": bias})._layer("a", state)
+    found = GlossNetwork({"a": weights, "a_bias": bias})._layer("a", state)
     np.testing.assert_allclose(found, (expected + bias).clip(0), atol=1e-4)
 
 

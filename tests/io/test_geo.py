@@ -16,9 +16,9 @@ from rasterio import features
 from skimage_linseg import linear_colour_segmentation as segment
 from skimage_linseg import region_models
 from skimage_linseg._cli import main
-from skimage_linseg._io import formats, geo, sidecars
-from skimage_linseg._io.polygons import write_polygons
-from skimage_linseg._io.reading import read_photo
+from skimage_linseg.io._files import formats, geo, sidecars
+from skimage_linseg.io._files.reading import read_photo
+from skimage_linseg.io._polygons import write_polygons
 
 RGB = picture()
 MASK = np.tri(72, 96, 40, bool)

@@ -13,11 +13,12 @@ import tifffile
 from helpers import picture
 from PIL import Image, ImageFile
 
+from skimage_linseg import _memory as memory
 from skimage_linseg import linear_colour_segmentation as segment
 from skimage_linseg._cli import main
-from skimage_linseg._io import limits, memory
-from skimage_linseg._io.headers import jpeg_xl_extent
-from skimage_linseg._io.reading import read_photo
+from skimage_linseg.io._files import limits
+from skimage_linseg.io._files.headers import jpeg_xl_extent
+from skimage_linseg.io._files.reading import read_photo
 
 RGB = picture()
 PIL = Image.fromarray(RGB)

@@ -14,8 +14,8 @@ from PIL import Image, ImageOps, PngImagePlugin
 
 from skimage_linseg._cli import main
 from skimage_linseg._cli.folders import scan
-from skimage_linseg._io import formats
-from skimage_linseg._io.reading import read_photo
+from skimage_linseg.io._files import formats
+from skimage_linseg.io._files.reading import read_photo
 
 RGB = picture()
 GREY = RGB[..., 1]

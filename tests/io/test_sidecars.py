@@ -12,7 +12,7 @@ from PIL import Image
 from rasterio.control import GroundControlPoint
 
 from skimage_linseg._cli import main
-from skimage_linseg._io import geo, sidecars
+from skimage_linseg.io._files import geo, sidecars
 
 RGB = picture().clip(1)
 RGB[:8] = 0

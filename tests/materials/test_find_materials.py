@@ -5,7 +5,7 @@ from scipy import ndimage
 from skimage import data
 
 from skimage_linseg import find_materials, region_models
-from skimage_linseg._materials import Study
+from skimage_linseg._materials.prepared import PreparedImage
 
 IMAGE, TRUTH, MARKERS = tray(0)
 
@@ -103,16 +103,18 @@ def test_markers_add_to_examples_and_overrule_them():
 
 def test_an_example_is_worked_through_once_until_it_changes(monkeypatch):
     photo, _, markers = tray(11)
-    lessons, teach = [], Study.lesson
-    monkeypatch.setattr(Study, "lesson", lambda *x: lessons.append(1) or teach(*x))
+    drawn, draw = [], PreparedImage.training_samples
+    monkeypatch.setattr(
+        PreparedImage, "training_samples", lambda *x: drawn.append(1) or draw(*x)
+    )
     before = [find_materials(IMAGE, examples=[(photo, markers)]) for _ in range(3)]
-    assert len(lessons) == 1
+    assert len(drawn) == 1
     markers *= 2
     after = find_materials(IMAGE, examples=[(photo, markers)])
     np.testing.assert_array_equal(after, 2 * before[0])
     photo[0, 0] += 1
     find_materials(IMAGE, examples=[(photo, markers)])
-    assert len(lessons) == 3
+    assert len(drawn) == 3
 
 
 @pytest.mark.parametrize("count", [None, 3])

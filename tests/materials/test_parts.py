@@ -7,22 +7,23 @@ from scipy import ndimage, optimize, sparse, special
 from scipy.sparse import csgraph
 from skimage import data
 
-from skimage_linseg._api.materials import study
 from skimage_linseg._input.blocks import Box
 from skimage_linseg._input.forms import as_picture
 from skimage_linseg._input.markers import as_marks
-from skimage_linseg._materials import Course, classifiers, paths
+from skimage_linseg._materials import geodesics, logistic
+from skimage_linseg._materials.model import FittedModel
 from skimage_linseg._materials.network import fitted_network
-from skimage_linseg._materials.pools import LinkPool
-from skimage_linseg._materials.samples import choose
+from skimage_linseg._materials.pooling import LinkPool
+from skimage_linseg._materials.prepared import PreparedImage
+from skimage_linseg._materials.sampling import subsample
 from skimage_linseg._threads import inner, mix
 
 PHOTO = data.coffee()[::2, ::2]
 MASK = np.hypot(*(np.indices(PHOTO.shape[:2]) - 110)) < 130
 
 
-def layout_of(image, mask=None):
-    return study(as_picture(image, mask, 2, alpha=False), None, 1).layout
+def superpixels_of(image, mask=None):
+    return PreparedImage(as_picture(image, mask, 2, alpha=False)).superpixels
 
 
 @pytest.mark.parametrize("seed", range(6))
@@ -55,62 +56,66 @@ def test_single_pixels_are_filtered_as_in_the_whole_picture(shape, bands):
         rng.random(shape) < 0.8,
     )
     mask[0, 0] = True
-    layout = layout_of(image, mask)
-    whole = layout.space.plain(layout.picture, Box(0, 0, *shape))[:, mask]
-    np.testing.assert_allclose(layout.colours_at(np.flatnonzero(mask)), whole, 1e-4)
+    superpixels = superpixels_of(image, mask)
+    whole = superpixels.space.plain(superpixels.picture, Box(0, 0, *shape))[:, mask]
+    np.testing.assert_allclose(
+        superpixels.colours_at(np.flatnonzero(mask)), whole, 1e-4
+    )
 
 
 @pytest.mark.parametrize("bands", [3, 5, 40])
 def test_plain_colours_go_back_to_stored_values(bands):
     colours = np.random.default_rng(0).uniform(300, 4000, (2, bands))
-    layout = layout_of(colours[np.arange(40) // 20][np.newaxis].repeat(40, axis=0))
-    found = layout.space.as_stored(layout.colours_at(np.array([5, 35])))
+    superpixels = superpixels_of(
+        colours[np.arange(40) // 20][np.newaxis].repeat(40, axis=0)
+    )
+    found = superpixels.space.as_stored(superpixels.colours_at(np.array([5, 35])))
     np.testing.assert_allclose(found.T, colours, atol=3)
 
 
 def test_regions_have_their_centres_and_boxes():
-    layout = layout_of(PHOTO, MASK)
-    labels, names = layout.positions + 1, np.arange(len(layout)) + 1
+    superpixels = superpixels_of(PHOTO, MASK)
+    labels, names = superpixels.labels + 1, np.arange(len(superpixels)) + 1
     centres = ndimage.center_of_mass(MASK, labels, names)
-    np.testing.assert_allclose(layout.centres.T, centres, atol=1e-3)
-    boxes = [layout.box_of(region).slices for region in range(len(layout))]
+    np.testing.assert_allclose(superpixels.centres.T, centres, atol=1e-3)
+    boxes = [superpixels.box_of(region).slices for region in range(len(superpixels))]
     assert boxes == ndimage.find_objects(labels)
 
 
 def test_paths_are_the_shortest_and_the_lowest():
-    layout, sources = layout_of(PHOTO), [3, 200]
-    starts = np.tile(paths.FAR, (len(layout), 2, 1))
+    superpixels, sources = superpixels_of(PHOTO), [3, 200]
+    starts = np.tile(geodesics.FAR, (len(superpixels), 2, 1))
     starts[sources, [0, 1]] = 0
-    layout.paths.log_distances(starts)
+    superpixels.geodesics.log_distances(starts)
 
     def graph(weights):
         return sparse.csr_array(
-            (weights, layout.graph.regions.ends.T), 2 * [len(layout)]
+            (weights, superpixels.graph.regions.ends.T), 2 * [len(superpixels)]
         )
 
-    for sense in paths.WAY, paths.CHANGE:
+    for metric in geodesics.DISTANCE, geodesics.CHANGE:
         shortest = csgraph.dijkstra(
-            graph(layout.paths._tolls[:, sense]), False, sources
+            graph(superpixels.geodesics._costs[:, metric]), False, sources
         )
-        np.testing.assert_allclose(starts[..., sense].T, shortest, 1e-4)
-    for sense in paths.STEP, paths.TINT_STEP:
-        floors = layout.paths._floors[:, sense]
+        np.testing.assert_allclose(starts[..., metric].T, shortest, 1e-4)
+    for metric in geodesics.STEP, geodesics.TINT_STEP:
+        floors = superpixels.geodesics._floors[:, metric]
         for level in np.quantile(floors, [0.2, 0.4, 0.6]):
             below = graph(floors <= level)
             below.eliminate_zeros()
             _, lakes = csgraph.connected_components(below, False)
             np.testing.assert_array_equal(
-                starts[:, 1, sense] <= level, lakes == lakes[200]
+                starts[:, 1, metric] <= level, lakes == lakes[200]
             )
 
 
 def test_a_segment_s_pool_is_the_mean_over_its_pixels():
-    layout, rng = layout_of(PHOTO), np.random.default_rng(0)
-    segments = np.int32(np.arange(len(layout)) % 7)
-    table = rng.random((2, len(layout)), np.float32)
-    found = LinkPool.of_segments(segments, layout.shares).means(table)
+    superpixels, rng = superpixels_of(PHOTO), np.random.default_rng(0)
+    segments = np.int32(np.arange(len(superpixels)) % 7)
+    table = rng.random((2, len(superpixels)), np.float32)
+    found = LinkPool.of_segments(segments, superpixels.shares).pool(table)
     means = ndimage.mean(
-        table[1][layout.positions], segments[layout.positions], range(7)
+        table[1][superpixels.labels], segments[superpixels.labels], range(7)
     )
     np.testing.assert_allclose(found[1], means[segments], 1e-4)
 
@@ -119,7 +124,7 @@ def test_a_few_samples_stand_for_their_groups():
     rng = np.random.default_rng(0)
     groups = rng.choice([0, 1, 3], 9000, p=[0.8, 0.001, 0.199])
     weights, values = rng.exponential(1, 9000), np.linspace(0, 1, 9000)
-    kept, drawn = choose(groups, weights, 100)
+    kept, drawn = subsample(groups, weights, 100)
     assert np.bincount(groups[kept]).max() <= 100
     assert set(np.flatnonzero(groups == 1)) <= set(kept)
     np.testing.assert_allclose(
@@ -136,11 +141,13 @@ def test_a_classifier_is_the_logistic_regression_that_scipy_finds():
         2,
         3,
     )
-    samples = study(as_picture(PHOTO), None, 1).lesson(as_marks(markers)).samples
+    samples = (
+        PreparedImage(as_picture(PHOTO)).training_samples(as_marks(markers)).samples
+    )
     samples = samples.some(samples.marked)
     codes = samples.classes - 1
-    fitted = classifiers.Classifiers(samples, codes, rounds=200)
-    table = fitted.table(samples.colours, samples.settings)
+    fitted = logistic.LogisticModels(samples, codes, iterations=200)
+    table = fitted.table(samples.colours, samples.spatial)
     rows = np.vstack([table[fitted.basis.colour], np.ones(len(codes))])
     shares = samples.areas / np.bincount(codes, samples.areas)[codes] / 3
 
@@ -148,35 +155,37 @@ def test_a_classifier_is_the_logistic_regression_that_scipy_finds():
         weights = flat.reshape(3, 4)
         logs = special.log_softmax(weights @ rows, axis=0)[codes, np.arange(len(codes))]
         return (
-            classifiers._VIEWS[0].ridge * np.sum(weights[:, :3] ** 2) / 2
+            logistic._DESIGNS["balanced colour"].ridge * np.sum(weights[:, :3] ** 2) / 2
             - logs @ shares
         )
 
     best = optimize.minimize(loss, np.zeros(12)).x.reshape(3, 4)
-    found = classifiers.chances(fitted.scores(table))[0]
+    found = logistic.softmax(fitted.logits(table))[0]
     np.testing.assert_allclose(found, special.softmax(best @ rows, axis=0), atol=2e-3)
 
 
 def test_a_pixel_adds_the_classifiers_odds_to_its_region_s():
     (photo, _, markers), (image, *_) = tray(0), tray(1)
-    lesson = study(as_picture(photo), None, 1).lesson(as_marks(markers))
-    found = study(as_picture(image), None, 1)
-    case, layout, places = (
-        found.case(None, Course([lesson])),
-        found.layout,
+    samples = PreparedImage(as_picture(photo)).training_samples(as_marks(markers))
+    found = PreparedImage(as_picture(image))
+    inputs, superpixels, places = (
+        found.inputs(None, FittedModel([samples])),
+        found.superpixels,
         np.arange(37_500),
     )
-    odds, say = fitted_network().weigh(case.evidence)
-    plain, regions = layout.colours_at(places), layout.regions_at(places)
-    fitted = case.course.classifiers
-    table = fitted.table(case.reading.matrix @ plain, layout.settings[:, regions])
-    odds = odds[:, regions] + (say[:, None, regions] * fitted.scores(table)).sum(axis=0)
-    classes, leads = case.verdict(fitted_network()).decide(plain, regions)
+    logits, mixture = fitted_network().forward(inputs.features)
+    plain, regions = superpixels.colours_at(places), superpixels.regions_at(places)
+    fitted = inputs.model.logistic
+    table = fitted.table(inputs.colours.matrix @ plain, superpixels.spatial[:, regions])
+    logits = logits[:, regions] + (
+        mixture[:, None, regions] * fitted.logits(table)
+    ).sum(axis=0)
+    classes, margins = inputs.decision_function(fitted_network()).decide(plain, regions)
     np.testing.assert_allclose(
-        leads, np.diff(np.sort(odds, axis=0), axis=0)[-1], atol=5e-3
+        margins, np.diff(np.sort(logits, axis=0), axis=0)[-1], atol=5e-3
     )
     np.testing.assert_array_equal(
-        classes[leads > 0.01], 1 + odds.argmax(0)[leads > 0.01]
+        classes[margins > 0.01], 1 + logits.argmax(0)[margins > 0.01]
     )
 
 

@@ -134,7 +134,7 @@ def test_thirty_more_photographs(data_folder):
 
 @pytest.mark.parametrize(
     ("folder", "miou", "pq"),
-    [("rendered", 0.89, 0.86), ("painted", 0.63, 0.47), ("clothes", 0.47, 0.335)],
+    [("rendered", 0.89, 0.86), ("painted", 0.63, 0.58), ("clothes", 0.52, 0.335)],
 )
 def test_scenes_that_were_never_fitted_on(data_folder, folder, miou, pq):
     scenes = []

@@ -6,12 +6,12 @@ import torch
 from torch import Tensor, nn, relu
 from torch.nn.functional import avg_pool2d, conv2d, interpolate, pad
 
-from skimage_linseg._gloss.network import DEPTH, Network, as_terms
+from skimage_linseg._gloss.network import DEPTH, GlossNetwork, as_terms
 
 _WIDTHS = 16, 16, 32, 32, 48
 
 
-class Batch(NamedTuple):
+class GlossBatch(NamedTuple):
     """The pixels are the first of each cell's four, and all are (batch, n, y, x)."""
 
     features: Tensor
@@ -32,7 +32,7 @@ class _Leaky:
         return clipped + 0.5 * (values - clipped - (values - clipped).detach())
 
 
-class Trainee(nn.Module):
+class TorchGlossNetwork(nn.Module):
     def __init__(self, features: int) -> None:
         super().__init__()
         widths = features, *_WIDTHS
@@ -56,7 +56,7 @@ class Trainee(nn.Module):
         self.matrices["out"].data *= 0.1
         self.biases["out"].data[:4] = torch.tensor([-1.0, -2, 0, -3])
 
-    def forward(self, batch: Batch) -> Tensor:
+    def forward(self, batch: GlossBatch) -> Tensor:
         """Return the pixels without their gloss."""
         state, skips = batch.features, []
         for level in range(DEPTH):
@@ -79,18 +79,12 @@ class Trainee(nn.Module):
         matte = relu(batch.glossy - share * relu(grey - ratio * colour - rest))
         return torch.minimum(torch.lerp(matte, body, blend), batch.glossy)
 
-    def as_network(self) -> Network:
+    def as_network(self) -> GlossNetwork:
         weights = {
             name: self._kernel(name).permute(2, 3, 1, 0) for name in self.matrices
         }
         weights |= {f"{name}_bias": bias for name, bias in self.biases.items()}
-        return Network({name: w.detach().numpy() for name, w in weights.items()})
-
-    def resume(self, network: Network) -> None:
-        for name, matrix in self.matrices.items():
-            kernel = torch.from_numpy(network.weights[name]).permute(3, 0, 1, 2)
-            matrix.data.copy_(kernel.reshape(matrix.shape))
-            self.biases[name].data = torch.tensor(network.weights[f"{name}_bias"])
+        return GlossNetwork({name: w.detach().numpy() for name, w in weights.items()})
 
     def _kernel(self, name: str) -> Tensor:
         side, matrix = self._sides[name], self.matrices[name]

@@ -1,12 +1,12 @@
 """What things are painted with. Most of it is there to be mistaken for gloss."""
 
-from functools import cache
 from pathlib import Path
 
 import cv2
 import numpy as np
 
 from ..scenes.chance import Array, Random, blur, log_uniform, paint
+from ..scenes.pictures import part_of, texture
 
 _LETTERS = list("ABCDEFGHIKLMNOPRSTUVWabcdeghiklmnoprstuy0123456789")
 
@@ -193,17 +193,10 @@ def _chart(side: int, rng: Random) -> Array:
 
 
 def picture(side: int, folder: Path, rng: Random) -> Array:
-    names = _pictures_in(folder)
-    image = cv2.imread(str(names[rng.integers(len(names))]))[..., rng.permutation(3)]
+    """Return the reflectances of part of a picture, with its bands in any order."""
+    image = texture(folder, rng)[..., rng.permutation(3)]
     size = int(min(image.shape[:2]) * rng.uniform(0.5, 1))
-    top, left = rng.integers(0, np.subtract(image.shape[:2], size - 1))
-    part = cv2.resize(image[top : top + size, left : left + size], (side, side))
-    return 0.9 * (part / np.float32(255)) ** 2.2 + np.float32(0.005)
-
-
-@cache
-def _pictures_in(folder: Path) -> list[Path]:
-    return sorted(x for x in folder.rglob("*") if x.suffix in (".jpg", ".png"))
+    return 0.9 * part_of(image, (size, size), (side, side), rng) + np.float32(0.005)
 
 
 def _print(side: int, rng: Random) -> Array:

@@ -4,9 +4,9 @@ from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import NamedTuple
 
-import cv2
 import numpy as np
 
+from ..scenes.camera import Camera
 from ..scenes.chance import Array, Random, blur, log_uniform
 from .forms import form
 from .paints import coat, flat, glaze, noise, piebald, poster, rind
@@ -136,30 +136,19 @@ def _developed(light: Array, curve: bool, rng: Random) -> list[Array]:
         top = min(max(top, light[0].max() * 0.8), 4 * top)
     elif rng.random() < 0.15:  # white paint clips too
         top /= rng.uniform(1.2, 1.8)
-    gain, softness = rng.uniform(0.45, 1.05) / top, log_uniform(rng, 0.3, 1.2)
-    fringe = np.float32([[1, 0, 0], [0, 1, 0]])
-    fringe[:, 2] = rng.normal(0, 0.25, 2)
-    grain = blur(
-        rng.standard_normal(light.shape[1:], np.float32), rng.uniform(0.1, 0.9)
-    )
-    grain *= log_uniform(rng, 0.2, 3) / 255
+    gain = rng.uniform(0.45, 1.05) / top
     veil = rng.choice([0, log_uniform(rng, 0.002, 0.03)]) * rng.uniform(0.8, 1, 3)
-    power, bend = rng.uniform(0.42, 0.55), rng.choice([0, rng.uniform(0, 0.7)])
-    quality = int(rng.integers(75, 98)) if curve and rng.random() < 0.5 else 0
-    band, results = rng.integers(3), []
-    for own in light:
-        own = blur(np.float32(own * gain + veil), softness)
-        own[..., band] = cv2.warpAffine(
-            own[..., band], fringe, own.shape[:2], borderMode=1
-        )
-        own = own.clip(0, 1)
-        if curve:
-            own **= np.float32(power)
-            own += bend * (own * own * (3 - 2 * own) - own)
-        own += grain * np.sqrt(own + 0.05) * 1.5 * (own < 1)
-        own = np.rint(255 * own.clip(0, 1)).astype(np.uint8)
-        if quality:
-            file = cv2.imencode(".jpg", own, [cv2.IMWRITE_JPEG_QUALITY, quality])[1]
-            own = cv2.imdecode(file, cv2.IMREAD_COLOR)
-        results.append(own)
-    return results
+    camera = Camera(
+        blur=log_uniform(rng, 0.3, 1.2),
+        fringe=(int(rng.integers(3)), *rng.normal(0, 0.25, 2)),
+        gamma=rng.uniform(0.42, 0.55) if curve else 1,
+        s_curve=rng.choice([0, rng.uniform(0, 0.7)]) * curve,
+        noise=log_uniform(rng, 0.2, 3),
+        noise_blur=rng.uniform(0.1, 0.9),
+        noise_kind="shot",
+        quality=int(rng.integers(75, 98)) if curve and rng.random() < 0.5 else None,
+    )
+    seed = rng.integers(2**32)
+    return [
+        camera.photograph(x * gain + veil, np.random.default_rng(seed)) for x in light
+    ]

@@ -1,1 +1,1 @@
-"""Fit the network that weighs the evidence of `find_materials`."""
+"""The recipe of the network that mixes the logistic models of `find_materials`."""

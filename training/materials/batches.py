@@ -6,29 +6,31 @@ import numpy as np
 
 from skimage_linseg.evaluation import Scene
 
+from ..cache import cached
 from ..scenes.chance import blur, log_uniform, paint, unlike
 from . import outlines
 from .outlines import swirls
-from .picture import Picture, changed, shift
+from .picture import LayeredScene, changed, shift
 
 _COUNTS = 2, 2, 3, 6, 2, 4, 6  # of pictures
 
 
 def cached_batch(index: int, data: Path, cache: Path) -> list[Scene]:
-    path = cache / f"batch-{index}.npz"
-    if not path.exists():
-        scenes, draft = batch(index, data), path.with_suffix(".part.npz")
-        np.savez(draft, [x.image for x in scenes], [x.truth for x in scenes])
-        draft.replace(path)
-    with np.load(path) as file:
-        return list(map(Scene, *file.values()))
+    def generate() -> dict[str, list[np.ndarray]]:
+        scenes = batch(index, data)
+        return {
+            "images": [x.image for x in scenes],
+            "truths": [x.truth for x in scenes],
+        }
+
+    return list(map(Scene, *cached(cache, str(index), generate).values()))
 
 
 def batch(index: int, data: Path) -> list[Scene]:
     """Return one of an endless series. The truth is the class, and 1 the ground."""
     scenes = []
     for number in range(_COUNTS[index % len(_COUNTS)]):
-        picture = Picture(index, number, data)
+        picture = LayeredScene(index, number, data)
         _MAKERS[index % len(_MAKERS)](picture)
         scenes.append(picture.developed())
     return scenes
@@ -38,7 +40,7 @@ def kind_of(index: int) -> str:
     return _MAKERS[index % len(_MAKERS)].__name__.lstrip("_")
 
 
-def _leaf(picture: Picture) -> None:
+def _leaf(picture: LayeredScene) -> None:
     batch = picture.batch
     ground = paint(batch, True) if batch.random() < 0.5 else np.full(3, 0.7)
     colour = unlike([ground], batch)
@@ -55,7 +57,7 @@ def _leaf(picture: Picture) -> None:
     picture.shade(0.12)
 
 
-def _sore(picture: Picture) -> None:
+def _sore(picture: LayeredScene) -> None:
     """The host is part of the ground, though it looks more like the sore."""
     batch, host = picture.batch, picture.all
     colour = paint(batch, True)
@@ -71,7 +73,7 @@ def _sore(picture: Picture) -> None:
     picture.shade(0.15)
 
 
-def _cover(picture: Picture) -> None:
+def _cover(picture: LayeredScene) -> None:
     batch = picture.batch
     soil = paint(batch, True)
     picture.ground(soil, cluttered=0.12)
@@ -87,7 +89,7 @@ def _cover(picture: Picture) -> None:
     picture.shade(0.5)
 
 
-def _mottle(picture: Picture) -> None:
+def _mottle(picture: LayeredScene) -> None:
     batch = picture.batch
     colours = [paint(batch, True)]
     picture.ground(colours[0])
@@ -98,7 +100,7 @@ def _mottle(picture: Picture) -> None:
     picture.shade(0.2)
 
 
-def _sky(picture: Picture) -> None:
+def _sky(picture: LayeredScene) -> None:
     """A veil over a graded ground. People outline it where it is still thin."""
     batch, rng, rows = picture.batch, picture.rng, picture.shape[0]
     colour = 0.5 * paint(batch) ** 0.8 * np.exp(rng.normal(0, 0.3))
@@ -114,7 +116,7 @@ def _sky(picture: Picture) -> None:
     picture.shade(0)
 
 
-def _specks(picture: Picture) -> None:
+def _specks(picture: LayeredScene) -> None:
     batch = picture.batch
     colours = [paint(batch, True)]
     picture.ground(colours[0], cluttered=0.08)
@@ -127,7 +129,7 @@ def _specks(picture: Picture) -> None:
     picture.shade(0.25)
 
 
-def _subject(picture: Picture) -> None:
+def _subject(picture: LayeredScene) -> None:
     """Things that have several colours, and other ones in the next picture."""
     batch, rng = picture.batch, picture.rng
     ground = paint(batch, True) * 0.6

@@ -123,8 +123,8 @@ def _places(within: Array, count: int, batch: Random, rng: Random) -> Array:
     points, frame = 4.0 * np.c_[columns, rows], np.array(within.shape[::-1])
     centre = [0.5, rng.random(2)][batch.integers(2)]
     pull = batch.choice([0, 0, 8, 25]) * ((points / frame - centre) ** 2).sum(axis=1)
-    odds = np.exp(-pull)
-    chosen = rng.choice(len(points), count, p=odds / odds.sum())
+    logits = np.exp(-pull)
+    chosen = rng.choice(len(points), count, p=logits / logits.sum())
     return points[chosen] + rng.uniform(0, 4, (count, 2))
 
 

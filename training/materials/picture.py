@@ -1,7 +1,6 @@
 """One picture of a batch, built up in layers of linear light."""
 
 from collections.abc import Callable
-from functools import cache
 from pathlib import Path
 
 import cv2
@@ -10,8 +9,9 @@ import numpy as np
 from skimage_linseg.evaluation import Scene
 
 from ..scenes import alter
+from ..scenes.camera import Camera
 from ..scenes.chance import Array, Random, blur, log_uniform, unlike
-from ..scenes.materials import texture
+from ..scenes.pictures import part_of, texture
 from . import outlines
 from .outlines import swirls
 
@@ -19,7 +19,7 @@ _SEED = 40_000
 Outline = Callable[[Array, Random, Random], Array]
 
 
-class Picture:
+class LayeredScene:
     """`batch` gives the same numbers in each picture."""
 
     def __init__(self, index: int, number: int, data: Path) -> None:
@@ -52,7 +52,7 @@ class Picture:
     ) -> Array:
         """Add a class, and return where. `soft` and `solid` are chances.
 
-        A layer with no label changes only the looks of what lies under it.
+        A layer with no label changes only the colour of what lies under it.
         """
         (place, surface, batch), rng = self.batch.spawn(3), self.rng
         depth = outline(within, place, rng)
@@ -95,19 +95,14 @@ class Picture:
         drift = log_uniform(batch, 0.02, 0.35)
         light *= np.exp(rng.normal(0, drift) + rng.normal(0, drift / 4, 3)).astype("f4")
         light *= log_uniform(batch, 0.6, 1.25)
-        light = blur(light, log_uniform(batch, 0.3, 1.1) * np.exp(rng.normal(0, 0.2)))
-        gamma = batch.uniform(0.4, 0.55) if batch.random() < 0.85 else 0.8
-        image = light.clip(0, 1) ** np.float32(gamma)
-        image += np.float32(batch.uniform(0, 0.6)) * (
-            image * image * (3 - 2 * image) - image
+        camera = Camera(
+            blur=log_uniform(batch, 0.3, 1.1) * np.exp(rng.normal(0, 0.2)),
+            gamma=batch.uniform(0.4, 0.55) if batch.random() < 0.85 else 0.8,
+            s_curve=batch.uniform(0, 0.6),
+            noise=log_uniform(batch, 0.3, 5),
+            quality=int(batch.integers(75, 97)) if batch.random() < 0.6 else None,
         )
-        scene = alter.noisy(
-            Scene(255 * image, self.truth), log_uniform(batch, 0.3, 5), rng
-        )
-        if batch.random() < 0.6:
-            quality = [cv2.IMWRITE_JPEG_QUALITY, int(batch.integers(75, 97))]
-            image = cv2.imdecode(cv2.imencode(".jpg", scene.image, quality)[1], 1)
-            scene = Scene(image, self.truth)
+        scene = Scene(camera.photograph(light, rng), self.truth)
         if (draw := batch.random()) < 0.04:
             return alter.in_bands(scene, batch)
         return alter.grey(scene) if draw < 0.08 else scene
@@ -161,20 +156,10 @@ class Picture:
 
     def _clutter(self, batch: Random) -> Array:
         """Part of a photograph: the same for the whole batch, or any."""
-        paths, rng = _photographs(self._data), self.rng
-        chooser = batch if batch.random() < 0.4 else rng
-        photo = cv2.imread(str(paths[chooser.integers(len(paths))]))[..., ::-1]
-        rows, columns = (np.array(photo.shape[:2]) * rng.uniform(0.3, 0.9)).astype(int)
-        top, left = rng.integers(0, np.array(photo.shape[:2]) - [rows, columns])
-        photo = cv2.resize(
-            photo[top : top + rows, left : left + columns], self.shape[::-1]
-        )
-        return (photo.astype(np.float32) / 255) ** 2.2 * 0.8 + 0.003
-
-
-@cache
-def _photographs(data: Path) -> list[Path]:
-    return sorted((data / "bsds500-fit").glob("*.jpg"))
+        chooser = batch if batch.random() < 0.4 else self.rng
+        photo = texture(self._data / "bsds500-fit", chooser)
+        size = (np.array(photo.shape[:2]) * self.rng.uniform(0.3, 0.9)).astype(int)
+        return part_of(photo, size, self.shape, self.rng) * 0.8 + 0.003
 
 
 def shift(rng: Random, size: float) -> Array:

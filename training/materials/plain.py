@@ -10,14 +10,14 @@ from skimage_linseg.evaluation import Scene
 from ..scenes import alter
 from ..scenes.chance import blur, log_uniform, paint, unlike
 from . import outlines
-from .picture import Picture, changed
+from .picture import LayeredScene, changed
 
 _SEED = 70_000
 
 
 def look_alikes(index: int, data: Path) -> Scene:
     """Things of one colour, each a class of its own. They may touch or overlap."""
-    picture = Picture(index + 10**6, 0, data)
+    picture = LayeredScene(index + 10**6, 0, data)
     batch, count = picture.batch, 2 + index % 3
     ground = paint(batch, True)
     colour, size = unlike([ground], batch), batch.uniform(0.1, 0.3)
@@ -39,7 +39,7 @@ def faint_spots(index: int, data: Path) -> list[Scene]:
     """Spots that fade into a plain ground. Each counts out to half its height."""
     scenes = []
     for number in range(2 + index % 2):
-        picture = Picture(index + 2 * 10**6, number, data)
+        picture = LayeredScene(index + 2 * 10**6, number, data)
         batch, rng, rows = picture.batch, picture.rng, picture.shape[0]
         picture.variety, picture.plain = picture.variety / 4, index % 3 > 0
         picture.ground(colour := paint(batch, True))
@@ -74,7 +74,7 @@ def trays(index: int, data: Path) -> list[Scene]:
     """Coins, pills or seeds under uneven light. The first may be empty, or dim."""
     scenes = []
     for number in range(2 + index % 3 // 2):
-        picture = Picture(index + 3 * 10**6, number, data)
+        picture = LayeredScene(index + 3 * 10**6, number, data)
         batch, rng = picture.batch, picture.rng
         grey, single = index % 5 < 2, index % 7 < 2
         colours = [paint(batch, True)]

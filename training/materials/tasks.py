@@ -1,23 +1,23 @@
-"""Marked pictures reduced to their evidence, with the truth at some of their pixels."""
+"""Marked pictures reduced to their features, with the truth at some of their pixels."""
 
 from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from skimage_linseg._api.materials import study
 from skimage_linseg._input.forms import as_picture
 from skimage_linseg._input.markers import as_marks
-from skimage_linseg._materials import Course, Study
-from skimage_linseg._materials.evidence import Evidence
-from skimage_linseg._materials.network import Network
-from skimage_linseg._materials.samples import choose, scattered
+from skimage_linseg._materials.features import Features
+from skimage_linseg._materials.model import FittedModel
+from skimage_linseg._materials.network import MixtureNetwork
+from skimage_linseg._materials.prepared import PreparedImage
+from skimage_linseg._materials.sampling import stratified, subsample
 from skimage_linseg.evaluation import Scene
 
 from ..scenes import alter
-from ..scenes.camera import photograph
 from ..scenes.chance import Array, Random, log_uniform
 from ..scenes.drawings import drawing
+from ..scenes.photographs import photograph
 from ..scenes.render import cached_render
 from ..scenes.thin import thin_scene
 from . import plain
@@ -32,16 +32,18 @@ _MOST_CLASSES = 11
 _AREAS = 7e4, 3e5  # of a real photograph, in pixels
 
 
-class Sight(NamedTuple):
+class NoisyCopy(NamedTuple):
     """One copy of a picture."""
 
-    evidence: Evidence
-    scores: Array  # (classifiers, classes, pixels)
+    features: Features
+    scores: Array  # (models, classes, pixels): the logistic models' logits
     regions: Array  # of each pixel
 
 
 class Task(NamedTuple):
-    sights: list[Sight]  # of copies that differ by noise alone
+    """One marked picture, with the true codes of a weighted sample of its pixels."""
+
+    copies: list[NoisyCopy]  # which differ by noise alone
     truth: Array
     areas: Array  # that each pixel stands for, as a share of all that is annotated
     given: Array  # each class's marked share, which is right whatever is decided
@@ -51,7 +53,7 @@ class Task(NamedTuple):
 def task_of(
     scene: Scene,
     markers: Array | None,
-    examples: Course | None,
+    examples: FittedModel | None,
     rng: Random,
     source: str,
 ) -> list[Task]:
@@ -59,13 +61,16 @@ def task_of(
     marks = None if markers is None or not markers.any() else as_marks(markers)
     if marks is None and examples is None:
         return []
-    copies = [scene]
+    scenes = [scene]
     if rng.random() < _TWINS:
         sigma = rng.uniform(1, 2.5)
-        copies = [alter.noisy(scene, sigma, rng) for _ in range(2)]
-    studies = [studied(copy) for copy in copies]
-    cases, layout = [x.case(marks, examples) for x in studies], studies[0].layout
-    names, truth = cases[0].course.teams.names, scene.truth.ravel()
+        scenes = [alter.noisy(scene, sigma, rng) for _ in range(2)]
+    images = [prepared(copy) for copy in scenes]
+    inputs, superpixels = (
+        [x.inputs(marks, examples) for x in images],
+        images[0].superpixels,
+    )
+    names, truth = inputs[0].model.groups.names, scene.truth.ravel()
     known = np.isin(truth, names)
     free = known if markers is None else known & (markers.ravel() == 0)
     if len(names) < 2 or np.count_nonzero(free) < _PIXELS:
@@ -73,45 +78,50 @@ def task_of(
     given = np.bincount(names.searchsorted(truth[known & ~free]), minlength=len(names))
     places, whole = np.flatnonzero(free), np.count_nonzero(known)
     each = len(places) / whole / _POOL
-    places = places[(scattered(np.array([_POOL]))[1] * len(places)).astype(int)]
+    places = places[(stratified(np.array([_POOL]))[1] * len(places)).astype(int)]
     codes, sizes = (
         names.searchsorted(truth[places]),
-        layout.sizes[layout.regions_at(places)],
+        superpixels.sizes[superpixels.regions_at(places)],
     )
     # Small classes and small regions are looked at more closely, and weigh less for it.
     interest = 1 / _POOL + 1 / sizes / np.sum(1 / sizes) / 2
     interest += 1.5 / (len(names) * np.bincount(codes)[codes])
-    kept, drawn = choose(0 * codes, interest, _PIXELS)
-    places, sights = places[kept], []
+    kept, drawn = subsample(0 * codes, interest, _PIXELS)
+    places, copies = places[kept], []
     # Over an area a pixel's own noise evens out, so all copies get the first one's.
-    stored = layout.space.as_stored(layout.colours_at(places))
-    for found, case in zip(studies, cases, strict=True):
-        regions, classifiers = found.layout.regions_at(places), case.course.classifiers
-        colours = case.course.levels_of(case.reading.gain * stored)
-        table = classifiers.table(colours, found.layout.settings[:, regions])
-        scores = classifiers.scores(table).clip(-1e3, 1e3).astype(np.float16)
-        evidence = case.evidence._replace(pairs=case.evidence.pairs.astype(np.float16))
-        sights.append(Sight(evidence, scores, regions))
+    stored = superpixels.space.as_stored(superpixels.colours_at(places))
+    for found, own in zip(images, inputs, strict=True):
+        regions, classifiers = found.superpixels.regions_at(places), own.model.logistic
+        colours = own.model.levels_of(own.colours.gain * stored)
+        table = classifiers.table(colours, found.superpixels.spatial[:, regions])
+        scores = classifiers.logits(table).clip(-1e3, 1e3).astype(np.float16)
+        features = own.features._replace(pairs=own.features.pairs.astype(np.float16))
+        copies.append(NoisyCopy(features, scores, regions))
     areas = np.float32(drawn / interest[kept] * each)
-    return [Task(sights, codes[kept], areas, np.float32(given / whole), source)]
+    return [Task(copies, codes[kept], areas, np.float32(given / whole), source)]
 
 
 def by_strokes(scene: Scene, rng: Random, source: str, **manner: Any) -> list[Task]:
+    """Return a task in which a scene is marked with strokes of its own."""
     return task_of(scene, marked(scene.truth, rng, rng, **manner), None, rng, source)
 
 
 def by_examples(
-    scenes: list[Scene], network: Network, rng: Random, source: str, **manner: Any
+    scenes: list[Scene],
+    network: MixtureNetwork,
+    rng: Random,
+    source: str,
+    **manner: Any,
 ) -> list[Task]:
     """The first of a batch, with the rest as their examples."""
-    style, whole, lessons, tasks = rng.integers(2**32), rng.random() < 0.45, [], []
+    style, whole, samples, tasks = rng.integers(2**32), rng.random() < 0.45, [], []
     for scene in scenes[len(scenes) <= 3 :]:
         markers = scene.truth
         if not whole:
             markers = marked(scene.truth, np.random.default_rng(style), rng, **manner)
-        lessons.append(studied(scene).lesson(as_marks(markers), network))
+        samples.append(prepared(scene).training_samples(as_marks(markers), network))
     for index, scene in enumerate(scenes[: 1 + (len(scenes) > 3)]):
-        markers, others = None, lessons.copy()
+        markers, others = None, samples.copy()
         if len(scenes) > 3:
             del others[index]
         if rng.random() < 0.15:  # things lie elsewhere, or fill the picture
@@ -120,7 +130,7 @@ def by_examples(
             markers = marked(scene.truth, rng, rng, most=2)
             markers *= (rng.random(256) < 0.6)[markers]
         name = f"{source}, {'masks' if whole else 'examples'}"
-        tasks += task_of(scene, markers, Course(others), rng, name)
+        tasks += task_of(scene, markers, FittedModel(others), rng, name)
     return tasks
 
 
@@ -139,7 +149,9 @@ def drawn_strokes(index: int, data: Path, cache: Path) -> list[Task]:
     return tasks
 
 
-def drawn_examples(index: int, data: Path, cache: Path, network: Network) -> list[Task]:
+def drawn_examples(
+    index: int, data: Path, cache: Path, network: MixtureNetwork
+) -> list[Task]:
     rng, scenes = (
         np.random.default_rng([_SEED, 1, index]),
         cached_batch(index, data, cache),
@@ -149,7 +161,7 @@ def drawn_examples(index: int, data: Path, cache: Path, network: Network) -> lis
     return by_examples(scenes, network, rng, kind_of(index))
 
 
-def ruled(index: int, data: Path, cache: Path, network: Network) -> list[Task]:
+def ruled(index: int, data: Path, cache: Path, network: MixtureNetwork) -> list[Task]:
     """The same batches, but with a truth that colour alone decides."""
     if kind_of(index) not in ("leaf", "mottle", "cover"):
         return []
@@ -161,7 +173,7 @@ def ruled(index: int, data: Path, cache: Path, network: Network) -> list[Task]:
     )
 
 
-def spotted(index: int, data: Path, network: Network) -> list[Task]:
+def spotted(index: int, data: Path, network: MixtureNetwork) -> list[Task]:
     rng, scenes = (
         np.random.default_rng([_SEED, 8, index]),
         plain.faint_spots(index, data),
@@ -170,7 +182,7 @@ def spotted(index: int, data: Path, network: Network) -> list[Task]:
     return tasks + by_examples(scenes, network, rng, "spots", fine=0.7)
 
 
-def trays(index: int, data: Path, network: Network) -> list[Task]:
+def trays(index: int, data: Path, network: MixtureNetwork) -> list[Task]:
     rng, scenes = np.random.default_rng([_SEED, 10, index]), plain.trays(index, data)
     tasks = by_strokes(scenes[-1], rng, "trays", most=rng.choice([1, 1, 3]))
     if rng.random() < 0.15:
@@ -217,7 +229,7 @@ def clothes(numbered: tuple[int, Scene], count: int) -> list[Task]:
     return tasks
 
 
-def people(numbered: tuple[int, list[Scene]], network: Network) -> list[Task]:
+def people(numbered: tuple[int, list[Scene]], network: MixtureNetwork) -> list[Task]:
     """Street photographs as a batch, in which the class is the whole person."""
     number, scenes = numbered
     rng = np.random.default_rng([_SEED, 6, number])
@@ -248,5 +260,5 @@ def _cropped(scene: Scene, rng: Random, largest: float = 0.45) -> Scene:
     return Scene(scene.image[crop], scene.truth[crop])
 
 
-def studied(scene: Scene) -> Study:
-    return study(as_picture(scene.image, alpha=False), None, 1)
+def prepared(scene: Scene) -> PreparedImage:
+    return PreparedImage(as_picture(scene.image, alpha=False))

@@ -7,6 +7,7 @@ import numpy as np
 
 from skimage_linseg.evaluation import Scene
 
+from .camera import LUMA, as_jpeg
 from .chance import Array, Random, blur, log_uniform
 
 _MOST_PIXELS = 1.3e6  # of a twin, which would otherwise be slow
@@ -22,9 +23,7 @@ def noisy(scene: Scene, sigma: float, rng: Random) -> Scene:
 
 
 def grey(scene: Scene) -> Scene:
-    return with_levels(
-        scene, np.dstack([scene.image @ np.float32([0.3, 0.6, 0.1])] * 3)
-    )
+    return with_levels(scene, np.dstack([scene.image @ LUMA] * 3))
 
 
 def resized(scene: Scene, factor: float) -> Scene:
@@ -37,9 +36,7 @@ def resized(scene: Scene, factor: float) -> Scene:
 
 
 def compressed(scene: Scene, quality: int) -> Scene:
-    settings = [cv2.IMWRITE_JPEG_QUALITY, quality]
-    encoded = cv2.imencode(".jpg", scene.image[..., ::-1], settings)[1]  # takes BGR
-    return replace(scene, image=cv2.imdecode(encoded, cv2.IMREAD_COLOR)[..., ::-1])
+    return replace(scene, image=as_jpeg(scene.image, quality))
 
 
 def twin(scene: Scene, rng: Random) -> Scene:
@@ -77,7 +74,7 @@ def real_variant(
     if index == 0:
         return scene
     truth = scene.truth
-    for shadow in scene.shadows:  # either verdict on a deep shadow is right
+    for shadow in scene.shadows:  # a deep shadow may be merged or kept
         truth = np.where(shadow, 0, truth) if index % 2 else truth
     part = _cropped(Scene(scene.image, truth), (0.65, 1.3), rng)
     factor = min(np.sqrt(log_uniform(rng, *areas) / truth.size), 2)

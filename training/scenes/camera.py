@@ -1,161 +1,74 @@
-"""Photograph a render: mix its lights, add air and a lens, and develop it."""
+"""The one camera model, from linear light to an 8-bit picture.
+
+Each recipe draws its settings from ranges of its own.
+"""
+
+from typing import Literal, NamedTuple
 
 import cv2
 import numpy as np
-from scipy import ndimage
-from skimage.measure import label
 
-from skimage_linseg.evaluation import Scene
+from .chance import Array, Random, blur
 
-from .alter import compressed
-from .chance import Array, Random, blur, field, log_uniform
-from .render import SKY, Render
-from .repaint import repaint
-
-_LUMA = np.float32([0.3, 0.6, 0.1])
-_SPECK = 2.5e-4  # of the frame: a smaller piece belongs to what surrounds it
+LUMA = np.float32([0.3, 0.6, 0.1])
 
 
-def photograph(render: Render, rng: Random) -> Scene:
-    """Return one of endless photographs of a render."""
-    depth = render.depth.astype(np.float32)
-    light, labels = _lit(render, rng), render.labels
-    if rng.random() < 0.7:
-        light, labels = repaint(light, labels, rng)
-    if rng.random() < (0.04 if render.outdoors else 0.22):
-        light, labels = _cut_out(light, labels, rng)
-    if render.outdoors and rng.random() < 0.6:
-        air = 1 - np.exp(-np.minimum(depth, 150) / log_uniform(rng, 50, 400))
-        haze = np.quantile(light[::4, ::4], 0.85) * _tint(rng, 0.15, 0.03)
-        light += (air * (render.labels != SKY))[..., None] * (haze - light)
-    if rng.random() < (0.55 if render.outdoors else 0.25):
-        light = _defocused(light, depth, rng)
-    if rng.random() < 0.4:
-        fall = rng.uniform(0.1, 0.5) * field(depth.shape, 8 * len(depth), rng)
-        light *= np.exp(fall)[..., None]
-    if rng.random() < 0.3:
-        keep = (np.array(labels.shape) * rng.uniform(0.6, 1, 2)).astype(int)
-        top, left = rng.integers(0, np.array(labels.shape) - keep + 1)
-        crop = np.s_[top : top + keep[0], left : left + keep[1]]
-        light, labels = light[crop], labels[crop]
-    return develop(light, labels, rng, zoom=log_uniform(rng, 0.75, 2.0))
+class Camera(NamedTuple):
+    """The settings, in the order in which they act. The defaults change nothing."""
+
+    blur: float = 0.0  # pixels
+    #: Chromatic aberration: a band, and how far it is moved across and down.
+    fringe: tuple[int, float, float] | None = None
+    zoom: float = 1.0
+    saturation: float = 1.0  # 0 is a monochrome sensor
+    gamma: float = 1.0
+    s_curve: float = 0.0  # from 0 to 1. It crushes shadows and highlights
+    noise: float = 0.0  # levels
+    noise_blur: float = 0.0  # pixels
+    #: Noise is the same everywhere, or spares pure black, or grows with the light.
+    noise_kind: Literal["even", "spares black", "shot"] = "even"
+    sharpening: tuple[float, float] | None = None  # an unsharp mask's amount and radius
+    quality: int | None = None  # of JPEG
+
+    def photograph(self, light: Array, rng: Random) -> Array:
+        """Return uint8 RGB for (rows, columns, 3) linear light, with white at 1."""
+        image = self._exposed(light.astype(np.float32)) ** np.float32(self.gamma)
+        image += np.float32(self.s_curve) * (image * image * (3 - 2 * image) - image)
+        shape = *image.shape[:2], 3 if self.saturation else 1
+        noise = rng.standard_normal(shape, np.float32) * np.float32(self.noise / 255)
+        noise = blur(noise, self.noise_blur) if self.noise_blur else noise
+        if self.noise_kind == "spares black":
+            noise = noise * (image > 0)
+        elif self.noise_kind == "shot":
+            noise = noise * 1.5 * np.sqrt(image + 0.05) * (image < 1)
+        image += noise
+        if self.sharpening is not None:
+            image += self.sharpening[0] * (image - blur(image, self.sharpening[1]))
+        levels = np.rint(255 * image.clip(0, 1)).astype(np.uint8)
+        return levels if self.quality is None else as_jpeg(levels, self.quality)
+
+    def _exposed(self, light: Array) -> Array:
+        """Return what the sensor records through the lens."""
+        light = blur(light, self.blur) if self.blur else light
+        size = light.shape[1::-1]
+        if self.fringe is not None:
+            band, across, down = self.fringe
+            move = np.float32([[1, 0, across], [0, 1, down]])
+            light[..., band] = cv2.warpAffine(
+                light[..., band], move, size, borderMode=cv2.BORDER_REPLICATE
+            )
+        how = cv2.INTER_AREA if self.zoom < 1 else cv2.INTER_CUBIC
+        size = [round(self.zoom * side) for side in size]
+        light = cv2.resize(light, size, interpolation=how).clip(0, 1)
+        if self.saturation == 1:
+            return light
+        grey = (light @ LUMA)[..., np.newaxis]
+        return (grey + (light - grey) * np.float32(self.saturation)).clip(0, 1)
 
 
-def develop(
-    light: Array,
-    labels: Array,
-    rng: Random,
-    zoom: float = 1.0,
-    encoded: float = 0.75,
-    speck: float = _SPECK,
-    gain: float = 1.0,
-) -> Scene:
-    """Turn linear light into an 8-bit picture, and materials into segments.
-
-    `encoded` is the chance of a camera's usual curve, and not a nearly linear one.
-    A `gain` above 1 overexposes.
-    """
-    light = light.astype(np.float32)
-    size = round(zoom * labels.shape[1]), round(zoom * labels.shape[0])
-    truth = segments_of(labels, speck)
-    truth = cv2.resize(truth, size, interpolation=cv2.INTER_NEAREST_EXACT)
-    light *= _tint(rng, 0, 0.08)
-    bright = np.quantile(light[::3, ::3].max(axis=-1), rng.uniform(0.93, 0.999))
-    light *= gain * rng.uniform(0.5, 1.15) / max(bright, 1e-6)
-    if rng.random() < 0.6:
-        light = blur(light, rng.uniform(0.3, 0.9))
-    how = cv2.INTER_AREA if zoom < 1 else cv2.INTER_CUBIC
-    light = cv2.resize(light, size, interpolation=how).clip(0, 1)
-    grey = (light @ _LUMA)[..., None]
-    if (draw := rng.random()) < 0.1:
-        light = grey.repeat(3, axis=-1)
-    elif draw < 0.55:
-        light = (grey + (light - grey) * rng.uniform(0.45, 1.3)).clip(0, 1)
-    image = light ** np.float32(
-        rng.uniform(0.4, 0.55)
-        if rng.random() < encoded
-        else min(rng.uniform(0.6, 1.2), 1)
-    )
-    if rng.random() < 0.55:  # an S-curve, which crushes shadows and highlights
-        image += rng.uniform(0, 0.9) * (image * image * (3 - 2 * image) - image)
-    noise = rng.standard_normal((*truth.shape, 1 if draw < 0.1 else 3), np.float32)
-    noise = blur(noise, rng.uniform(0.1, 0.8)) * log_uniform(rng, 0.3, 5) / 255
-    image += noise * (image > 0) if rng.random() < 0.5 else noise
-    if rng.random() < 0.45:
-        image += rng.uniform(0.2, 1.2) * (image - blur(image, rng.uniform(0.7, 1.6)))
-    scene = Scene(np.rint(255 * image.clip(0, 1)).astype(np.uint8), truth)
-    if rng.random() < 0.55:
-        return compressed(scene, int(rng.integers(65, 98)))
-    return scene
-
-
-def segments_of(materials: Array, speck: float = _SPECK) -> Array:
-    """Return each connected piece of a material as a segment, less the specks."""
-    pieces = label(materials + 1, connectivity=2)
-    specks = (np.bincount(pieces.ravel()) < speck * pieces.size)[pieces]
-    if specks.any() and not specks.all():
-        pieces = pieces[*ndimage.distance_transform_edt(specks, 1, False, True)]
-    numbers = np.cumsum(np.bincount(pieces.ravel()) > 0)
-    return numbers.astype(np.int32)[pieces]
-
-
-def _tint(rng: Random, blueness: float, spread: float) -> Array:
-    return np.exp(np.array([-1, 0, 1]) * blueness + rng.normal(0, spread, 3)).astype(
-        "f4"
-    )
-
-
-def _lit(render: Render, rng: Random) -> Array:
-    key, ambient = render.key.astype(np.float32), render.ambient.astype(np.float32)
-    blueness = rng.uniform(0, 0.55) if render.outdoors else rng.normal(0, 0.15)
-    fill = log_uniform(rng, 0.06 if render.outdoors else 0.015, 1.5)
-    light = key * _tint(rng, -0.2 * blueness, 0.04)
-    if rng.random() < (0.1 if render.outdoors else 0.35):  # one colour of light
-        light = key + ambient * fill
-    else:
-        light += ambient * fill * _tint(rng, blueness, 0.06)
-    sky = render.labels == SKY
-    if sky.any() and not sky.all():
-        level = np.quantile(light[~sky][::7], 0.9) * log_uniform(rng, 0.7, 3)
-        backdrop = _sky(sky.shape, rng) if render.outdoors else 0.02
-        # The open share of a pixel, in gaps among leaves too.
-        share = blur((render.depth > 500).astype(np.float32), 0.45)
-        light += share[..., None] * level * backdrop
-    return light
-
-
-def _sky(shape: tuple[int, ...], rng: Random) -> Array:
-    height = np.linspace(1, 0, shape[0], dtype=np.float32)[:, None, None]
-    blue = _tint(rng, rng.uniform(0, 1.1), 0.05) ** (0.2 + height**2) * (
-        1 - 0.3 * height
-    )
-    cloud = field(shape, log_uniform(rng, 60, 400), rng)[..., None] + rng.normal(
-        -1, 1.2
-    )
-    cover = (cloud * rng.uniform(0.2, 0.6)).clip(0, 1)
-    return blue + cover * (rng.uniform(0.6, 1.7) - blue)
-
-
-def _cut_out(light: Array, labels: Array, rng: Random) -> tuple[Array, Array]:
-    """Put the things on a plain black or white ground, as in a catalogue."""
-    rim = np.concatenate([labels[0], labels[-1], labels[:, 0], labels[:, -1]])
-    ground = (np.bincount(rim, minlength=labels.max() + 1) > 0.12 * len(rim))[labels]
-    if ground.mean() > 0.97:
-        return light, labels
-    level = 0 if rng.random() < 0.75 else 1.5 * np.quantile(light[~ground], 0.99)
-    share = blur(ground.astype(np.float32), 0.5)[..., None]
-    return light + np.maximum(share, ground[..., None]) * (
-        level - light
-    ), labels * ~ground
-
-
-def _defocused(light: Array, depth: Array, rng: Random) -> Array:
-    rows, columns = depth.shape
-    middle = depth[rows // 4 : -rows // 4, columns // 4 : -columns // 4]
-    confusion = abs(1 - np.quantile(middle, 0.2) / depth).clip(0, 1)
-    widest = log_uniform(rng, 1, 5)
-    for start, sigma in ((0.1, 0.4), (0.4, 0.9)):
-        far = ((confusion - start) / 0.3).clip(0, 1)[..., None]
-        soft = blur(light * far, sigma * widest) / (blur(far, sigma * widest) + 1e-4)
-        light = light + far * (soft - light)
-    return light
+def as_jpeg(image: Array, quality: int) -> Array:
+    """Return 8-bit RGB as it comes back from a JPEG. OpenCV itself takes BGR."""
+    file = cv2.imencode(".jpg", image[..., ::-1], [cv2.IMWRITE_JPEG_QUALITY, quality])[
+        1
+    ]
+    return cv2.imdecode(file, cv2.IMREAD_COLOR)[..., ::-1]

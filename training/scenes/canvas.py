@@ -7,9 +7,9 @@ import numpy as np
 
 from skimage_linseg.evaluation import Scene
 
-from .camera import develop
 from .chance import Array, Random, blur, field, log_uniform
 from .drawings import Shape, stuff
+from .photographs import develop
 
 FINE = 3  # samples along each side of a pixel
 SMOOTH, ROUGH, OTHER_ROUGH = range(3)

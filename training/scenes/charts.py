@@ -7,8 +7,8 @@ import numpy as np
 
 from skimage_linseg.evaluation import Scene
 
-from .camera import develop
 from .chance import field, log_uniform, paint
+from .photographs import develop
 from .prints import draped, lay_things
 
 _SEED = 70_000

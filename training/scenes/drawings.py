@@ -9,9 +9,10 @@ from skimage.measure import label
 from skimage_linseg.evaluation import Scene, dichromatic_scene
 
 from . import alter
-from .camera import develop
 from .chance import Array, Random, blur, field, log_uniform, paint, unlike
-from .materials import pattern, texture
+from .materials import pattern
+from .photographs import develop
+from .pictures import texture
 from .repaint import small_print
 
 Shape = tuple[int, int]

@@ -5,8 +5,8 @@ import numpy as np
 from skimage_linseg.evaluation import Scene
 
 from . import alter
-from .camera import segments_of
 from .chance import Random, blur, field, log_uniform
+from .photographs import segments_of
 
 
 def farmland(size: tuple[int, int], rng: Random, alike: bool = False) -> Scene:

@@ -1,13 +1,12 @@
 """What surfaces are made of: paints, painted patterns and real textures."""
 
-from functools import cache
 from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
-from PIL import Image
 
 from .chance import Array, Random, field, log_uniform, unlike
+from .pictures import texture
 
 _SIDE = 256
 LAND = ("ground", "grass", "gravel", "rock", "moss", "snow", "asphalt", "pineneedles")
@@ -21,21 +20,6 @@ class Material(NamedTuple):
     metallic: float
     repeats: float = 1.0
     ragged: bool = False  # leaves or hair, whose gaps count as part of it
-
-
-@cache
-def _texture_paths(folder: Path) -> list[Path]:
-    if not (paths := sorted(folder.glob("*-*.*"))):
-        raise SystemExit(f"No textures in {folder}.")
-    return paths
-
-
-def texture(folder: Path, rng: Random, kinds: tuple[str, ...] = ("",)) -> Array:
-    """Return the linear colours of a real surface whose name starts so."""
-    everything = _texture_paths(folder)
-    paths = [path for path in everything if path.name.startswith(kinds)] or everything
-    with Image.open(paths[rng.integers(len(paths))]) as image:
-        return (np.asarray(image.convert("RGB"), np.float32) / 255) ** 2.2
 
 
 def pattern(count: int, rng: Random, side: int = _SIDE) -> Array:

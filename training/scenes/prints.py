@@ -7,9 +7,9 @@ import numpy as np
 
 from skimage_linseg.evaluation import Scene
 
-from .camera import develop
 from .chance import Array, Random, blur, field, log_uniform, paint, unlike
 from .drawings import stuff
+from .photographs import develop
 
 _SEED = 60_000
 _FINE = 2  # they are drawn so many times larger, so that edges come out mixed

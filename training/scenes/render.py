@@ -11,6 +11,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy import ndimage
 
+from ..cache import cached
 from . import sets
 from .chance import Array, Random, log_uniform
 from .materials import Material
@@ -20,6 +21,8 @@ _SEED = 20_000
 _LABEL_STEP = 1 / 1024  # labels travel through the renderer as reflectances
 _FIREFLY = 4.0  # times the local median
 SKY = 0
+# Mitsuba's vectorised variant is twice as quick, but aborts with an old LLVM.
+_VECTORISED = "DRJIT_LIBLLVM_PATH" in os.environ
 
 
 class Render(NamedTuple):
@@ -32,13 +35,10 @@ class Render(NamedTuple):
 
 def cached_render(index: int, textures: Path, cache: Path, side: int) -> Render:
     """Return one of an endless series. `side` is about its longer side."""
-    path = cache / f"render-{side}-{index}.npz"
-    if not path.exists():
-        draft = path.with_suffix(".part.npz")
-        np.savez(draft, **render(index, textures, side)._asdict())
-        draft.replace(path)
-    with np.load(path) as file:
-        return Render(**file)
+    name = f"{side}-{index}-{'llvm' if _VECTORISED else 'scalar'}"
+    return Render(
+        **cached(cache, name, lambda: render(index, textures, side)._asdict())
+    )
 
 
 def render(index: int, textures: Path, side: int) -> Render:
@@ -50,9 +50,7 @@ def render_set(stage: sets.Set, side: int, rng: Random) -> Render:
     """Light a set at random, and trace it."""
     import mitsuba as mi
 
-    # The vectorised variant is twice as quick, but aborts with an old LLVM.
-    vectorised = "DRJIT_LIBLLVM_PATH" in os.environ
-    mi.set_variant("llvm_ad_rgb" if vectorised else "scalar_rgb")
+    mi.set_variant("llvm_ad_rgb" if _VECTORISED else "scalar_rgb")
     mi.set_log_level(mi.LogLevel.Error)
     long = int(side * rng.uniform(0.75, 1.15))
     size = (long, int(long * rng.uniform(0.66, 0.78)))[:: -1 if stage.upright else 1]

@@ -1,4 +1,4 @@
-"""What the rule sees of each region, and of each pair of neighbours.
+"""Compute the edge classifier's features, in the order that `tables` names them.
 
 Sizes are relative to the frame and colours to the white level. Every number comes
 from lengths and angles, so it means the same for any bands in any order.
@@ -34,9 +34,9 @@ from ..._regions.edges import Indices
 from ..._regions.tables import Regions
 from ...colour._homography import Homography, project_bands
 from . import surroundings
-from .past import recall
+from .history import history_features
 from .surroundings import TINT_WEIGHT
-from .view import PAST_PAIR, SCENE, Floats, View
+from .tables import HISTORY, LOG_SHARE, TRAITS, WHOLE_IMAGE, FeatureTables, Floats
 
 # In levels². Variances far below that of rounding to 8 bits are all alike.
 _FAINT_VARIANCE = 0.05
@@ -47,29 +47,43 @@ _FAINT_RIM = (4.0, 0.0, 4 * math.log(FAINT_ANGLE))
 _SPECK = 2e-5  # of the frame: all smaller regions are alike
 _SOLID = 400  # pixels: in absolute terms, all larger regions are alike
 
-# A region's look is its weighted tint, and then so many numbers, log brightness first.
-_TRAITS = 7
+# A region's appearance is its weighted tint, and then these, log brightness first.
+_TRAITS = len(TRAITS)
 _CONTRASTS = len(CONTRAST_NAMES)
 
 
-def describe(regions: Regions, context: Context) -> View:
+def describe(regions: Regions, context: Context) -> FeatureTables:
     """Return the features of a graph in which every region has a neighbour."""
     scene, sizes = context.scene, regions.moments[:, COUNT].copy()
-    view = View.empty(sizes, len(regions.ends))
+    tables = FeatureTables.empty(sizes, len(regions.ends))
     vectors, variances = fit_lines(regions.moments)
     bands = fixed(vectors.shape[-1])
-    # The first kernel notes these for the others: each region's plain colour and look.
+    # The first kernel notes these for the others: each plain colour and appearance.
     plain = np.empty((len(sizes), bands))
-    looks = np.empty((len(sizes), bands + _TRAITS))
-    shared = bands, scene.frame, sizes, regions.rims(), vectors, variances, plain, looks
+    appearances = np.empty((len(sizes), bands + _TRAITS))
+    shared = (
+        bands,
+        scene.frame,
+        sizes,
+        regions.rims(),
+        vectors,
+        variances,
+        plain,
+        appearances,
+    )
     inverse = context.space.homography.inverse()
-    _describe_regions(*shared, inverse, regions.grains, view.regions)
-    results = view.ends, view.shares, view.distinctness, view.pairs
-    _describe_pairs(*shared, view.regions, regions.ends, regions.boundaries, *results)
-    surroundings.describe(view, sizes, vectors, looks)
+    _describe_regions(*shared, inverse, regions.grains, tables.regions)
+    results = tables.ends, tables.shares, tables.distinctness, tables.edges
+    _describe_edges(*shared, tables.regions, regions.ends, regions.boundaries, *results)
+    surroundings.describe(tables, sizes, vectors, appearances)
     spreads = (math.log(x + _FAINT_SPREAD) for x in (scene.colour, scene.contrast))
-    view.regions[:, SCENE:] = scene.colourfulness, *spreads, bands > 3, context.foreign
-    return view
+    tables.regions[:, WHOLE_IMAGE:] = (
+        scene.colourfulness,
+        *spreads,
+        bands > 3,
+        context.foreign,
+    )
+    return tables
 
 
 @kernel
@@ -81,11 +95,12 @@ def _describe_regions(
     vectors: Table,
     variances: Table,
     plain: Table,
-    looks: Table,
+    appearances: Table,
     inverse: Homography,
     grains: Table,
     features: Floats,
 ) -> None:
+    """Fill in each region's own features, and its rows of `plain` and `appearances`."""
     for i in range(len(sizes)):
         # Its shape. On the image's border it has less perimeter than a disc.
         size, side = sizes[i], sqrt(sizes[i])
@@ -121,12 +136,12 @@ def _describe_regions(
         textures = log(join((fine, coarse)) + FAINT_GRAIN)
         density = sqrt(minimum(length / size, 1))
         texture = join((textures, inner[1] / length, inner[2] / length, density))
-        store(looks, i, join((TINT_WEIGHT * own_tint, levels, texture)))
+        store(appearances, i, join((TINT_WEIGHT * own_tint, levels, texture)))
         store(features, i, join((shape, thinness, join(colours), plain_level, texture)))
 
 
 @kernel
-def _describe_pairs(
+def _describe_edges(
     bands: int,
     frame: float,
     sizes: NDArray[np.float64],
@@ -134,7 +149,7 @@ def _describe_pairs(
     vectors: Table,
     variances: Table,
     plain: Table,
-    looks: Table,
+    appearances: Table,
     regions: Floats,
     pairs: Indices,
     boundaries: Table,
@@ -143,6 +158,7 @@ def _describe_pairs(
     how_distinct: Floats,
     features: Floats,
 ) -> None:
+    """Order each edge's ends by size, and fill in all but its surroundings."""
     for edge in range(len(pairs)):
         a, b = pairs[edge, 0], pairs[edge, 1]
         a, b = (b, a) if sizes[a] > sizes[b] else (a, b)
@@ -162,27 +178,34 @@ def _describe_pairs(
         residuals = log(maximum(join(residuals), 0) + _FAINT_VARIANCE)
         cosine = dot(load(vectors, (a, AXIS), bands), load(vectors, (b, AXIS), bands))
 
-        tint_a = load(looks, a, bands) / TINT_WEIGHT
-        tint_b = load(looks, b, bands) / TINT_WEIGHT
+        tint_a = load(appearances, a, bands) / TINT_WEIGHT
+        tint_b = load(appearances, b, bands) / TINT_WEIGHT
         hue = hue_step(tint_a, tint_b)
         tints = log(join((square(tint_a - tint_b), hue * hue)) + _FAINT_ANGLE)
-        steps = load(looks, (a, bands), _TRAITS) - load(looks, (b, bands), _TRAITS)
-        appearance = join((residuals, abs(cosine), tints, steps, abs(steps)))
+        steps = load(appearances, (a, bands), _TRAITS) - load(
+            appearances, (b, bands), _TRAITS
+        )
+        differences = join((residuals, abs(cosine), tints, steps, abs(steps)))
 
-        # How different the two look, and how much of that shading cannot explain.
+        # How far apart the two are, and how much of that shading cannot explain.
         plain_a, plain_b = load(plain, a, bands), load(plain, b, bands)
         apart = norm(plain_a - plain_b)
         roots = sqrt(join((apart, hue_step(plain_a, plain_b), share)))
         logs = log(join((apart + 1, length / sqrt(frame) + 0.002)))
         contrasts = load(boundaries, (edge, CONTRAST), _CONTRASTS) / length
-        store(features, edge, join((appearance, logs[0], roots, logs[1], contrasts)))
-        past = recall(boundaries, edge, regions[a, 0], regions[b, 0])
-        store(features, (edge, PAST_PAIR), past)
+        store(features, edge, join((differences, logs[0], roots, logs[1], contrasts)))
+        past = history_features(
+            boundaries, edge, regions[a, LOG_SHARE], regions[b, LOG_SHARE]
+        )
+        store(features, (edge, HISTORY), past)
 
 
 @formula
 def _residuals(gap: Vector, vectors: Table, variances: Table, region: int) -> Vector:
-    """How far a colour `gap` from a region's mean lies from its line and its plane."""
+    """Return five squared distances from a colour to a region's models.
+
+    The colour lies `gap` from the region's mean.
+    """
     mean, point = load(vectors, (region, MEAN), len(gap)), square(gap)
     run = dot(gap, load(vectors, (region, AXIS), len(gap)))
     rise = dot(gap, load(vectors, (region, NORMAL), len(gap)))
@@ -193,5 +216,5 @@ def _residuals(gap: Vector, vectors: Table, variances: Table, region: int) -> Ve
     shading = point - lit * lit / (square(mean) + _FAINT_VARIANCE)
     # From the nearest point within two deviations: whether the two form an L or a T.
     beyond = maximum(abs(run) - 2 * sqrt(along), 0)
-    surprise = run * run / (along + 1) + line / (variances[region, ACROSS] + 1)
-    return join((line, plane, shading, line + beyond * beyond, surprise))
+    mahalanobis = run * run / (along + 1) + line / (variances[region, ACROSS] + 1)
+    return join((line, plane, shading, line + beyond * beyond, mahalanobis))

@@ -1,4 +1,4 @@
-"""Merging by the fitted rule: the heart of the adaptive method."""
+"""The adaptive method's one pass over the graph."""
 
 import copy
 import math
@@ -7,8 +7,8 @@ import numpy as np
 
 from ... import _checks
 from ..._graph.editing import Graph, editing
-from .rounds import Judge, group, merge_likely
-from .rule import fitted_rule
+from .edge_classifier import fitted_edge_classifier
+from .rounds import EdgeScorer, group, merge_likely
 
 _GROUP_SHARE = 0.02  # of the frame: at scale 2, even odds group a pair of this size
 
@@ -16,10 +16,10 @@ _GROUP_SHARE = 0.02  # of the frame: at scale 2, even odds group a pair of this 
 def merge_materials(graph: Graph, scale: float | None = None) -> None:
     """Merge neighbours for as long as they are likely to be one material.
 
-    A fitted network judges each edge, from how far each region lies from the
+    A fitted classifier scores each edge, from how far each region lies from the
     other's point, line and plane, from their boundary, from the rest of the
-    graph, and from its own earlier verdicts. Locked regions and locked edges are
-    left as they are.
+    graph, and from its own scores in earlier rounds. Locked regions and locked
+    edges are left as they are.
 
     Parameters
     ----------
@@ -42,15 +42,18 @@ def merge_materials(graph: Graph, scale: float | None = None) -> None:
     >>> len(graph)
     4
     """
-    merge_materials_by(fitted_rule().judge, graph, scale)
+    merge_materials_by(fitted_edge_classifier().smoothed_logits, graph, scale)
 
 
-def merge_materials_by(judge: Judge, graph: Graph, scale: float | None = None) -> None:
+def merge_materials_by(
+    scorer: EdgeScorer, graph: Graph, scale: float | None = None
+) -> None:
+    """Do as `merge_materials` does, with any function that scores edges."""
     with editing(graph) as state:
         scale = state.context.scale if scale is None else scale
         scale = _checks.real("scale", scale, zero=False, infinite=True)
         before = copy.copy(state)
-        merge_likely(state, judge, 2 * math.log(min(scale, 1)))
+        merge_likely(state, scorer, 2 * math.log(min(scale, 1)))
         if len(state) < state.context.finest:
             # The surest merges came first, whatever their size. Levels between are
             # more even, and truer, if the same segments are built small pairs first.
@@ -58,8 +61,8 @@ def merge_materials_by(judge: Judge, graph: Graph, scale: float | None = None) -
             segments[before.mapping] = state.mapping
             ends = segments[before.regions.ends]
             before.locked_edges = ends[:, 0] != ends[:, 1]
-            group(before, judge, math.inf, heed_locks=True)
+            group(before, scorer, math.inf, heed_locks=True)
             state.merges = before.merges
         if scale > 1:
             limit = math.log(_GROUP_SHARE * (scale * scale - 1) / 3)
-            group(state, judge, limit, heed_locks=True)
+            group(state, scorer, limit, heed_locks=True)

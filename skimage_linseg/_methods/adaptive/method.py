@@ -19,8 +19,8 @@ from ..._regions.tables import EarlyRegions, Regions
 from ...colour._smoothing import Filter
 from ..base import Method, Pass, scaled_tolerance
 from . import pixels, rounds
+from .edge_classifier import EdgeClassifier, fitted_edge_classifier
 from .materials import merge_materials, merge_materials_by
-from .rule import Rule, fitted_rule
 
 # A block with more bands than this would take too much memory at the larger size.
 _FEW_BANDS = 16
@@ -29,8 +29,8 @@ _FEW_BANDS = 16
 @dataclass(frozen=True)
 class Adaptive(Method):
     tolerance: float = TOLERANCE
-    #: A rule under trial, in place of the package's own.
-    rule: Rule | None = None
+    #: One that is being fitted, in place of the package's own.
+    classifier: EdgeClassifier | None = None
 
     bilateral = Filter(1, 50.0, 50.0)
     homography = (0.0, 0.45)
@@ -67,13 +67,13 @@ class Adaptive(Method):
         return pixels.merge_exactly(regions, plan)
 
     def passes(self) -> list[Pass]:
-        if self.rule is None:
+        if self.classifier is None:
             return [partial(merge_materials)]
-        return [partial(merge_materials_by, self.rule.judge)]
+        return [partial(merge_materials_by, self.classifier.smoothed_logits)]
 
     def merge_on(self, graph: RegionGraph, smaller_than: float) -> None:
-        judge = (self.rule or fitted_rule()).judge
+        scorer = (self.classifier or fitted_edge_classifier()).smoothed_logits
         if smaller_than < math.inf:
-            rounds.absorb_small(graph, judge, smaller_than)
+            rounds.absorb_small(graph, scorer, smaller_than)
         else:
-            rounds.group(graph, judge, math.inf, heed_locks=False)
+            rounds.group(graph, scorer, math.inf, heed_locks=False)

@@ -1,7 +1,7 @@
-"""How far the adaptive method merges at rank 0.
+"""The adaptive method's superpixels: how far it merges pixels at rank 0.
 
 It stops at a cost, and goes past that only while there are too many regions for
-the rule to judge quickly. At no cost does it merge two regions that are distinct,
+the edge classifier to score quickly. It never merges two regions that are distinct,
 and a region that is distinct from all its neighbours does not count as one too many.
 """
 
@@ -37,6 +37,7 @@ _GROWTH, _BLOCK_GROWTH = 1.6, 4.0
 
 
 def merge_block(window: Window, plan: Plan) -> tuple[Indices, int, int]:
+    """Return a block's labels, their number, and a bound on that of its edges."""
     labels, count = find_basins(window)
     swarm = Swarm.of_pixels(window, labels, count)
     for share in _BLOCK_SHARES:
@@ -50,6 +51,7 @@ def merge_block(window: Window, plan: Plan) -> tuple[Indices, int, int]:
 def merge_across(
     regions: EarlyRegions, seams: NDArray[np.bool_], plan: Plan
 ) -> Indices:
+    """Go on merging across the blocks, and return each region's new number."""
     # Seams go first. Otherwise a boundary that could lie anywhere, as in a smooth
     # gradient, would often come to lie on one.
     swarm = Swarm.of_regions(regions.moments, regions.ends.compress(seams, axis=0))
@@ -66,6 +68,7 @@ def merge_across(
 
 
 def merge_exactly(regions: Regions, plan: Plan) -> Indices:
+    """Do the same strictly greedily, and return each region's new number."""
     mapping = np.arange(len(regions.moments), dtype=np.int32)
     safe = Stop(min(LEAST_COST, _first_cost(plan)), fewest=0)
     for stop in (safe, *_stops(plan)):

@@ -1,4 +1,4 @@
-"""Evidence that a pair of regions cannot show: what lies around it, and afar."""
+"""Features of context: how a region or an edge compares with the rest of the graph."""
 
 import numpy as np
 from numpy.typing import NDArray
@@ -19,9 +19,9 @@ from ..._compile.vectors import (
 )
 from ..._model.moments import Table
 from ..._regions.edges import Indices
-from .view import AROUND_PAIR, AROUND_REGION, Floats, View
+from .tables import EDGE_SURROUNDINGS, REGION_SURROUNDINGS, FeatureTables, Floats
 
-_PALETTE = 12  # the largest regions, in which a material may be seen to recur
+_LARGE_REGIONS = 12  # the largest regions, in which a material may be seen to recur
 TINT_WEIGHT = 4.0  # against the log of brightness, in likeness of colour
 _SHADOW_TINT = 0.12  # a step in tint beyond this is no longer a change of light
 _SHADOW_SHIFT = (TINT_WEIGHT * _SHADOW_TINT) ** 2
@@ -31,11 +31,13 @@ _FAINT = 1e-5
 _WHOLE, _INDEX_BITS, _INDEX = 2**30, 32, 2**32 - 1
 
 
-def describe(view: View, sizes: Table, vectors: Table, looks: Table) -> None:
-    """Fill in these features of a view's regions and pairs.
+def describe(
+    tables: FeatureTables, sizes: Table, vectors: Table, appearances: Table
+) -> None:
+    """Fill in the features of the surroundings, for regions and for edges.
 
-    A row of `vectors` starts with the mean, and one of `looks` with the weighted tint
-    and the log of brightness.
+    A row of `vectors` starts with the mean, and one of `appearances` with the weighted
+    tint and the log of brightness.
     """
     count, bands = len(sizes), vectors.shape[-1]
     _describe(
@@ -43,15 +45,15 @@ def describe(view: View, sizes: Table, vectors: Table, looks: Table) -> None:
         fixed(bands + 1),
         sizes,
         vectors,
-        looks,
-        sizes.argsort(kind="stable")[-_PALETTE:],
-        view.ends,
-        view.shares,
+        appearances,
+        sizes.argsort(kind="stable")[-_LARGE_REGIONS:],
+        tables.ends,
+        tables.shares,
         np.zeros((count, bands + 1)),
         np.zeros((count, 2), np.int64),
         np.empty(count),
-        view.regions,
-        view.pairs,
+        tables.regions,
+        tables.edges,
     )
 
 
@@ -61,37 +63,37 @@ def _describe(
     width: int,
     sizes: Table,
     vectors: Table,
-    looks: Table,
-    palette: NDArray[np.intp],
+    appearances: Table,
+    large_regions: NDArray[np.intp],
     ends: Indices,
     shares: Floats,
-    pulls: Table,
+    steps: Table,
     ranks: NDArray[np.int64],
     blends: Table,
     regions: Floats,
-    pairs: Floats,
+    edges: Floats,
 ) -> None:
-    """Go round the edges, then describe the regions, and then the pairs."""
+    """Go round the edges, then describe the regions, and then the edges."""
     # Shade is lit by the sky or the walls, and so shifts the tint of every material
     # in the same way for a given loss of brightness. Find that way for this scene.
-    shade, evidence = 0 * load(looks, 0, bands), 1.0
-    for edge in range(len(pairs)):
+    shade, total_weight = 0 * load(appearances, 0, bands), 1.0
+    for edge in range(len(edges)):
         a, b = ends[0, edge], ends[1, edge]
-        shift = load(looks, a, bands) - load(looks, b, bands)
-        loss = looks[a, bands] - looks[b, bands]
+        shift = load(appearances, a, bands) - load(appearances, b, bands)
+        loss = appearances[a, bands] - appearances[b, bands]
         weight = shares[0, edge] * sqrt(sizes[a]) * loss
         weight *= exp(square(shift) * (-1 / _SHADOW_SHIFT))
         shade += weight * shift
-        evidence += weight * loss
+        total_weight += weight * loss
         for end in range(2):
             own, other, share = ends[end, edge], ends[1 - end, edge], shares[end, edge]
-            # Toward the mean look of the neighbours, which is alike across a texture.
-            step = load(looks, other, width) - load(looks, own, width)
-            add_to(pulls, own, share * step)
+            # Toward the neighbours' mean appearance, which is alike across a texture.
+            step = load(appearances, other, width) - load(appearances, own, width)
+            add_to(steps, own, share * step)
             rank = np.int64(share * _WHOLE) << _INDEX_BITS | other
             ranks[own, 1] = maximum(ranks[own, 1], minimum(ranks[own, 0], rank))
             ranks[own, 0] = maximum(ranks[own, 0], rank)
-    shade /= evidence
+    shade /= total_weight
 
     for i in range(len(regions)):
         # How nearly it is a blend of the two regions that it borders most.
@@ -103,30 +105,32 @@ def _describe(
         offset = load(vectors, i, bands) - start
         blend = minimum(maximum(dot(span, offset) / (square(span) + 1), 0), 1)
         miss = (square(offset - blend * span) + 1) / (square(span) + 30)
-        ranks[i, 0], ranks[i, 1], blends[i] = first, second, blend  # for the pairs
+        ranks[i, 0], ranks[i, 1], blends[i] = first, second, blend  # for the edges
         # How like it is to the most similar of the scene's large regions.
         nearest = np.inf
-        for k in range(len(palette)):
-            gap = square(load(looks, palette[k], width) - load(looks, i, width))
-            nearest = minimum(nearest, np.inf if palette[k] == i else gap)
-        # The pull on its brightness is negative for a highlight, inside its body.
-        on_tint, on_level = square(load(pulls, i, bands)), pulls[i, bands]
+        for k in range(len(large_regions)):
+            gap = square(
+                load(appearances, large_regions[k], width) - load(appearances, i, width)
+            )
+            nearest = minimum(nearest, np.inf if large_regions[k] == i else gap)
+        # The mean step in brightness is negative for a highlight, inside its body.
+        on_tint, on_level = square(load(steps, i, bands)), steps[i, bands]
         logs = log(join((miss, on_tint + _FAINT, nearest + 0.003)))
         of_region = logs[0], blend * (1 - blend), largest, on_level, logs[1], logs[2]
-        store(regions, (i, AROUND_REGION), join(of_region))
-        # From here on, `pulls` holds the looks after they have given way in part.
-        store(pulls, i, load(looks, i, width) + 0.6 * load(pulls, i, width))
+        store(regions, (i, REGION_SURROUNDINGS), join(of_region))
+        # From here on, `steps` holds the appearance, smoothed over the neighbours.
+        store(steps, i, load(appearances, i, width) + 0.6 * load(steps, i, width))
 
-    for edge in range(len(pairs)):
+    for edge in range(len(edges)):
         a, b = ends[0, edge], ends[1, edge]
         # How much of the smaller region's blend is the larger.
         of_larger = blends[a] * (ranks[a, 1] == b)
         of_larger = 1 - blends[a] if ranks[a, 0] == b else of_larger
-        settled = square(load(pulls, a, bands) - load(pulls, b, bands))
-        shift = load(looks, a, bands) - load(looks, b, bands)
-        expected = shade * (looks[a, bands] - looks[b, bands])
-        logs = log(join((settled + _FAINT, square(shift - expected) + 16 * _FAINT)))
+        tint_step = square(load(steps, a, bands) - load(steps, b, bands))
+        shift = load(appearances, a, bands) - load(appearances, b, bands)
+        expected = shade * (appearances[a, bands] - appearances[b, bands])
+        logs = log(join((tint_step + _FAINT, square(shift - expected) + 16 * _FAINT)))
         shaded = 2 * dot(shift, expected) / (square(shift) + square(expected) + 1e-3)
-        lighter = abs(pulls[a, bands] - pulls[b, bands])
+        lighter = abs(steps[a, bands] - steps[b, bands])
         of_pair = of_larger, logs[0], lighter, logs[1], shaded
-        store(pairs, (edge, AROUND_PAIR), join(of_pair))
+        store(edges, (edge, EDGE_SURROUNDINGS), join(of_pair))

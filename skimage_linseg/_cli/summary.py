@@ -1,0 +1,108 @@
+"""What a batch ends with: its table, its report, and what the user must know."""
+
+from argparse import Namespace
+from functools import partial
+
+from .._atomic import IfExists, Writer
+from ..io._record import Entry
+from .console import Console
+from .folders import PAGE, RECORD, SUMMARY
+from .progress import Progress
+from .targets import Targets
+
+_NAMED = 5  # pictures, in a list
+
+
+class Summary:
+    def __init__(
+        self,
+        settings: Namespace,
+        console: Console,
+        targets: Targets,
+        progress: Progress,
+    ) -> None:
+        """Refuse at once if the table or the report could not be written."""
+        self._settings, self._console = settings, console
+        self._targets, self._progress = targets, progress
+        wanted = {
+            SUMMARY: settings.summary and settings.materials,
+            PAGE: settings.report,
+        }
+        self._names = [name for name in wanted if wanted[name] and progress.order]
+        self._if_exists: IfExists = "refuse"
+        if settings.force or progress.resumed:
+            self._if_exists = "replace"
+        for path in (settings.output / name for name in self._names):
+            if settings.resume and not progress.resumed and path.exists():
+                raise ValueError(
+                    f"{path} exists, but there is no {RECORD} to say how it was made. "
+                    "Pass --force in place of --resume, or choose another folder."
+                )
+            targets.claim(path, self._if_exists)
+        if settings.force and self._names and (lost := progress.left_out()):
+            console.insist(
+                f"--force starts a new {SUMMARY}, without the rows of {_listed(lost)}. "
+                "Name them too, or pass --resume in place of --force to keep them."
+            )
+
+    def write(self, finished: bool) -> None:
+        """Write all that is done, whether or not the run has `finished`."""
+        console, progress, folder = self._console, self._progress, self._settings.output
+        progress.save(finished)
+        entries = progress.record.entries
+        if self._names and entries:
+            self._write_files(finished)
+        if progress.added and (self._settings.force or self._settings.resume):
+            for name in sorted({SUMMARY, PAGE} - {*self._names}):
+                if (folder / name).exists():
+                    console.insist(
+                        f"{folder / name} is from an earlier run, and does not show "
+                        "these results. Delete it, or run again with "
+                        f"{'--report' if name == PAGE else '--table'}."
+                    )
+        if not finished and entries:
+            console.insist("What is done is kept. Pass --resume to go on from there.")
+        doubtful = [x for x in entries if x.doubt is not None and finished]
+        doubtful.sort(key=lambda entry: -(entry.doubt or 0))
+        titles = list(map(_title, doubtful[: min(_NAMED, -(-len(doubtful) // 2))]))
+        if titles:
+            console.say(f"Most doubtful, to check first: {', '.join(titles)}")
+
+    def _write_files(self, finished: bool) -> None:
+        console, record = self._console, self._progress.record
+        failed = {self._progress.names.get(x, x).as_posix() for x in console.failed}
+        failures = {
+            x.image: x.error
+            for x in record.entries
+            if x.error and x.image not in failed
+        }
+        failures |= {str(path): reason for path, reason in console.failed.items()}
+        done = {entry.image for entry in record.entries} | failed
+        if not finished and (
+            left := [x for x in self._progress.order if x not in done]
+        ):
+            failures[_listed(left)] = "The run was interrupted before these."
+        writers: dict[str, Writer] = {
+            SUMMARY: record.write_table,
+            PAGE: partial(record.write_report, failures),
+        }
+        for name in self._names:
+            kind = "rows" if name == SUMMARY else "card"
+            if lacking := [x.image for x in record.entries if kind not in x.asked]:
+                console.insist(
+                    f"{name} lacks {_listed(lacking)}, which an earlier run did "
+                    "without it. Name them too, with --resume."
+                )
+        paths = {self._settings.output / x: writers[x] for x in self._names}
+        with console.attempting(next(iter(paths))):
+            console.say(f"Areas -> {self._targets.write(paths, self._if_exists)}")
+
+
+def _title(entry: Entry) -> str:
+    place = "" if entry.doubtful_frame is None else f", frame {entry.doubtful_frame}"
+    return f"{entry.image}{place} ({entry.doubt:.3f})"
+
+
+def _listed(names: list[str]) -> str:
+    more = f" and {len(names) - _NAMED:,} more" * (len(names) > _NAMED)
+    return ", ".join(names[:_NAMED]) + more

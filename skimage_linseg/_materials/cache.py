@@ -1,0 +1,78 @@
+"""Remember recent examples by their content, so that each is worked through once."""
+
+import hashlib
+import threading
+from collections.abc import Callable, Hashable, Sequence
+from itertools import chain
+from typing import Generic, NamedTuple, TypeVar
+
+import numpy as np
+
+from .._input.blocks import strips_of
+from .._input.forms import Picture
+from .._input.markers import Marks
+from .model import FittedModel
+from .prepared import PreparedImage
+from .training_samples import TrainingSamples
+
+Value = TypeVar("Value")
+
+
+class Example(NamedTuple):
+    """A marked image, with its training samples."""
+
+    picture: Picture
+    marks: Marks
+    samples: TrainingSamples
+    key: Hashable  # equal for examples whose samples are
+
+
+class _Recent(Generic[Value]):
+    """An LRU cache, which holds what one call needs at once, and `spare` more."""
+
+    def __init__(self, spare: int) -> None:
+        self._spare, self._lock = spare, threading.Lock()
+        self._values: dict[Hashable, Value] = {}
+
+    def get(self, key: Hashable, make: Callable[[], Value], needed: int = 1) -> Value:
+        value = self._values.get(key) or make()
+        with self._lock:
+            self._values.pop(key, None)
+            self._values[key] = value
+            while len(self._values) > needed + self._spare:
+                del self._values[next(iter(self._values))]
+        return value
+
+
+# Neither holds an image. The samples of an RGB example take some 150 kB.
+_samples, _models = _Recent[TrainingSamples](spare=16), _Recent[FittedModel](spare=4)
+
+
+def example_of(
+    picture: Picture, marks: Marks, white_level: float | None, workers: int, among: int
+) -> Example:
+    """Draw an image's samples, or recall them. It is one `among` so many examples."""
+
+    def draw() -> TrainingSamples:
+        visible = marks.on(picture)
+        return PreparedImage(picture, white_level, workers).training_samples(visible)
+
+    key = _fingerprint(picture, marks), white_level
+    return Example(picture, marks, _samples.get(key, draw, among), key)
+
+
+def model_of(examples: Sequence[Example]) -> FittedModel:
+    """Fit a model to these examples, or recall it."""
+    keys, samples = tuple(x.key for x in examples), [x.samples for x in examples]
+    return _models.get(keys, lambda: FittedModel(samples))
+
+
+def _fingerprint(picture: Picture, marks: Marks) -> bytes:
+    """Hashing an example takes a small part of the time of working through it."""
+    form = picture.pixels.shape, picture.pixels.dtype, picture.bands, marks.shape
+    digest = hashlib.sha256(repr(form).encode())
+    strips = (picture.crop(box)[:2] for box in strips_of(picture.shape))
+    for array in chain(*strips, (marks.starts, marks.values)):
+        if array is not None:
+            digest.update(np.ascontiguousarray(array).data)
+    return digest.digest()

@@ -1,0 +1,119 @@
+"""What the labels stand for: their names, their colours, and which are ground."""
+
+import colorsys
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from numbers import Integral
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+# Okabe and Ito's colours, which the colour-blind can tell apart too.
+_TINTS = 0x0072B2, 0xF0E442, 0xCC79A7, 0x009E73, 0xD55E00, 0x56B4E9, 0xE69F00
+_GOLDEN = 0.618  # of the circle of hues, from one further tint to the next
+
+
+@dataclass(frozen=True)
+class Classes:
+    """The classes of a batch. All the mappings are by a class's number."""
+
+    numbers: tuple[int, ...] = ()  # rising, from 1 or more
+    names: Mapping[int, str] = field(default_factory=dict)
+    colours: Mapping[int, int] = field(default_factory=dict)  # of strokes, as 0xRRGGBB
+    ground: frozenset[int] = frozenset()
+
+    def named(self, names: Sequence[str]) -> "Classes":
+        """Give the classes these names, in order of number, if there are any."""
+        if not names:
+            return self
+        if len(names) != len(self.numbers):
+            raise ValueError(
+                f"There are {len(names)} names for {len(self.numbers)} classes: "
+                f"{self._listed()}. Give one for each, in that order."
+            )
+        return replace(self, names=dict(zip(self.numbers, names, strict=True)))
+
+    def on_ground(self, ground: Any) -> "Classes":
+        """Make a class the ground, or several, by name or by number."""
+        if ground is None:
+            return self
+        known: dict[object, int] = {x: n for n in self.numbers for x in (n, str(n))}
+        known |= {name: n for n, name in self.names.items()}
+        words = check_ground(ground)
+        if unknown := [word for word in words if word not in known]:
+            raise ValueError(
+                f"The ground {unknown[0]!r} is no class. Use one of: {self._listed()}."
+            )
+        return replace(self, ground=frozenset(known[word] for word in words))
+
+    def including(self, numbers: Iterable[int]) -> "Classes":
+        """Add classes of these numbers, unless they are known or 0."""
+        return replace(self, numbers=tuple(sorted({*self.numbers, *numbers} - {0})))
+
+    def title(self, number: int) -> str:
+        return self.names.get(number, f"Class {number}")
+
+    @cached_property
+    def tints(self) -> dict[int, int]:
+        """A colour for each, which is that of its strokes if they had one."""
+        return {n: self.colours.get(n, _tint(i)) for i, n in enumerate(self.numbers)}
+
+    def codes_of(self, labels: NDArray[Any]) -> NDArray[np.intp]:
+        """Return each label's place among the numbers from 1, and 0 for 0."""
+        if self.numbers and self.numbers[-1] > max(labels.size, 255):
+            return np.searchsorted(self.numbers, labels, "right")
+        return self._codes.take(labels)
+
+    @cached_property
+    def _codes(self) -> NDArray[np.intp]:
+        every = np.arange(max(self.numbers, default=0) + 1)
+        return np.searchsorted(self.numbers, every, "right")
+
+    def _listed(self) -> str:
+        about = {n: as_hex(paint) for n, paint in self.colours.items()} | {**self.names}
+        words = [f"{n} ({about[n]})" if n in about else str(n) for n in self.numbers]
+        return ", ".join(words[:12] + ["..."] * (len(words) > 12))
+
+
+def check_names(names: Any) -> list[str]:
+    """Return the names as a list, which is empty for None, or raise."""
+    if names is None:
+        return []
+    ordered = np.iterable(names) and not isinstance(names, str | Mapping | set)
+    if not (ordered and all(isinstance(name, str) for name in names)):
+        raise TypeError(
+            f'names must be a list of words, as in ["soil", "leaf"], not {names!r}.'
+        )
+    words = [str(name) for name in names]
+    if not all(map(str.strip, words)) or len(set(words)) < len(words):
+        raise ValueError(f"There is a blank or a repeated name in names: {words}.")
+    return words
+
+
+def check_ground(ground: Any) -> list[str | int]:
+    """Return one class or several as a list of names and numbers, or raise."""
+    several = np.iterable(ground) and not isinstance(ground, str)
+    words = list(ground) if several else [] if ground is None else [ground]
+    if any(isinstance(x, bool) or not isinstance(x, str | Integral) for x in words):
+        raise TypeError(
+            "ground must be a class's name or number, or a list of those, not "
+            f"{ground!r}."
+        )
+    return [str(x) if isinstance(x, str) else int(x) for x in words]
+
+
+def as_hex(colour: int) -> str:
+    return f"#{colour:06x}"
+
+
+def as_rgb(colour: int) -> tuple[int, ...]:
+    return tuple(colour.to_bytes(3))
+
+
+def _tint(index: int) -> int:
+    if index < len(_TINTS):
+        return _TINTS[index]
+    rgb = colorsys.hsv_to_rgb(index * _GOLDEN % 1, 0.9, 1 - 0.25 * (index % 3))
+    return int.from_bytes(bytes(round(255 * x) for x in rgb))

@@ -1,0 +1,106 @@
+"""Distances, k-means, quantisation and kernel densities of (features, n) points."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .._threads import inner, mix
+from .colour_features import Codes, Floats
+
+_AT_ONCE = 2**18  # distances
+_ITERATIONS = 2  # of Lloyd's algorithm
+_DENSITY_CELL = 0.7  # the grid on which a density's points are merged
+
+
+def squared_distances(points: Floats, others: Floats) -> Floats:
+    """Return the (points, others) squared Euclidean distances."""
+    centre = points[:, :1]  # which spares the digits
+    points, others = points - centre, others - centre
+    distances = mix(-2 * points.T, others)
+    distances += np.square(points).sum(axis=0)[:, np.newaxis]
+    distances += np.square(others).sum(axis=0)
+    return np.maximum(distances, 0, out=distances)
+
+
+def student_kernel(distances: Floats) -> Floats:
+    """Return the heavy-tailed ``(1 + distances) ** -3``, overwriting its argument.
+
+    The distances are squared ones.
+    """
+    distances += 1
+    near = np.reciprocal(distances, out=distances)
+    return near * near * near
+
+
+def k_means(points: Floats, weights: NDArray[Any], count: int) -> Floats:
+    """Return (features, count) centres. They start evenly along the table."""
+    totals = weights.cumsum()
+    starts = totals.searchsorted((np.arange(count) + 0.5) * totals[-1] / count)
+    centres = points[:, starts]
+    for _ in range(_ITERATIONS):
+        nearest = squared_distances(centres, points).argmin(axis=0)
+        members = (nearest == np.arange(count)[:, np.newaxis]) * weights.astype("f4")
+        sizes = members.sum(axis=1)
+        np.divide(inner(points, members), sizes, out=centres, where=sizes > 0)
+    return centres
+
+
+def quantise(
+    points: Floats,
+    weights: NDArray[np.float64],
+    cell: float,
+    codes: Codes | None = None,
+) -> tuple[Floats, NDArray[np.float64], Codes]:
+    """Merge the points that share a cell of a grid, and a code if they have those.
+
+    Returns the (features, bins) means, the bins' weights, and each point's bin. The
+    bins are in order of their codes.
+    """
+    cells = np.rint(points / cell)
+    order = np.lexsort([*cells, *([] if codes is None else [codes])])
+    new = (np.diff(cells[:, order], prepend=np.inf) != 0).any(axis=0)
+    if codes is not None:
+        new |= np.diff(codes[order], prepend=-1) != 0
+    bins = np.empty(len(weights), np.intp)
+    bins[order] = new.cumsum() - 1
+    totals: NDArray[Any] = np.bincount(bins, weights)
+    means = [np.bincount(bins, weights * row) / totals for row in points]
+    return np.array(means, np.float32), totals, bins
+
+
+def quantise_to(
+    most: int, points: Floats, weights: NDArray[np.float64], cell: float
+) -> tuple[Floats, NDArray[np.float64], Codes]:
+    """Do as `quantise` does, on as much coarser a grid as leaves `most` bins."""
+    while len((found := quantise(points, weights, cell))[1]) > most:
+        cell *= 1.3
+    return found
+
+
+class KernelDensity(NamedTuple):
+    """A kernel density estimate of each class's colour features."""
+
+    points: Floats  # (features, points)
+    shares: Floats  # (classes, points): the weights, which add up to 1 in each class
+
+    @classmethod
+    def fit(
+        cls, points: Floats, weights: NDArray[np.float64], codes: Codes
+    ) -> "KernelDensity":
+        points, weights, bins = quantise(points, weights, _DENSITY_CELL, codes)
+        shares = np.zeros((codes.max() + 1, len(weights)), np.float32)
+        shares[codes, bins] = weights[bins]
+        return cls(points, shares / shares.sum(axis=1, keepdims=True))
+
+    def evaluate(self, points: Floats) -> tuple[Floats, Floats]:
+        """Return (classes, n) log densities, and distances to the nearest sample."""
+        densities = np.empty((len(self.shares), points.shape[1]), np.float32)
+        nearest = np.empty(points.shape[1], np.float32)
+        step = max(_AT_ONCE // self.points.shape[1], 1)
+        for start in range(0, len(nearest), step):
+            part = slice(start, start + step)
+            distances = squared_distances(self.points, points[:, part])
+            nearest[part] = distances.min(axis=0)
+            densities[:, part] = mix(self.shares, student_kernel(distances))
+        return np.log(densities + 1e-12), np.sqrt(nearest)

@@ -1,0 +1,448 @@
+"""The classifier that users hold. Every way of finding marked materials runs it."""
+
+import inspect
+import os
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from functools import partial
+from pathlib import Path
+from typing import Any, Self
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .. import _checks
+from .._atomic import Writer, write_all
+from .._input.containers import unwrap
+from .._input.forms import Picture, admit, as_picture
+from .._input.markers import Marks, as_marks
+from .._pipeline.options import Options
+from .._threads import check_workers
+from . import archive
+from .cache import Example, example_of, model_of
+from .classes import Classes, as_hex, check_ground, check_names
+from .legend import Legend, common_legend
+from .model import FittedModel
+from .prepared import PreparedImage
+
+#: The pixel size that stands for whatever resolution each file states.
+STATED_SIZE = "dpi"
+
+
+class _NotFittedError(ValueError, AttributeError):
+    """It is both, as scikit-learn's is, so that `hasattr` works."""
+
+
+class MaterialClassifier:
+    """Learn materials from a few marked images, and find them in others.
+
+    It follows scikit-learn's conventions, so it can be cloned, pickled and sent to
+    workers. A fitted one holds a copy of its examples, so that it can be saved. See
+    :doc:`/materials`.
+
+    Parameters
+    ----------
+    names : list of str, optional
+        A name for each class, in order of number. Markers from GeoJSON bring their own.
+    ground : str, int or list, optional
+        The classes, by name or number, that percentages leave out.
+    pixel_size : str, optional
+        The side of a pixel, such as ``"0.05mm"`` or ``"600dpi"``. This, `names` and
+        `ground` are kept for `~skimage_linseg.measure.material_table`.
+    white_level, channel_axis, alpha : optional
+        As in `linear_colour_segmentation`, for the examples and the images alike.
+    workers : int or None, optional
+        The number of threads. None or -1 uses all cores.
+
+    Attributes
+    ----------
+    classes_ : (K,) ndarray of int
+        The labels that it gives, in rising order.
+    names_ : list of str or None
+        Each one's name, or None if it has none.
+    colours_ : list of str or None
+        The colour of each one's strokes, as ``"#rrggbb"``, or None if it had none.
+
+    See Also
+    --------
+    find_materials : The same in one call, or with no markers at all.
+    skimage_linseg.io.read_markers : Markers from painted strokes.
+
+    Examples
+    --------
+    Mark the ground and one red square, and find a darker one in another image:
+
+    >>> import numpy as np
+    >>> from skimage_linseg import MaterialClassifier
+    >>> photo, other = np.full((2, 40, 60, 3), 0.7)
+    >>> photo[10:30, 10:30], other[5:15, 20:50] = (0.9, 0.2, 0.1), (0.6, 0.13, 0.07)
+    >>> markers = np.zeros((40, 60), int)
+    >>> markers[2, 2], markers[20, 20] = 1, 2
+    >>> model = MaterialClassifier(names=["paper", "red"]).fit([photo], [markers])
+    >>> int(np.count_nonzero(model.predict(other) == 2))
+    300
+    """
+
+    # What `fit` sets. They are replaced and never changed, so copies may share them.
+    _examples: tuple[Example, ...] = ()
+    _legend: Legend | None = None
+    _model: FittedModel | None = None
+
+    def __init__(
+        self,
+        *,
+        names: Sequence[str] | None = None,
+        ground: str | int | Sequence[str | int] | None = None,
+        pixel_size: str | None = None,
+        white_level: float | None = None,
+        channel_axis: int | None = -1,
+        alpha: bool | None = None,
+        workers: int | None = 1,
+    ) -> None:
+        self.names, self.ground, self.pixel_size = names, ground, pixel_size
+        self.white_level, self.channel_axis = white_level, channel_axis
+        self.alpha, self.workers = alpha, workers
+
+    def fit(self, images: Iterable[Any], markers: Iterable[Any]) -> Self:
+        """Learn the classes that are marked on some example images.
+
+        Parameters
+        ----------
+        images : list of (M, N[, C]) array_like
+            They may differ in size and exposure, but not in their bands.
+        markers : list of (M, N) array_like of int
+            For each image, a class from 1 on a few pixels of each material, and 0
+            elsewhere. Mark the ground too, since every pixel gets some class. Those
+            from `~skimage_linseg.io.read_markers` are matched by their colours or
+            names, so a file may lack a class.
+
+        Returns
+        -------
+        self
+        """
+        return self._learn(_paired(images, markers), keep=False)
+
+    def partial_fit(self, images: Iterable[Any], markers: Iterable[Any]) -> Self:
+        """Add examples to those that it has, such as an image that came out wrong.
+
+        The classes so far keep their numbers, and a new colour or name gets the next.
+
+        Parameters
+        ----------
+        images, markers : list of array_like
+            As in `fit`.
+
+        Returns
+        -------
+        self
+        """
+        return self._learn(_paired(images, markers), keep=True)
+
+    def predict(
+        self,
+        image: Any,
+        markers: Any = None,
+        *,
+        mask: Any = None,
+        return_doubt: bool = False,
+    ) -> Any:
+        """Give each pixel of an image a class.
+
+        Parameters
+        ----------
+        image : (M, N[, C]) array_like
+            A Dask array is worked on in tiles, with the same result, so it may be
+            larger than memory.
+        markers : (M, N) array_like of int, optional
+            This image's own, which count beside the examples and keep their pixels.
+            With these, the classifier need not have been fitted. They do not go with
+            a Dask array.
+        mask : (M, N) array_like of bool, optional
+            Only pixels where this is true are read and labelled.
+        return_doubt : bool, optional
+            Whether to return the doubt too.
+
+        Returns
+        -------
+        labels : (M, N) array of int
+            The classes, and 0 where masked. For a Dask array they are one too.
+        doubt : (M, N) array of float32
+            Only with `return_doubt`. From 0 to 1: high where two classes are close, or
+            where the image looks like nothing that was marked. It is 0 on marked and
+            masked pixels. It ranks pixels and images, and is no chance of error.
+
+        Warns
+        -----
+        UserWarning
+            If only one class is marked.
+        """
+        return_doubt = _checks.boolean("return_doubt", return_doubt)
+        marks = None if markers is None else self._own_marks(markers)
+        if marks is None:
+            self._fitted_legend()
+        if _is_lazy(image):
+            labels, doubt = self._predict_in_tiles(image, marks, mask)
+        else:
+            picture = self._picture(image, mask)
+            marks = None if marks is None else marks.on(picture)
+            marks = marks if marks is not None and marks.values.any() else None
+            for example in self._examples:
+                example.samples.check(picture)
+            if not isinstance(image, PreparedImage):
+                image = self._prepare(picture)
+            doubt = np.zeros(picture.shape, np.float32) if return_doubt else None
+            labels = image.classify(marks, self._model, doubt)
+        marked = [] if marks is None else marks.names.tolist()
+        marked += [] if self._model is None else self._model.groups.names.tolist()
+        if len(set(marked)) == 1:
+            _checks.warn(
+                "Only one class is marked, so it covers everything. Mark the ground "
+                "too. If 0 is the ground in a whole mask, pass (mask > 0) + 1."
+            )
+        return (labels, doubt) if return_doubt else labels
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Write the classifier to a file, which every later release can load.
+
+        **The file holds the example images**, with their markers and the parameters.
+        :doc:`/formats` describes it.
+
+        Parameters
+        ----------
+        path : str or path-like
+            By convention it ends in ``.linseg``. A file of that name is replaced.
+        """
+        write_all({Path(path): self._writer()}, "replace")
+
+    @classmethod
+    def load(cls, path: str | os.PathLike[str]) -> Self:
+        """Read a saved classifier, and fit it to the examples in the file.
+
+        Parameters
+        ----------
+        path : str or path-like
+            From `save`, or from the command's ``--save-model``.
+
+        Returns
+        -------
+        MaterialClassifier
+
+        Raises
+        ------
+        ValueError
+            If the file is damaged, of a newer format, or too large for memory.
+
+        Warns
+        -----
+        UserWarning
+            If another release saved it, since areas may then differ.
+        """
+        settings, legend, examples = archive.read(Path(path))
+        with archive.checking():
+            loaded = cls(**settings)
+            loaded._legend = legend
+            return loaded._learn(examples, keep=True, copy=False)
+
+    def get_params(self, deep: bool = True) -> dict[str, Any]:
+        """Return the parameters by name. `deep` is scikit-learn's, and is ignored."""
+        return {x: getattr(self, x) for x in inspect.signature(type(self)).parameters}
+
+    def set_params(self, **params: Any) -> Self:
+        """Set parameters by name, and return the classifier.
+
+        A new `white_level`, `channel_axis` or `alpha` holds for later images, but for
+        the examples only after another `fit`.
+        """
+        if unknown := params.keys() - self.get_params().keys():
+            raise ValueError(
+                f"There is no parameter {min(unknown)!r}. Use one of: "
+                f"{', '.join(self.get_params())}."
+            )
+        vars(self).update(params)
+        return self
+
+    @property
+    def classes_(self) -> NDArray[np.int64]:
+        return np.array(self._fitted_legend().numbers, np.int64)
+
+    @property
+    def names_(self) -> list[str | None]:
+        classes = self._classes()
+        return [classes.names.get(n) for n in classes.numbers]
+
+    @property
+    def colours_(self) -> list[str | None]:
+        legend = self._fitted_legend()
+        colours = {n: as_hex(colour) for n, colour in legend.colours.items()}
+        return [colours.get(n) for n in legend.numbers]
+
+    def __repr__(self) -> str:
+        defaults = inspect.signature(type(self)).parameters
+        given = (
+            f"{name}={value!r}"
+            for name, value in self.get_params().items()
+            if repr(value) != repr(defaults[name].default)
+        )
+        return f"{type(self).__name__}({', '.join(given)})"
+
+    def __sklearn_is_fitted__(self) -> bool:
+        return self._model is not None
+
+    def __sklearn_tags__(self) -> Any:
+        from sklearn.utils import Tags, TargetTags  # only scikit-learn calls this
+
+        return Tags(None, TargetTags(required=True))
+
+    # The rest is for the package itself, which may pass a `Picture` or a
+    # `PreparedImage` as an image, and `Marks` as markers.
+
+    def _learn(
+        self,
+        pairs: Sequence[tuple[Any, Any]],
+        keep: bool,
+        copy: bool = True,
+        argument: str | None = None,
+    ) -> Self:
+        """Fit to (image, markers) pairs, and with `keep` to the earlier ones too.
+
+        An error leaves the classifier as it was, and gives its place in `argument`.
+        """
+        white_level, workers = self._checked_settings()
+        names, base = check_names(self.names), self._legend if keep else None
+        legend = common_legend(_legends_of(x for _, x in pairs), names, base)
+        argument = argument or ("images" if len(pairs) > 1 else None)
+        numbered = []
+        for index, (_, markers) in enumerate(pairs):
+            with _locating(argument, index):
+                numbered.append(_numbered(markers, legend, may_be_blank=False))
+        legend = legend.including(n for x in numbered for n in x.names.tolist())
+        legend.classes(names, self.ground)  # refuse before the work
+
+        examples = list(self._examples) if keep else []
+        for index, ((image, _), marks) in enumerate(zip(pairs, numbered, strict=True)):
+            with _locating(argument, index):
+                picture = self._picture(image, None)
+                if examples:
+                    examples[0].samples.check(picture)
+                example = example_of(picture, marks, white_level, workers, len(pairs))
+            pixels = picture.pixels.copy() if copy else picture.pixels
+            kept = Picture(pixels, picture.valid, bands=picture.bands)
+            examples.append(example._replace(picture=kept))
+        self._model = model_of(examples)
+        self._examples, self._legend = tuple(examples), legend
+        return self
+
+    def _classes(self) -> Classes:
+        """Return the classes, with their names, their colours and the ground."""
+        return self._fitted_legend().classes(check_names(self.names), self.ground)
+
+    def _writer(self) -> Writer:
+        """Return what writes the saved model."""
+        self._classes()
+        (white_level, _), axis = self._checked_settings(), self.channel_axis
+        ground: Any = check_ground(self.ground)
+        if isinstance(self.ground, str) or not np.iterable(self.ground):
+            ground = ground[0] if ground else None
+        settings = {
+            "names": check_names(self.names) or None,
+            "ground": ground,
+            "pixel_size": self.pixel_size,
+            "white_level": white_level,
+            "channel_axis": None if axis is None else int(axis),
+            "alpha": None if self.alpha is None else bool(self.alpha),
+        }
+        examples = [(x.picture, x.marks) for x in self._examples]
+        contents = archive.Contents(settings, self._fitted_legend(), examples)
+        return partial(archive.write, contents)
+
+    def _prepare(self, picture: Picture) -> PreparedImage:
+        """Run the pixel stage, which `predict` then skips if it is given the result."""
+        return PreparedImage(picture, *self._checked_settings())
+
+    def _picture(self, image: Any, mask: Any) -> Picture:
+        if isinstance(image, PreparedImage):
+            return image.picture
+        if isinstance(image, Picture):
+            return image
+        return as_picture(image, mask, self.channel_axis, self.alpha)
+
+    def _own_marks(self, markers: Any) -> Marks:
+        """Number an image's own markers as the examples' classes are."""
+        names = check_names(self.names)
+        legend = common_legend(_legends_of([markers]), names, self._legend)
+        return _numbered(markers, legend, may_be_blank=self._model is not None)
+
+    def _predict_in_tiles(self, image: Any, marks: Marks | None, mask: Any) -> Any:
+        from .mosaic import classify_in_tiles  # Dask is an extra
+
+        if marks is not None or self._model is None:
+            raise ValueError(
+                "A Dask array is worked on in tiles, which takes no markers. Cut out a "
+                "part of it, mark that, and fit the classifier to it."
+            )
+        admitted = admit(image, mask, self.channel_axis, self.alpha)
+        admitted = admitted.without_empty_bands()
+        return classify_in_tiles(admitted, self._model, self._checked_settings()[0])
+
+    def _checked_settings(self) -> tuple[float | None, int]:
+        """Return the white level and the number of threads, or raise."""
+        if self.pixel_size not in (None, STATED_SIZE):
+            _checks.pixel_size(self.pixel_size)
+        options = Options.checked(white_level=self.white_level)
+        return options.white_level, check_workers(self.workers)
+
+    def _fitted_legend(self) -> Legend:
+        if self._legend is None:
+            raise _NotFittedError(
+                "The classifier is not fitted yet. Call fit with some marked images, "
+                "or load a saved one."
+            )
+        return self._legend
+
+
+def _paired(images: Any, markers: Any) -> list[tuple[Any, Any]]:
+    """Check that the arguments of `fit` are lists, and not an image and its markers."""
+    cure = "as in fit([photo], [markers])"
+    lists = all(np.iterable(x) and not isinstance(x, str) for x in (images, markers))
+    if not lists or getattr(markers, "ndim", 3) < 3:
+        raise TypeError(f"images and markers must be lists, {cure}.")
+    images, markers = list(images), list(markers)
+    if not images or len(images) != len(markers):
+        raise ValueError(
+            f"There are {len(images)} images and {len(markers)} markers. Give one or "
+            f"more images, and markers for each, {cure}."
+        )
+    return list(zip(images, markers, strict=True))
+
+
+def _legends_of(markers: Iterable[Any]) -> list[Legend]:
+    """Return the legends of those markers that came from files."""
+    found = (getattr(own, "legend", None) for own in markers)
+    return [legend for legend in found if isinstance(legend, Legend)]
+
+
+def _numbered(markers: Any, common: Legend, may_be_blank: bool) -> Marks:
+    """Encode markers, in the numbers of a legend that covers any of their own."""
+    marks = markers if isinstance(markers, Marks) else as_marks(markers, may_be_blank)
+    for own in _legends_of([markers]):
+        return marks._replace(values=own.renumbered(marks.values, common))
+    return marks
+
+
+def _is_lazy(image: Any) -> bool:
+    """Whether an image is a Dask array, or holds one."""
+    if (stated := getattr(image, "stated_form", None)) is not None:
+        image = stated.pixels
+    return hasattr(unwrap(image) if hasattr(image, "dims") else image, "dask")
+
+
+@contextmanager
+def _locating(argument: str | None, index: int) -> Iterator[None]:
+    """Say in an error which of several examples it is about."""
+    try:
+        yield
+    except (TypeError, ValueError) as error:
+        if argument is None:
+            raise
+        kind = TypeError if isinstance(error, TypeError) else ValueError
+        raise kind(f"In {argument}[{index}]: {error}") from None

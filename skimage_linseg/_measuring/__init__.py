@@ -1,1 +1,0 @@
-"""From labels to figures: named classes, zones, real units and the table."""

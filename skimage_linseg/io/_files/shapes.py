@@ -1,0 +1,226 @@
+"""Read GeoJSON, and find where its shapes lie in a picture. GDAL fills them in."""
+
+import json
+from collections.abc import Callable, Iterator
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..._checks import warn
+from ..._input.blocks import Box, Shape
+from . import geo
+from .formats import GEO
+from .photo import Tags
+
+Points = NDArray[np.float64]  # (n, 2): x and y
+_EXPORT = "Export it as GeoJSON again."
+_AUTHORITIES = "EPSG", "ESRI", "IGNF", "OGC"
+_KINDS = "Point", "LineString", "Polygon"
+_FAR = 1e9  # pixels: GDAL counts them in 32 bits
+
+
+class Part(NamedTuple):
+    """A polygon with its holes, a line, or some points."""
+
+    kind: str
+    rings: list[Points]
+
+    @property
+    def area(self) -> float:
+        x, y = (self.rings[0] - self.rings[0][0]).T
+        return abs(x[:-1] @ y[1:] - x[1:] @ y[:-1]) / 2 * (self.kind == "Polygon")
+
+
+class Feature(NamedTuple):
+    parts: list[Part]
+    properties: dict[str, Any]  # by keys in lower case, and without blank ones
+    id: Any
+
+    @property
+    def points(self) -> Points:
+        return np.concatenate([part.rings[0] for part in self.parts])
+
+    def box_in(self, shape: Shape) -> Box | None:
+        """Return the pixels that it may cover, if there are any."""
+        points = self.points[:, ::-1]
+        low, high = np.floor(points.min(axis=0)), np.floor(points.max(axis=0)) + 1
+        low, high = (x.clip(0, shape).astype(int).tolist() for x in (low, high))
+        return Box(*low, *high) if low[0] < high[0] and low[1] < high[1] else None
+
+
+class Shapes(NamedTuple):
+    features: list[Feature]
+    system: str | None
+
+    def in_pixels(self, shape: Shape, tags: Tags) -> list[Feature]:
+        """Return the features counted from the picture's corner, or raise."""
+        points = [r for x in self.features for part in x.parts for r in part.rings]
+        ends = np.cumsum([len(ring) for ring in points])[:-1]
+        options = []
+        for convert, remark in self._readings(tags):
+            moved = np.nan_to_num(convert(np.concatenate(points)), nan=_FAR)
+            rings = iter(np.split(moved.clip(-_FAR, _FAR), ends))
+            features = [
+                x._replace(
+                    parts=[Part(k, [next(rings) for _ in own]) for k, own in x.parts]
+                )
+                for x in self.features
+            ]
+            # Degrees that are taken for pixels all fall in one or two of them, and
+            # pixels that are taken for degrees may enclose the picture from afar.
+            if np.ptp(moved, axis=0).max() >= 1 and any(
+                x.box_in(shape) for x in features
+            ):
+                inside = ((moved >= -1) & (moved <= np.add(shape[::-1], 1))).all(axis=1)
+                options.append((not inside.any(), features, remark))
+        if not options:
+            raise ValueError(
+                "None of the shapes lies on the picture. Give them in pixels from its "
+                "top left corner, or georeference it and name their coordinate system."
+            )
+        _, features, remark = min(options, key=lambda option: option[0])
+        if remark:
+            warn(remark)
+        return features
+
+    def _readings(
+        self, tags: Tags
+    ) -> Iterator[tuple[Callable[[Points], Points], str | None]]:
+        """Yield the ways to pixels that the two files allow, the standard one first."""
+        if (placement := geo.placement(tags)) is None:
+            # QGIS hangs a picture without a place below the origin.
+            hung = np.concatenate([x.points for x in self.features])[:, 1].mean() < 0
+            yield (lambda points: points * (1, -1 if hung else 1)), None
+            return
+        place, system = placement
+
+        def from_map(points: Points) -> Points:
+            return np.column_stack(geo.moved(~place, *points.T))
+
+        if system:
+            own = _system(self.system or "OGC:CRS84")
+            yield (lambda points: from_map(_reprojected(points, own, system))), None
+        else:
+            yield from_map, None
+        if self.system is None:
+            remark = "The shapes do not lie on it as degrees, so they are read as {}."
+            yield np.asarray, remark.format("pixels")
+            yield from_map, remark.format("its own coordinates")
+
+
+def is_geojson(path: Path) -> bool:
+    return path.suffix.lower() in (".geojson", ".json")
+
+
+def read_shapes(path: Path) -> Shapes:
+    if GEO.lacking:
+        raise ValueError(f"GeoJSON needs an extra: {GEO.lacking}.")
+    try:
+        found = json.loads(path.read_bytes())
+    except UnicodeDecodeError:
+        raise ValueError("The file is not UTF-8. Save it in that encoding.") from None
+    except (RecursionError, ValueError) as error:
+        raise ValueError(f"This is not JSON ({error}). {_EXPORT}") from None
+    try:
+        # QuPath may write a bare list of features, or a single one.
+        whole = found if isinstance(found, dict) else {"features": found}
+        features = [_feature(x) for x in whole.get("features", [whole])]
+        system = _named_system(whole.get("crs"))
+    except (AttributeError, LookupError, OverflowError, TypeError, ValueError) as error:
+        cause = f"a member {error} is missing" if isinstance(error, KeyError) else error
+        raise ValueError(f"This is not GeoJSON ({cause}). {_EXPORT}") from None
+    if not (drawn := [feature for feature in features if feature.parts]):
+        raise ValueError(f"The file holds no shapes. {_EXPORT}")
+    if len(drawn) < len(features):
+        warn(f"{len(features) - len(drawn)} of its features have no shape.")
+    return Shapes(drawn, system)
+
+
+def as_text(value: Any) -> str:
+    """A table's whole numbers often come as floats."""
+    whole = isinstance(value, float) and value.is_integer()
+    return str(int(value) if whole else value).strip()
+
+
+def fill(parts: list[tuple[Part, int]], box: Box, dtype: Any) -> NDArray[Any]:
+    """Give each part's value to the pixels whose centres it holds, the last on top."""
+    from rasterio import Affine, features
+
+    def geometry(kind: str, rings: list[Points]) -> dict[str, Any]:
+        points = [ring.tolist() for ring in rings]
+        return {"type": kind, "coordinates": points if kind == "Polygon" else points[0]}
+
+    shapes = [(geometry(*part), value) for part, value in parts]
+    corner = Affine.translation(box.left, box.top)
+    filled = features.rasterize(shapes, box.shape, transform=corner, dtype=dtype)
+    return np.asarray(filled)
+
+
+def _feature(found: dict[str, Any]) -> Feature:
+    geometry = found["geometry"] if found["type"] == "Feature" else found
+    properties = {
+        key.strip().lower(): value
+        for key, value in (found.get("properties") or {}).items()
+        if value is not None and as_text(value)
+    }
+    return Feature(list(_parts(geometry)), properties, found.get("id"))
+
+
+def _parts(geometry: dict[str, Any] | None) -> Iterator[Part]:
+    if geometry is None:
+        return
+    if (kind := geometry["type"]) == "GeometryCollection":
+        for own in geometry["geometries"]:
+            yield from _parts(own)
+        return
+    if (single := kind.removeprefix("Multi")) not in _KINDS:
+        raise ValueError(f"{kind!r} is no kind of shape")
+    several = geometry["coordinates"]
+    for own in filter(None, several if kind.startswith("Multi") else [several]):
+        lists: Any = ([[own]], [own], own)[_KINDS.index(single)]
+        rings = [np.array([(x, y) for x, y, *_ in ring], float) for ring in lists]
+        if not all(np.isfinite(ring).all() for ring in rings):
+            raise ValueError("a coordinate is not a number")
+        if single == "Polygon":  # GDAL wants closed rings, of four points or more
+            yield Part(single, [np.vstack([x, x[[0, 0, 0]]]) for x in rings])
+        else:
+            yield Part(single if len(rings[0]) > 1 else "MultiPoint", rings)
+
+
+def _named_system(member: Any) -> str | None:
+    if not member or isinstance(member, str):
+        return member or None
+    about = member["properties"]
+    return f"EPSG:{about['code']}" if "code" in about else str(about["name"])
+
+
+def _system(name: str) -> Any:
+    from rasterio import CRS, Env
+    from rasterio.errors import CRSError
+
+    # GDAL's reader of any text would also fetch a URL, or open a file.
+    words = name.replace("/", ":").split(":")
+    authority = next(
+        (x.upper() for x in words[::-1] if x.upper() in _AUTHORITIES), None
+    )
+    try:
+        with Env():
+            if "[" in name or authority is None or not words[-1].isalnum():
+                return CRS.from_wkt(name)
+            return CRS.from_string(f"{authority}:{words[-1]}")
+    except (CRSError, ValueError):
+        raise ValueError(
+            f"The coordinate system {name[:60]!r} is unknown. Export the shapes as "
+            "longitude and latitude."
+        ) from None
+
+
+def _reprojected(points: Points, source: Any, target: Any) -> Points:
+    from rasterio import warp
+
+    try:
+        return np.column_stack(warp.transform(source, target, *points.T))
+    except Exception:  # rasterio does not export the classes of GDAL's errors
+        return np.full_like(points, np.nan)

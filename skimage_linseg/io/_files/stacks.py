@@ -1,0 +1,169 @@
+"""The frames of a TIFF stack, one at a time, as far as the file goes."""
+
+import math
+import struct
+from collections.abc import Callable, Iterator
+from contextlib import suppress
+from pathlib import Path
+from typing import Any, NamedTuple
+from xml.etree import ElementTree
+
+import numpy as np
+import tifffile
+from numpy.typing import NDArray
+
+from . import limits
+from .photo import Frame, Sequence, UnsuitableError
+from .tiff import bands_last, obstacle_in
+from .tiff_samples import interpret
+
+_PADDING = 16  # bytes that may lie between pixels and the next header
+_SECONDS = {
+    **dict.fromkeys(["µs", "μs", "us"], 1e-6),
+    **dict.fromkeys(["ms", "msec"], 1e-3),
+    **dict.fromkeys(["s", "sec", "second", "seconds"], 1),
+    **dict.fromkeys(["min", "minute", "minutes"], 60),
+    **dict.fromkeys(["h", "hr", "hour", "hours"], 3600),
+    **dict.fromkeys(["d", "day", "days"], 86400),
+}
+
+
+class _Planes(NamedTuple):
+    page: Any  # whose tags hold for all
+    planes: NDArray[np.intp]  # (frames, channels)
+    read: Callable[[int], NDArray[Any]]  # a plane, as (rows, columns, samples)
+    timed: bool = False
+    loose: bool = False
+
+
+def sequence(path: Path, every: int) -> Sequence | None:
+    with tifffile.TiffFile(path) as tiff:
+        if (stack := _find(tiff)) is None:
+            return None
+        page = stack.page
+        bands = stack.planes.shape[1] * page.samplesperpixel
+        limits.check_extent(
+            page.imagelength * page.imagewidth, bands, page.bitspersample
+        )
+    length = len(stack.planes[::every])
+    return Sequence(_frames(path, every), length, stack.loose)
+
+
+def _frames(path: Path, every: int) -> Iterator[Frame]:
+    with tifffile.TiffFile(path) as tiff:
+        stack = _find(tiff)
+        assert stack is not None
+        if obstacle := obstacle_in(page := stack.page):
+            raise UnsuitableError(obstacle)
+        times = _times(tiff, len(stack.planes)) if stack.timed else {}
+        for index in range(0, len(stack.planes), every):
+            samples = np.dstack([stack.read(x) for x in stack.planes[index].tolist()])
+            yield Frame(interpret(samples, page), index, times.get(index))
+        if _lost_header(tiff):
+            raise ValueError("its end is missing")
+
+
+def _find(tiff: Any) -> _Planes | None:
+    if lost := _lost_header(tiff):
+        return _remains(tiff, lost)
+    # A slide's label and its thumbnail are series too.
+    series = max(tiff.series, key=lambda s: math.prod(s.keyframe.shaped[2:4]))
+    steps = [i for i, axis in enumerate(series.axes) if axis not in "YXSC"]
+    if len(steps := [i for i in steps if series.shape[i] > 1]) > 1:
+        raise UnsuitableError(
+            f"The stack has the axes {series.axes}. Project or split it, so that one "
+            "is left beside the channels."
+        )
+    if steps:
+        return _of_series(tiff, series, steps[0])
+    pages = [s.keyframe for s in tiff.series if len(s) == 1 and not s.keyframe.is_mask]
+    if tiff.is_ome or len(pages) < 2 or len({(x.shape, x.dtype) for x in pages}) > 1:
+        return None
+    if obstacle_in(pages[0]):  # Pillow may yet read the first
+        return None
+    planes = np.arange(len(pages))[:, np.newaxis]
+    return _Planes(pages[0], planes, lambda i: _decoded(pages[i]), loose=True)
+
+
+def _of_series(tiff: Any, series: Any, axis: int) -> _Planes:
+    page, count = series.keyframe, series.size // series.keyframe.size
+    timed, shape = series.axes[axis] == "T", series.shape
+    outer = next(i for i in range(len(shape) + 1) if math.prod(shape[:i]) >= count)
+    if axis >= outer:  # a few frames were taken for the samples of one page
+        whole = np.moveaxis(series.asarray(), axis, 0)
+        axes = series.axes[:axis] + series.axes[axis + 1 :]
+        planes = np.arange(len(whole))[:, np.newaxis]
+        return _Planes(page, planes, lambda i: bands_last(whole[i], axes), timed)
+    planes = np.moveaxis(np.arange(count).reshape(shape[:outer]), axis, 0)
+
+    def read(index: int) -> NDArray[Any]:
+        if series.dataoffset is not None and page.is_final:
+            return _stored(tiff, page, series.dataoffset, index)
+        return _decoded(series[index])
+
+    return _Planes(page, planes.reshape(len(planes), -1), read, timed)
+
+
+def _remains(tiff: Any, lost: int) -> _Planes:
+    """Go by the pages, since what describes the series is lost or no longer fits."""
+    page, about = tiff.pages.first, tiff.imagej_metadata or {}
+    pages = [x.index for x in tiff.pages if x.shape == page.shape and not x.is_mask]
+    count, spare = divmod(lost - page.dataoffsets[0], page.nbytes)
+    # ImageJ and tifffile put all the pixels first, and the other headers after them.
+    packed = len(pages) == 1 and page.is_final and spare < _PADDING and count > 0
+    count, channels = count if packed else len(pages), about.get("channels", 1)
+
+    def read(index: int) -> NDArray[Any]:
+        if packed:
+            return _stored(tiff, page, page.dataoffsets[0], index)
+        return _decoded(tiff.pages[pages[index]])
+
+    planes = np.arange(count - count % channels).reshape(-1, channels)
+    return _Planes(page, planes, read, "frames" in about, loose=count < 2)
+
+
+def _lost_header(tiff: Any) -> int:
+    """Return where the last page says that another begins, if that is past the end."""
+    file, form = tiff.filehandle, tiff.tiff
+    file.seek(tiff.pages.next_page_offset)
+    try:
+        (offset,) = struct.unpack(form.offsetformat, file.read(form.offsetsize))
+    except struct.error:
+        return 0
+    return int(offset) if offset + form.tagnosize > file.size else 0
+
+
+def _decoded(page: Any) -> NDArray[Any]:
+    if page is None:
+        raise ValueError("a plane is missing")
+    ends = np.add(page.dataoffsets, page.databytecounts)
+    if ends.max() > page.parent.filehandle.size:
+        raise ValueError("its end is missing")
+    return np.asarray(bands_last(page.asarray(), page.keyframe.axes))
+
+
+def _stored(tiff: Any, page: Any, start: int, index: int) -> NDArray[Any]:
+    if start + (index + 1) * page.nbytes > tiff.filehandle.size:
+        raise ValueError("its end is missing")
+    tiff.filehandle.seek(start + index * page.nbytes)
+    values = tiff.filehandle.read_array(tiff.byteorder + page.dtype.char, page.size)
+    return np.asarray(bands_last(values.reshape(page.shape), page.axes))
+
+
+def _times(tiff: Any, count: int) -> dict[int, float]:
+    """Return the seconds of the frames, as far as OME or ImageJ states them."""
+    step, times = 0.0, {}
+    with suppress(AttributeError, ElementTree.ParseError, KeyError, ValueError):
+        if tiff.is_ome:
+            pixels: Any = ElementTree.fromstring(tiff.ome_metadata).find(".//{*}Pixels")
+            for plane in reversed(pixels.findall("{*}Plane[@DeltaT]")):
+                times[int(plane.attrib["TheT"])] = _in_seconds(plane, "DeltaT")
+            step = _in_seconds(pixels, "TimeIncrement")
+        else:
+            about = tiff.imagej_metadata
+            step = _SECONDS[about.get("tunit", "s")] * about.get("finterval", 0)
+    return times or {index: index * step for index in range(count if step else 0)}
+
+
+def _in_seconds(element: Any, name: str) -> float:
+    return float(element.attrib[name]) * _SECONDS[element.get(f"{name}Unit", "s")]

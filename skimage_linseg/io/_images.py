@@ -1,0 +1,130 @@
+"""Read images and sequences of them."""
+
+import os
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from .. import _checks
+from ._arrays import as_array
+from ._files.reading import Bands, read_photo, read_sequence
+
+PathLike = str | os.PathLike[str]
+
+
+def read_image(
+    path: PathLike,
+    *,
+    bands: Iterable[int] | None = None,
+    alpha: bool | None = None,
+    tiled: bool = False,
+) -> Any:
+    """Read an image with all its bits, the right way up, as the command does.
+
+    Parameters
+    ----------
+    path : str or path-like
+        In any of :doc:`the formats </files>`.
+    bands : list of int, optional
+        Read only these. They count from 1, as in GDAL and in ``--bands``.
+    alpha : bool, optional
+        Whether a fourth channel is alpha, or a band. By default it is as the file says.
+    tiled : bool, optional
+        Return a TIFF as a Dask array, which is read only as it is needed.
+
+    Returns
+    -------
+    (M, N[, C]) ndarray
+        It is a masked array if the file has no data for some pixels. It remembers what
+        the file says of its bands, which this package's functions heed. It also
+        remembers its georeferencing, for `read_markers` and `read_zones`, but a crop
+        or a copy does not.
+
+    See Also
+    --------
+    read_frames : For stacks and videos.
+
+    Examples
+    --------
+    >>> from skimage_linseg import io
+    >>> photo = io.read_image("leaves/01.jpg")  # doctest: +SKIP
+    """
+    options = _checked_alpha(alpha), _checked_bands(bands)
+    tiled = _checks.boolean("tiled", tiled)
+    with naming(path) as file:
+        return as_array(read_photo(file, tiled, *options))
+
+
+def read_frames(
+    path: PathLike,
+    *,
+    every: int = 1,
+    bands: Iterable[int] | None = None,
+    alpha: bool | None = None,
+) -> Iterator[tuple[Any, int, float | None]]:
+    """Read a TIFF stack or a video, one frame at a time.
+
+    Parameters
+    ----------
+    path : str or path-like
+        A video needs the ``video`` extra. A still is one frame.
+    every : int, optional
+        Take one frame in so many.
+    bands, alpha : optional
+        As in `read_image`.
+
+    Yields
+    ------
+    image : (M, N[, C]) ndarray
+        As from `read_image`.
+    frame : int
+        Its number, from 0.
+    seconds : float or None
+        Its time, if the file knows that.
+
+    Raises
+    ------
+    ValueError
+        Where a file breaks off, after the frames before have been yielded.
+
+    Examples
+    --------
+    >>> from skimage_linseg import io
+    >>> for image, frame, seconds in io.read_frames("growth.mp4"):  # doctest: +SKIP
+    ...     print(frame, seconds)
+    """
+    options = _checked_alpha(alpha), _checked_bands(bands)
+    every = _checks.integer("every", every, 1)
+    with naming(path) as file:
+        if (sequence := read_sequence(file, every, *options)) is None:
+            yield as_array(read_photo(file, False, *options)), 0, None
+            return
+        for photo, number, seconds in sequence.frames:
+            yield as_array(photo), number or 0, seconds
+
+
+@contextmanager
+def naming(path: Any) -> Iterator[Path]:
+    """Give a path, and put it before any error about that file's contents."""
+    if not isinstance(path, str | os.PathLike):
+        raise TypeError(f"path must be a file's name, not {type(path).__name__}.")
+    try:
+        yield Path(path)
+    except ValueError as error:
+        raise ValueError(f"{os.fspath(path)}: {error}") from None
+
+
+def _checked_alpha(alpha: Any) -> bool | None:
+    return None if alpha is None else _checks.boolean("alpha", alpha)
+
+
+def _checked_bands(bands: Any) -> Bands:
+    if bands is None:
+        return None
+    numbers = list(bands) if np.iterable(bands) else []
+    if not numbers or any(isinstance(x, int | np.integer) and x < 1 for x in numbers):
+        raise ValueError(f"bands must be a list that counts from 1, not {bands!r}.")
+    return list(dict.fromkeys(_checks.integer("bands", x, 1) - 1 for x in numbers))

@@ -1,0 +1,160 @@
+"""Read a file of markers, whatever its kind, and number its classes."""
+
+import warnings
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..._checks import boolean, warn
+from ..._input.markers import as_marks
+from ..._materials.legend import Legend, is_number
+from .._arrays import as_markers, as_photo
+from .._display import shown
+from .._files.photo import Photo
+from .._files.shapes import is_geojson
+from .._images import PathLike, naming
+from .drawings import Drawing, read_drawing
+from .images import Strokes, read_strokes
+
+
+def read_markers(path: PathLike, image: Any, *, zero_is_class: bool = False) -> Any:
+    """Read painted strokes, a label image or GeoJSON as an image's markers.
+
+    Parameters
+    ----------
+    path : str or path-like
+        Strokes in flat colours, on a blank layer or on a copy of the image; a label
+        image; or shapes in GeoJSON. See :doc:`/measuring`.
+    image : (M, N[, C]) array_like
+        The image that they are for. It tells paint from photograph, and says where
+        shapes lie.
+    zero_is_class : bool, optional
+        For a whole mask: make what is unmarked class 1, and move the others up by one.
+
+    Returns
+    -------
+    (M, N) ndarray of int
+        A class from 1 on each marked pixel, and 0 elsewhere. A label image keeps its
+        numbers. Colours are numbered in the order of their RGB codes, so blue, green
+        and red are 1, 2 and 3. Named shapes are numbered alphabetically. The array
+        remembers those colours and names, by which
+        `~skimage_linseg.MaterialClassifier` matches the classes of several files.
+
+    Raises
+    ------
+    ValueError
+        If the strokes are not in flat colours, or do not fit the image.
+
+    Examples
+    --------
+    >>> from skimage_linseg import io
+    >>> photo = io.read_image("leaves/01.jpg")  # doctest: +SKIP
+    >>> markers = io.read_markers("strokes.png", photo)  # doctest: +SKIP
+    """
+    photo, zero_is_class = as_photo(image), boolean("zero_is_class", zero_is_class)
+    with naming(path) as file:
+        return MarkerFile(file, lambda: photo, zero_is_class).on(photo)
+
+
+class MarkerFile:
+    """A file of markers, read once, which can be laid on several photos.
+
+    Parameters
+    ----------
+    path : Path
+    painted_on : callable
+        Returns the photo that may have been painted on, or None. It is not called for
+        shapes.
+    zero_is_class : bool
+    white_level : float, optional
+        With which that photo was displayed.
+
+    Attributes
+    ----------
+    legend : Legend
+        The file's own numbering of its classes.
+    """
+
+    def __init__(
+        self,
+        path: Path,
+        painted_on: Callable[[], Photo | None],
+        zero_is_class: bool,
+        white_level: float | None = None,
+    ) -> None:
+        self._content: Drawing | Strokes
+        if is_geojson(path):
+            self._content = read_drawing(path)
+            self._own = _legend_of_shapes(self._content)
+        else:
+            strokes = read_strokes(path, _as_displayed(painted_on, white_level))
+            if strokes.suspicion and not zero_is_class:
+                warn(
+                    f"{strokes.suspicion}. If what is unmarked is the ground, pass "
+                    "zero_is_class=True."
+                )
+            self._content, self._own = _numbered(strokes, zero_is_class)
+        self.legend = self._own.with_unmarked_class() if zero_is_class else self._own
+
+    def on(self, photo: Photo, common: Legend | None = None) -> Any:
+        """Return the markers for a photo, numbered as in `common` if that is given."""
+        content, known = self._content, None
+        if isinstance(content, Drawing):
+            numbers = {x: n for n, x in self._own.titles.items()}
+            values = content.on(
+                photo, {x: numbers.get(x) or int(x) for x in content.names}
+            )
+        else:
+            values, known = content.values, content.known
+        if values.shape != (shape := photo.pixels.shape[:2]):
+            raise ValueError(
+                f"The markers have shape {values.shape}, but must have the image's "
+                f"rows and columns, {shape}."
+            )
+        if self.legend.unmarked is not None:
+            values = values + np.ones((1, 1), np.int16)
+            values = values if known is None else values * known
+        if common is not None:
+            values = self.legend.renumbered(values, common)
+        return as_markers(values, common or self.legend)
+
+
+def _as_displayed(
+    read: Callable[[], Photo | None], white_level: float | None
+) -> NDArray[np.uint8] | None:
+    """What is wrong with a photo is said when it is worked on, and not here."""
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            photo = read()
+            if photo is None or hasattr(photo.pixels, "dask"):  # too large to paint on
+                return None
+            return shown(photo, photo.picture(), white_level)
+    except (OSError, TypeError, ValueError):
+        return None
+
+
+def _legend_of_shapes(drawing: Drawing) -> Legend:
+    names = sorted(set(drawing.names))
+    titles = dict(enumerate(names, 1))
+    if all(map(is_number, names)):
+        titles = {int(name): name for name in names}
+    colours = {n: drawing.paints[x] for n, x in titles.items() if x in drawing.paints}
+    return Legend("shapes", tuple(sorted(titles)), colours, titles)
+
+
+def _numbered(strokes: Strokes, zero_is_class: bool) -> tuple[Strokes, Legend]:
+    """Turn the codes of colours into numbers from 1, and check any other values."""
+    present = as_marks(strokes.values, may_be_blank=zero_is_class).names.tolist()
+    if strokes.painted:
+        values = np.searchsorted(present, strokes.values, "right").astype(np.int16)
+        colours = {n: code - 1 for n, code in enumerate(present, 1)}
+        return strokes._replace(values=values), Legend("paint", tuple(colours), colours)
+    if (highest := max(present, default=0)) + zero_is_class >= 2**31:
+        raise ValueError("Files hold labels of 31 bits. Number them from 1.")
+    palette = strokes.palette or {}
+    colours = {n: palette[n] - 1 for n in present if n in palette}
+    values = strokes.values.astype(np.int16 if highest < 2**15 - 1 else np.int32)
+    return strokes._replace(values=values), Legend("labels", tuple(present), colours)

@@ -1,0 +1,24 @@
+"""A photo without its highlights, in a form that a PNG can hold."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .._api.highlights import remove_gloss
+from .._input.forms import Picture
+from .._pipeline.options import Options
+from ._display import shown
+from ._files.photo import Photo
+
+
+def matte_of(
+    photo: Photo, picture: Picture, labels: Any, options: Options, workers: int
+) -> NDArray[Any]:
+    """Return the pixels to write. `labels` are the segments, or None to find them."""
+    pixels = np.atleast_3d(photo.pixels).copy()
+    colours = pixels[..., :3]
+    remove_gloss(picture, labels, None, options, workers, colours)
+    if pixels.dtype in (np.uint8, np.uint16) and not photo.linear:
+        return pixels
+    return shown(photo, picture._replace(pixels=colours), options.white_level)

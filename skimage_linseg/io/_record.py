@@ -1,0 +1,196 @@
+"""The record of a run: what made its results, and each file's rows.
+
+A batch's table and report are both written from it, so a later run can add to them.
+``doc/formats.rst`` gives the format. Every version must stay readable, and the tests
+keep a file of each.
+"""
+
+import hashlib
+import json
+import os
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import asdict, dataclass, field
+from pathlib import Path
+from tempfile import SpooledTemporaryFile
+from typing import Any, BinaryIO, NamedTuple
+
+from .. import __version__
+from .._weights import weights_checksum
+from ..measure._tally import Row
+from ._files import envi
+from ._report import write_page
+from ._table import write_rows
+
+_FORMAT, _VERSION = "skimage-linseg run", 1
+_IN_MEMORY = 2**16  # bytes
+
+
+@dataclass
+class Entry:
+    """One input file that a run has worked on."""
+
+    image: str  # its name in the table
+    path: str  # from the record's folder
+    sha256: str
+    asked: list[str] = field(default_factory=list)  # the kinds of result
+    files: list[str] = field(default_factory=list)  # that were written for it
+    error: str | None = None  # why a sequence was not measured to its end
+    doubt: float | None = None
+    doubtful_frame: int | None = None
+    release: str = __version__
+
+
+class _Spooled(NamedTuple):
+    """An entry, and where its card and then its rows lie in the temporary file."""
+
+    entry: Entry
+    start: int
+    rows: int
+
+
+class RunRecord:
+    """The header of a run, and its entries in order.
+
+    Rows and cards wait in a temporary file, so a batch may be of any length.
+
+    Attributes
+    ----------
+    header : dict
+        Its ``settings`` hold a `checksum_of` in place of each file.
+    """
+
+    def __init__(self, settings: Mapping[str, Any]) -> None:
+        self.header: dict[str, Any] = {
+            "format": _FORMAT,
+            "version": _VERSION,
+            "release": __version__,
+            "weights": weights_checksum(),
+            "settings": json.loads(json.dumps(settings)),
+            "replacing": False,
+        }
+        self._spool = SpooledTemporaryFile(_IN_MEMORY)  # noqa: SIM115
+        self._entries: dict[str, _Spooled] = {}
+
+    def __del__(self) -> None:
+        self._spool.close()
+
+    @classmethod
+    def read(cls, path: Path) -> "RunRecord":
+        """Read a record, or raise."""
+        record, contents = cls({}), path.read_bytes()
+        try:
+            found = json.loads(contents)
+            if found["format"] != _FORMAT:
+                raise ValueError("it names another format")
+            if not (newer := found["version"] > _VERSION):
+                record.header = {name: found[name] for name in record.header}
+                record.header["settings"] = dict(found["settings"])
+                for own in found["images"]:
+                    rows, card = own.pop("rows"), own.pop("card")
+                    record.add(_checked(Entry(**own)), map(dict, rows), card)
+        except (
+            AttributeError,
+            KeyError,
+            RecursionError,
+            TypeError,
+            ValueError,
+        ) as error:
+            raise ValueError(
+                f"The record is damaged ({str(error)[:200]}). Copy it again, or start "
+                "the run anew."
+            ) from None
+        if newer:
+            raise ValueError(
+                f"The record has format version {found['version']}, which is newer "
+                f"than this release reads ({_VERSION}). Upgrade skimage-linseg."
+            )
+        return record
+
+    @property
+    def entries(self) -> list[Entry]:
+        return [own.entry for own in self._entries.values()]
+
+    def add(self, entry: Entry, rows: Iterable[Row], card: str | None) -> None:
+        """Add a file's results, in place of any under the same name."""
+        start, count = self._spool.seek(0, os.SEEK_END), 0
+        self._spool.write(f"{json.dumps(card)}\n".encode())
+        for row in rows:
+            self._spool.write(f"{json.dumps(row)}\n".encode())
+            count += 1
+        self._entries[entry.image] = _Spooled(entry, start, count)
+
+    def move_to_end(self, images: Iterable[str]) -> None:
+        """Put those of these entries that it has after the others, in this order."""
+        for image in images:
+            if image in self._entries:
+                self._entries[image] = self._entries.pop(image)
+
+    def differences(self, other: "RunRecord") -> dict[str, tuple[Any, Any]]:
+        """Return each setting that differs, with both values. A file may be renamed."""
+        ours, theirs = self.header["settings"], other.header["settings"]
+        pairs = {x: (ours.get(x), theirs.get(x)) for x in sorted({*ours, *theirs})}
+        return {x: (a, b) for x, (a, b) in pairs.items() if _bare(a) != _bare(b)}
+
+    def write(self, file: BinaryIO) -> None:
+        """Write the record as JSON, with the header first and a line for each row."""
+        header = json.dumps(self.header, indent=1).removesuffix("\n}")
+        file.write(f'{header},\n "images": ['.encode())
+        for index, own in enumerate(self._entries.values()):
+            about = json.dumps(asdict(own.entry)).removesuffix("}")
+            file.write(f'{"," * (index > 0)}\n  {about},\n   "card": '.encode())
+            card = next(lines := self._lines(own))
+            file.write(card + b',\n   "rows": [')
+            for place, row in enumerate(lines):
+                file.write(b"," * (place > 0) + b"\n    " + row)
+            file.write(b"]}")
+        file.write(b"\n ]\n}\n")
+
+    def write_table(self, file: BinaryIO) -> None:
+        """Write the rows of all the entries as CSV."""
+
+        def rows() -> Iterator[Row]:
+            for own in self._entries.values():
+                next(lines := self._lines(own))
+                yield from map(json.loads, lines)
+
+        write_rows(rows, file)
+
+    def write_report(self, failures: Mapping[str, str], file: BinaryIO) -> None:
+        """Write the cards of all the entries, the most doubtful first."""
+        shown = [x for x in self._entries.values() if "card" in x.entry.asked]
+        shown.sort(key=lambda x: -(x.entry.doubt or 0))
+        cards = (json.loads(next(self._lines(x))) for x in shown)
+        write_page(cards, len(shown), any(x.entry.doubt for x in shown), failures, file)
+
+    def _lines(self, own: _Spooled) -> Iterator[bytes]:
+        self._spool.seek(own.start)
+        return (self._spool.readline().rstrip() for _ in range(1 + own.rows))
+
+
+def checksum_of(path: Path) -> dict[str, str]:
+    """Return a file's name and its SHA-256. An ENVI header's covers its data too."""
+    with path.open("rb") as file:
+        digest = hashlib.file_digest(file, "sha256")
+    is_cube = path.suffix.lower() == ".hdr" and envi.is_header(path)
+    if is_cube and (data := envi.data_of(path)):
+        with data.open("rb") as file:
+            hashlib.file_digest(file, lambda: digest)
+    return {"file": path.name, "sha256": digest.hexdigest()}
+
+
+def _bare(value: Any) -> Any:
+    """Return a setting without the names of its files."""
+    if isinstance(value, list):
+        return list(map(_bare, value))
+    return value.get("sha256") if isinstance(value, dict) else value
+
+
+def _checked(entry: Entry) -> Entry:
+    texts = entry.image, entry.path, entry.sha256, entry.error or ""
+    if not all(isinstance(x, str) for x in (*texts, *entry.asked, *entry.files)):
+        raise TypeError("an entry has a number in place of a name")
+    name = Path(entry.image)
+    if name.anchor or ".." in name.parts or not name.name:
+        raise ValueError("an image's name leads out of its folder")
+    entry.doubt = None if entry.doubt is None else float(entry.doubt)
+    return entry

@@ -1,0 +1,45 @@
+"""What is kept of one file's frames, for a batch's table and its report."""
+
+import json
+from collections.abc import Iterator
+from tempfile import SpooledTemporaryFile
+
+from ..measure._tally import Row, Tally
+from ._files.photo import Frame
+from ._report import Card
+
+_IN_MEMORY = 2**16  # bytes
+
+
+class Results:
+    """The rows and the card of one file. It takes no more memory for more frames."""
+
+    def __init__(self, name: str, card: Card | None) -> None:
+        self.name, self.card = name, card
+        self._rows = SpooledTemporaryFile(_IN_MEMORY, "w+")  # noqa: SIM115
+        self.frames = 0
+        #: The highest mean doubt of a frame, and that frame's number.
+        self.doubt: float | None = None
+        self.doubtful_frame: int | None = None
+
+    def __del__(self) -> None:
+        self._rows.close()
+
+    def add(self, frame: Frame, tally: Tally) -> None:
+        """Note the measurements of a still, or of the next frame."""
+        about: Row = {"image": self.name}
+        if frame.number is not None:
+            about["frame"] = frame.number
+        if frame.seconds is not None:
+            about["seconds"] = float(frame.seconds)
+        if self.card is not None:
+            self.card.add(frame, tally)
+        # In one piece, so that an interruption leaves whole frames.
+        self._rows.write("".join(f"{json.dumps(about | x)}\n" for x in tally.rows()))
+        self.frames += 1
+        if tally.doubt is not None and (self.doubt is None or tally.doubt > self.doubt):
+            self.doubt, self.doubtful_frame = tally.doubt, frame.number
+
+    def rows(self) -> Iterator[Row]:
+        self._rows.seek(0)
+        return map(json.loads, self._rows)

@@ -1,0 +1,87 @@
+"""Pictures of classes: each in its own colour, with a legend and the zones' names."""
+
+from collections.abc import Mapping
+from contextlib import suppress
+from functools import lru_cache
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+from PIL import Image, ImageDraw, ImageFont
+
+from .._input.blocks import strips_of
+from .._materials.classes import Classes, as_rgb
+from ..measure._tally import Tally
+from ..measure._zones import centres_of
+from ._text import printable
+
+#: How much of a pixel's colour is its class's.
+STRENGTH = 0.45
+_TEXT, _LEAST_TEXT = 1 / 45, 11  # of the picture's side, and in pixels
+_MOST_ENTRIES, _MOST_ZONES = 24, 1000
+# Pillow's own has few letters beyond English.
+_FONTS = "DejaVuSans.ttf", "Arial Unicode.ttf", "arial.ttf"
+
+
+def tinted(rgb: NDArray[np.uint8], tally: Tally) -> NDArray[np.uint8]:
+    """Return a picture with its classes tinted, and a legend below it."""
+    (height, width), classes = rgb.shape[:2], tally.classes
+    size = max(round(_TEXT * min(width, 2 * height)), _LEAST_TEXT)
+    legend, weight = _legend(classes, width, size), round(256 * STRENGTH)
+    result = np.concatenate([rgb, legend])
+    shares = weight * palette_of(classes).astype(np.uint16)
+    for strip in strips_of((height, width)):
+        codes = classes.codes_of(tally.labels[strip.slices])
+        own = rgb[strip.slices].astype(np.uint16) * (256 - weight)
+        result[strip.slices] = own + shares.take(codes, axis=0) >> 8
+    if tally.zones is None:
+        return result
+    image = Image.fromarray(result)
+    write_names(image, centres_of(tally.zones, (height, width)), 1, size)
+    return np.asarray(image)
+
+
+def palette_of(classes: Classes) -> NDArray[np.uint8]:
+    """Return a colour for each code."""
+    return np.array([as_rgb(x) for x in (0, *classes.tints.values())], np.uint8)
+
+
+def write_names(
+    image: Image.Image,
+    centres: Mapping[str, tuple[float, float]],
+    scale: float,
+    size: int,
+) -> None:
+    draw = ImageDraw.Draw(image)
+    style = {"anchor": "mm", "stroke_width": -(-size // 12), "stroke_fill": "black"}
+    for name, (row, column) in (
+        centres.items() if 1 < len(centres) <= _MOST_ZONES else ()
+    ):
+        place = scale * column, scale * row
+        draw.text(place, printable(name)[:24], "white", _font(size), **style)  # type: ignore[arg-type]
+
+
+def _legend(classes: Classes, width: int, size: int) -> NDArray[np.uint8]:
+    font, line, entries = _font(size), round(1.6 * size), []
+    left, top = (gap := size // 3), gap
+    for number in classes.numbers[:_MOST_ENTRIES]:
+        text = printable(f"{number} {classes.names.get(number, '')}").strip()[:60]
+        length = line + round(font.getlength(text))
+        if left > gap and left + length > width:
+            left, top = gap, top + line
+        entries.append((left, top, text, as_rgb(classes.tints[number])))
+        left += length + size
+    image = Image.new("RGB", (width, top + line), "white")
+    draw = ImageDraw.Draw(image)
+    for left, top, text, colour in entries:
+        draw.rectangle((left, top, left + size, top + size), colour, "black")
+        draw.text((left + line, top + size // 2), text, "black", font, "lm")
+    return np.asarray(image)
+
+
+@lru_cache(4)
+def _font(size: int) -> Any:
+    for name in _FONTS:
+        with suppress(OSError):
+            return ImageFont.truetype(name, size)
+    return ImageFont.load_default(size)

@@ -1,0 +1,55 @@
+"""How much of the world a pixel covers."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .. import _checks
+from .._input.blocks import Box, Shape
+from .._materials.estimator import STATED_SIZE
+
+_INCH = 25.4  # millimetres
+
+
+class Units(NamedTuple):
+    """The area of a pixel, which on a map varies from place to place."""
+
+    name: str  # of the unit of length
+    areas: NDArray[np.float64]  # at the nodes of a grid, which may be just one
+    shape: Shape | None = None  # of the image that the grid spans
+
+    @property
+    def column(self) -> str:
+        return f"area_{self.name}2"
+
+    @classmethod
+    def of_size(cls, pixel_size: Any) -> "Units":
+        """Read the side of a pixel, as in 0.05mm or 600dpi."""
+        if isinstance(pixel_size, Units):
+            return pixel_size
+        if isinstance(pixel_size, str) and pixel_size == STATED_SIZE:
+            raise ValueError(
+                "Labels do not know what resolution their file states. Pass "
+                "pixel_size=io.read_pixel_size(path)."
+            )
+        size, unit = _checks.pixel_size(pixel_size)
+        if unit == "dpi":
+            return cls.of_dpi(size, size)
+        return cls(unit, np.array([[size * size]]))
+
+    @classmethod
+    def of_dpi(cls, across: float, down: float) -> "Units":
+        return cls("mm", np.array([[_INCH / across * _INCH / down]]))
+
+    def within(self, box: Box) -> NDArray[np.float64]:
+        """Return the area of each pixel in a box of a map, interpolated linearly."""
+        areas = self.areas
+        assert self.shape is not None
+        for axis, part in enumerate(box.slices):
+            last = areas.shape[axis] - 1
+            steps = np.r_[part] * last / max(self.shape[axis] - 1, 1)
+            lows = steps.astype(int)
+            low, high = (areas.take(x, axis, mode="clip") for x in (lows, lows + 1))
+            areas = low + (high - low) * np.expand_dims(steps - lows, 1 - axis)
+        return areas
