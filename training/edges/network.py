@@ -43,7 +43,7 @@ def as_batch(examples: Sequence[TrainingRound]) -> GraphBatch:
     starts = np.cumsum([0, *counts])
     graphs = np.repeat(np.arange(len(tables)), counts)
     summary = np.zeros((len(tables), starts[-1]), np.float32)
-    summary[graphs, np.arange(starts[-1])] = np.concatenate([v.weights for v in tables])
+    summary[graphs, np.arange(starts[-1])] = np.concatenate([x.weights for x in tables])
     arrays = (
         np.concatenate([x.regions for x in tables]),
         np.concatenate([x.edges for x in tables]),
@@ -110,14 +110,13 @@ class TorchEdgeClassifier(nn.Module):
                     0, batch.graphs
                 )
                 change = change.addmm(
-                    gathered.tables(-1, 2 * WIDTH), w["from_edges"][step - 1]
+                    gathered.view(-1, 2 * WIDTH), w["from_edges"][step - 1]
                 )
                 regions = regions + relu(
                     change.addmm(regions, w["region_self"][step - 1])
                 )
-            messages = (regions @ w["from_ends"][step]).tables(-1, WIDTH) + w[
-                "edge_bias"
-            ][step] / 2
+            messages = (regions @ w["from_ends"][step]).view(-1, WIDTH)
+            messages = messages + w["edge_bias"][step] / 2
             received = messages.index_select(0, halves[0]) + messages.index_select(
                 0, halves[1]
             )
@@ -146,9 +145,8 @@ class TorchEdgeClassifier(nn.Module):
         scaled = (rows.float() - mean) / spread
         if jitter:  # one draw for each feature and for each row is enough, and quick
             noise = torch.randn(64, rows.shape[1]) * jitter
-            if (
-                name == "edge_input"
-            ):  # or the classifier would learn to distrust the history
+            # Noise on the merge history would teach the classifier to distrust it.
+            if name == "edge_input":
                 noise[:, HISTORY:EDGE_SURROUNDINGS] = 0
             scaled += noise[torch.randint(64, (len(rows),))]
         return scaled
