@@ -11,7 +11,8 @@ from typing import Any
 
 import numpy as np
 from scenes import PAPER_SETTINGS, Array, glossy_spheres, read_bsds, read_labelled
-from scores import boundary_f, kept, swallowed
+from scores import boundary_f, kept, swallowed, through
+from skimage.color import rgb2gray
 from skimage.metrics import contingency_table
 from skimage.segmentation import felzenszwalb, slic
 from tables import Run, print_table, run_tables
@@ -157,6 +158,27 @@ def everyday(run: Run) -> None:
     print_table(f"{len(photographs)} Berkeley photographs", headers, rows)
 
 
+def shadows(run: Run) -> None:
+    kinds = "outdoors", "campus", "ground"
+    sets = [run.some(read_labelled(run.data / "shadows" / kind)) for kind in kinds]
+
+    def mean_through(method: Callable[[Array], Array], scenes: list[Scene]) -> float:
+        found = [through(method(scene.image), scene.truth) for scene in scenes]
+        return float(np.mean([x for x in found if x is not None]))
+
+    rows = [
+        [name, *(mean_through(method, scenes) for scenes in sets)]
+        for name, method in {
+            "Default": segment,
+            "In BGR": lambda x: segment(x[..., ::-1]),
+            "In grey": lambda x: segment(rgb2gray(x)),
+            "Paper": partial(segment, method="paper"),
+            "felzenszwalb (700, 0.8, 1000)": lambda x: felzenszwalb(x, 700, 0.8, 1000),
+        }.items()
+    ]
+    print_table("Through real shadows", ["Method", *kinds], rows)
+
+
 def plants(run: Run) -> None:
     scenes, rows = run.some(read_labelled(run.data / "plants")), []
     for name, method in {
@@ -176,5 +198,6 @@ def median_count(results: list[Array]) -> int:
 
 if __name__ == "__main__":
     run_tables(
-        __doc__, [methods, other_sets, everyday, plants, superpixels, paper_ablation]
+        __doc__,
+        [methods, other_sets, everyday, shadows, plants, superpixels, paper_ablation],
     )

@@ -55,3 +55,19 @@ def _near(outline: NDArray[np.bool_]) -> NDArray[np.bool_]:
     if not outline.any():
         return outline
     return ndimage.distance_transform_edt(~outline) <= _SLACK * np.hypot(*outline.shape)
+
+
+def through(labels: Labels, truth: Labels) -> float | None:
+    """Return the share of pixel pairs across a shadow's edge that lie in one segment.
+
+    `truth` is 1 where the ground is lit, 2 in shadow, and 0 where unsure. With 20 pairs
+    or fewer there is no score.
+    """
+    reach = 0.01 * np.hypot(*truth.shape)
+    deep = np.abs(ndimage.distance_transform_edt(truth == 2) - reach) <= 0.5
+    lit = ndimage.distance_transform_edt(truth == 1) > reach
+    gaps, nearest = ndimage.distance_transform_edt(~lit, return_indices=True)
+    paired = deep & (gaps < 2.5 * reach) & lit.any()
+    if paired.sum() <= 20:
+        return None
+    return float(np.mean(labels[paired] == labels[tuple(nearest[:, paired])]))

@@ -22,3 +22,12 @@ def test_boundary_f():
     ours = (columns >= 203) * 1 + (columns >= 104) + (columns >= 300)
     assert scores.boundary_f([(ours, people)]) == pytest.approx(2 / (3 + 2))
     assert scores.boundary_f([(0 * ours, people)]) == 0
+
+
+def test_through():
+    rows, columns = np.indices((300, 400))  # pairs are 5 pixels deep on each side
+    truth = np.where(columns < 200, 1, 2)
+    assert scores.through((rows < 75) & (columns >= 200), truth) == 0.75
+    assert scores.through(columns >= 204, truth) == 0
+    assert scores.through(columns >= 205, truth) == 1
+    assert scores.through(rows, np.where(abs(columns - 200) < 5, 0, truth)) is None
