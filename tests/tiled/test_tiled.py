@@ -93,7 +93,7 @@ def test_an_object_across_many_tiles_has_one_label():
 
 
 def test_seams_leave_no_trace_on_the_dataset(dataset):
-    """On the first regions, whose borders are too many to lie on one by chance."""
+    """On the superpixels, whose borders are too many to lie on one by chance."""
     on_seams, elsewhere = [], []
     for scene in dataset:
         labels = segment_tiled(da.from_array(scene.image, 256)).compute()
