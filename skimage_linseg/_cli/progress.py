@@ -108,9 +108,13 @@ class Progress:
         return []
 
     @property
+    def keeps_rows(self) -> bool:
+        """Whether this run writes the table of materials."""
+        return bool(self._settings.summary and self._settings.materials)
+
+    @property
     def keeps_record(self) -> bool:
-        settings = self._settings
-        return bool(settings.resume or (settings.summary and settings.materials))
+        return bool(self._settings.resume or self.keeps_rows)
 
     def _take_over(self) -> None:
         """Go on from the folder's record, or raise if it is of other settings."""
@@ -146,10 +150,7 @@ class Progress:
 
     def _asked(self) -> list[str]:
         settings = self._settings
-        kept = {
-            "rows": settings.summary and settings.materials,
-            "card": settings.report,
-        }
+        kept = {"rows": self.keeps_rows, "card": settings.report}
         return [*endings_of(settings), *(name for name in kept if kept[name])]
 
     def _relative(self, path: Path) -> str:

@@ -24,10 +24,7 @@ class Summary:
         """Refuse at once if the table or the report could not be written."""
         self._settings, self._console = settings, console
         self._targets, self._progress = targets, progress
-        wanted = {
-            SUMMARY: settings.summary and settings.materials,
-            PAGE: settings.report,
-        }
+        wanted = {SUMMARY: progress.keeps_rows, PAGE: settings.report}
         self._names = [name for name in wanted if wanted[name] and progress.order]
         self._if_exists: IfExists = "refuse"
         if settings.force or progress.resumed:
