@@ -3,10 +3,12 @@
 from typing import NamedTuple
 
 import torch
-from torch import Tensor, nn, relu
-from torch.nn.functional import avg_pool2d, conv2d, interpolate, pad
+from torch import Tensor, relu
+from torch.nn.functional import pad
 
-from skimage_linseg._gloss.network import DEPTH, GlossNetwork, as_terms
+from skimage_linseg._gloss.network import OUTPUTS, GlossNetwork, as_terms
+
+from ..unet import TorchUNet
 
 _WIDTHS = 16, 16, 32, 32, 48
 
@@ -32,43 +34,14 @@ class _Leaky:
         return clipped + 0.5 * (values - clipped - (values - clipped).detach())
 
 
-class TorchGlossNetwork(nn.Module):
+class TorchGlossNetwork(TorchUNet):
     def __init__(self, features: int) -> None:
-        super().__init__()
-        widths = features, *_WIDTHS
-        shapes = {f"down{i}": (widths[i + 1], widths[i], 3) for i in range(DEPTH)}
-        shapes |= {f"up{i}": (widths[i + 1], widths[i + 2], 3) for i in range(DEPTH)}
-        shapes |= {
-            "bottom": (widths[-1], widths[-2], 3),
-            "whole": (widths[-1], widths[-1], 1),
-        }
-        shapes |= {"last": (16, 16, 1), "out": (16, 16, 1)}
-        self._sides = {name: side for name, (*_, side) in shapes.items()}
-        self.matrices = nn.ParameterDict(
-            {
-                name: torch.randn(n, m * s * s) / (m * s * s) ** 0.5
-                for name, (n, m, s) in shapes.items()
-            }
-        )
-        self.biases = nn.ParameterDict(
-            {name: torch.zeros(x[0]) for name, x in shapes.items()}
-        )
-        self.matrices["out"].data *= 0.1
+        super().__init__(features, _WIDTHS, last_side=1)
         self.biases["out"].data[:4] = torch.tensor([-1.0, -2, 0, -3])
 
     def forward(self, batch: GlossBatch) -> Tensor:
         """Return the pixels without their gloss."""
-        state, skips = batch.features, []
-        for level in range(DEPTH):
-            skips.append(state := relu(self._layer(f"down{level}", state)))
-            state = avg_pool2d(state, 2)
-        state = relu(self._layer("bottom", state))
-        state = state + relu(self._layer("whole", state.mean((2, 3), keepdim=True)))
-        for level in reversed(range(DEPTH)):
-            coarse = relu(self._layer(f"up{level}", state))
-            state = skips.pop() + interpolate(coarse, scale_factor=2)
-        state = self._layer("out", relu(self._layer("last", state)))
-        outputs = state[:, :6].contiguous()
+        outputs = self.outputs(batch.features, OUTPUTS)
         given = (x.transpose(0, 1) for x in (outputs, batch.ratios, batch.body))
         terms = pad(torch.stack(as_terms(*given, _Leaky), 1), (1, 0, 1, 0), "replicate")
         terms = torch.lerp(terms[..., 1:, :], terms[..., :-1, :], 0.25)
@@ -80,17 +53,4 @@ class TorchGlossNetwork(nn.Module):
         return torch.minimum(torch.lerp(matte, body, blend), batch.glossy)
 
     def as_network(self) -> GlossNetwork:
-        weights = {
-            name: self._kernel(name).permute(2, 3, 1, 0) for name in self.matrices
-        }
-        weights |= {f"{name}_bias": bias for name, bias in self.biases.items()}
-        return GlossNetwork({name: w.detach().numpy() for name, w in weights.items()})
-
-    def _kernel(self, name: str) -> Tensor:
-        side, matrix = self._sides[name], self.matrices[name]
-        return matrix.view(len(matrix), side, side, -1).permute(0, 3, 1, 2)
-
-    def _layer(self, name: str, state: Tensor) -> Tensor:
-        return conv2d(
-            state, self._kernel(name), self.biases[name], 1, self._sides[name] // 2
-        )
+        return GlossNetwork(self.weights())
