@@ -16,7 +16,7 @@ from skimage_linseg import _weights
 
 from .recipe import Job, Recipe
 
-_NETWORKS = "edges", "materials", "gloss"
+_NETWORKS = "shadows", "edges", "materials", "gloss"
 
 
 def main() -> None:

@@ -20,15 +20,17 @@ __all__ = ["fixed", "formula", "formula_by_type", "kernel", "on_first_compilatio
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
-_KERNEL_FOLDERS = (
+_KERNEL_SOURCES = (
     "colour",
     "_model",
     "_regions",
     "_merging",
+    "_shadows",
     "_pixels",
     "_methods",
     "_materials",
     "_gloss",
+    "_unet.py",
 )
 _CONFIG: Any = numba.config
 
@@ -55,7 +57,7 @@ def _fingerprint() -> str:
     """Checksum of all compiled source, and of the switches that alter it."""
     checksum = 2 * (_OPTIONS is _PLAIN) + bool(_CONFIG.BOUNDSCHECK)
     root = resources.files(__name__.rpartition(".")[0])
-    for name in ("_compile", *_KERNEL_FOLDERS):
+    for name in ("_compile", *_KERNEL_SOURCES):
         checksum = _checksum(root / name, checksum)
     return f"{checksum:08x}"
 

@@ -6,9 +6,13 @@ from numpy.typing import NDArray
 from .appearance import DARK, Unproject, brightness, hue_step, norm, tint
 from .moments import Table
 
-#: The columns of a table of sides. After the length come sums of the bands along
-#: the boundary, near it and then far from it: first on one side, then on the other.
-LENGTH, SAMPLES = 0, 1
+#: The shadow detector's maps: the probability that a step here is one of light alone,
+#: and that two materials meet here.
+MAP_NAMES = "shadow edge", "material edge"
+#: The columns of a table of sides, all summed along the boundary. After the length come
+#: the maps. Then come the bands, near the boundary and far from it: first on one side,
+#: then on the other.
+LENGTH, MAPS, SAMPLES = 0, 1, 1 + len(MAP_NAMES)
 
 #: The columns of a table of boundaries are the length, and from here the contrasts.
 CONTRAST = 1
@@ -28,6 +32,7 @@ CONTRAST_NAMES = (
     "plain far step",
     "root of plain far step",
     "plain brightness step",
+    *MAP_NAMES,
     "superpixels' plain step",
     "superpixels' tint step",
     "superpixels' separation",
@@ -45,7 +50,8 @@ def column(name: str) -> int:
 
 
 def side_columns(bands: int) -> int:
-    return SAMPLES + 4 * bands
+    """With no bands, only the length is measured."""
+    return SAMPLES + 4 * bands if bands else MAPS
 
 
 def contrasts(
@@ -84,6 +90,7 @@ def contrasts(
         *np.log(plain_steps + 2 * FAINT_STEP),
         np.sqrt(plain_steps[1]),
         np.abs(plain_levels[0] - plain_levels[1]),
+        *(sides[:, MAPS:SAMPLES].T / length),
         *wide,
     ]
     table = np.zeros((len(length), PAST + PAST_COLUMNS))

@@ -1,5 +1,6 @@
 """The one way from an image to working colours, superpixels and their graph."""
 
+from dataclasses import replace
 from functools import cached_property
 from typing import Any
 
@@ -14,6 +15,7 @@ from .._pixels.plan import Plan
 from .._pixels.source import InMemory, Leaves, Source
 from .._regions.edges import Indices
 from .._regions.tables import Regions
+from .._shadows.detector import BANDS, detect
 from ..colour._space import WorkingSpace
 from .options import Options
 
@@ -44,6 +46,9 @@ class PixelStage:
         self.plan = Plan(
             options.method, space, source.shape, survey.count, survey.bands, contrasts
         )
+        if contrasts and survey.bands in BANDS:
+            maps = detect(source.thumbnail(), levels, source.shape)
+            self.plan = replace(self.plan, maps=maps)
 
     @classmethod
     def in_memory(

@@ -12,10 +12,11 @@ from .._compile.memory import aligned_zeros
 from .._compile.vectors import add_to, join, load_down, minimum
 from .._input.blocks import Box
 from .._model import grain
-from .._model.boundary import LENGTH, SAMPLES, side_columns
+from .._model.boundary import LENGTH, MAPS, SAMPLES, side_columns
 from .._model.moments import Table, add_pixel, moment_count
 from .._regions.edges import NONE, Indices, edge_table, find_edge
 from .._regions.tables import EarlyRegions
+from .._shadows.maps import NO_MAPS, Maps, interpolate
 
 
 class Reach(NamedTuple):
@@ -40,6 +41,7 @@ class Window(NamedTuple):
     image_width: int
     #: The planes before the homography, where a mixed pixel lies between its sides.
     plain: NDArray[np.float32] | None = None
+    maps: Maps = NO_MAPS  # of the shadow detector
 
 
 def measure(
@@ -83,6 +85,8 @@ def measure(
         reach.near,
         reach.far,
         np.flatnonzero(differs),
+        window.maps.cells,
+        *window.maps.places(shape),
         slots,
         ends,
         sides,
@@ -160,11 +164,17 @@ def _sum_sides(
     near: int,
     far: int,
     cracks: NDArray[np.intp],
+    cells: NDArray[np.float32],
+    cell_rows: NDArray[np.float32],
+    cell_columns: NDArray[np.float32],
     slots: Indices,
     ends: Indices,
     sides: Table,
 ) -> int:
-    """List the edges, and add the colours behind each crack. Return their number."""
+    """List the edges, and return their number.
+
+    Each crack adds the maps at its middle, and the colours behind it.
+    """
     count = line = 0
     for i in range(len(cracks)):
         while cracks[i] >= (line + 1) * width:
@@ -178,8 +188,10 @@ def _sum_sides(
             continue
         count += edge == count
         sides[edge, LENGTH] += 1
-        if sides.shape[1] == SAMPLES:
+        if sides.shape[1] == MAPS:
             continue
+        v, u = cell_rows[2 * y + down], cell_columns[2 * x + 1 - down]
+        add_to(sides, (edge, MAPS), interpolate(cells, v, u))
         for side in range(2):
             # Go as far back as there are pixels. A masked one gives way to a nearer.
             room, step = (length - 2 - before, stride) if side else (before, -stride)

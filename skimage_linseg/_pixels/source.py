@@ -14,6 +14,7 @@ from .._input.survey import Survey, survey
 from .._regions.edges import Indices
 from .._regions.forest import relabel
 from .._regions.tables import Regions
+from .._shadows.thumbnail import thumbnail
 from .._threads import map_threads
 from . import runs
 from .exact import measure_labels, merge_exactly
@@ -50,6 +51,9 @@ class Source(Protocol):
 
     def survey(self) -> Survey: ...
 
+    def thumbnail(self) -> Picture:
+        """Return the shadow detector's copy of an image that has been surveyed."""
+
     def merge_pixels(self, plan: Plan) -> Leaves: ...
 
     def label_image(self, leaves: Leaves, dtype: Any = np.int32) -> Any:
@@ -66,6 +70,9 @@ class InMemory:
 
     def survey(self) -> Survey:
         return survey(self.picture, self._workers)
+
+    def thumbnail(self) -> Picture:
+        return thumbnail(self.picture)
 
     def merge_pixels(self, plan: Plan) -> Leaves:
         blocks = plan.blocks

@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from .._compile import kernel
 from .._model.appearance import Unproject
-from .._model.boundary import SAMPLES, contrasts
+from .._model.boundary import MAPS, SAMPLES, contrasts
 from .._model.grain import RIM_COLUMNS, superpixel_contrasts
 from .._model.moments import Table
 from .edges import NONE, Indices, renumber_edges
@@ -74,7 +74,7 @@ class EarlyRegions(NamedTuple):
 
     def with_contrasts(self, unproject: Unproject) -> Regions:
         """Return these as the superpixels of a graph."""
-        if self.sides.shape[1] == SAMPLES:  # no colours were measured
+        if self.sides.shape[1] == MAPS:  # only lengths were measured
             return Regions(self.moments, self.grains, self.ends, self.sides)
         wide = superpixel_contrasts(self.moments, self.grains, self.ends, unproject)
         boundaries = contrasts(self.sides, wide, unproject)

@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._input.blocks import Box, Shape
+from .._input.forms import Picture
 from .._input.survey import Survey, combine_surveys, survey_block
 from .._pixels.finer import join_pieces, split_block
 from .._pixels.patches import Patch, make_patch, merge_patches
@@ -16,6 +17,8 @@ from .._pixels.plan import Plan
 from .._pixels.source import Leaves
 from .._regions.edges import Indices
 from .._regions.forest import relabel
+from .._shadows.detector import BANDS
+from .._shadows.thumbnail import join_parts, thumbnail_part
 from .islands import Islands, hold_back, label_tables
 from .packed import Packed
 from .tiles import Tile, Tiles
@@ -28,9 +31,16 @@ class Tiled:
         self._tiles, self._most_regions = tiles, most_regions
         self._spare_islands = spare_islands
         self.shape, self.dtype = tiles.shape, tiles.dtype
+        self._thumbnail_parts: list[Picture] = []
 
     def survey(self) -> Survey:
-        return combine_surveys(self._tiles.gather(partial(_survey, self.shape), halo=0))
+        found = self._tiles.gather(partial(_survey, self.shape), halo=0)
+        self._thumbnail_parts = [part for _, part in found if part is not None]
+        return combine_surveys([survey for survey, _ in found])
+
+    def thumbnail(self) -> Picture:
+        across = sum(block.top == 0 for block in self._tiles.blocks)
+        return join_parts(self._thumbnail_parts, across)
 
     def merge_pixels(self, plan: Plan) -> Leaves:
         patches, islands = zip(*self._gather_patches(plan), strict=True)
@@ -84,8 +94,11 @@ class Tiled:
         return tiles.paint(partial(_paint, plan, density, start), plan.halo, tables)
 
 
-def _survey(shape: Shape, tile: Tile, block: Box) -> Survey:
-    return survey_block(tile.picture.crop(block.within(tile.extent)), shape)
+def _survey(shape: Shape, tile: Tile, block: Box) -> tuple[Survey, Picture | None]:
+    """Also take the block's part of the thumbnail, to save reading it again."""
+    part = tile.picture.crop(block.within(tile.extent))
+    survey = survey_block(part, shape)
+    return survey, thumbnail_part(part, block, shape) if survey.bands in BANDS else None
 
 
 def _patch(

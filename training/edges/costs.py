@@ -48,6 +48,10 @@ ERROR_COSTS = {
         plain=0.25, outline=2.5, boundary=4.0, doubt=0.8, bold_doubt=0.6
     ),
     "clothes": ErrorCosts(fragment=0.6, plain=0.3, doubt=0.8, rest=0.0, weight=2.0),
+    "grounds": ErrorCosts(fragment=0.4, outline=0.5, weight=1.5),
+    "shaded": ErrorCosts(
+        plain=0.25, outline=2.5, boundary=3.0, doubt=0.8, bold_doubt=0.6
+    ),
 }
 
 _HUE_COST = 0.8  # for swallowing another hue, which neither shade nor gloss can give
@@ -67,6 +71,7 @@ _PLAIN_GAPS, _PLAIN_TURNS = (35, 110), (12, 45)  # in all, and off the line of s
 _PLAIN_SIZES = (3, 25)  # pixels
 _OTHER_HUES, _LIT_LEVELS = (0.08, 0.18), (20, 60)
 _OTHER_TINTS, _OBJECT_SHARES = (0.1, 0.25), (3e-4, 1.5e-3)
+_SHADOW_EDGES = 0.15, 0.5
 _BOLD_STEPS, _MOTIF_SHARES = (50, 140), (1e-4, 4e-4)
 
 
@@ -85,6 +90,7 @@ def error_costs(
     tinted *= _ramp(sizes[a] / scene.frame, _OBJECT_SHARES)
     trust = 1 - np.maximum(costs.doubt * tinted, _HUE_DOUBT * hue)
     trust *= 1 - costs.bold_doubt * _boldness(graph, tables)
+    trust = np.maximum(trust, _shadow(tables))
     area = _AREA_COST * sizes[a] / sizes.sum()
     outline = costs.outline * graph.regions.boundaries[:, LENGTH] / np.sqrt(scene.frame)
     swallowing = area + _MISPLACED_COST + costs.plain * plain + _HUE_COST * hue
@@ -122,7 +128,7 @@ def disagreements(
     costs *= np.sqrt(tables.shares[0])
     colours = graph.context.scene.unproject(means_of(graph.regions.moments).T)
     trust = 1 - _TWIN_DOUBT * _plainness(colours, sizes, tables)
-    return costs * (1 - together), costs * together * trust
+    return costs * (1 - together), costs * together * np.maximum(trust, _shadow(tables))
 
 
 def _overlaps(pieces: sparse.coo_array, segments: Array, graph: RegionGraph) -> Array:
@@ -134,6 +140,11 @@ def _overlaps(pieces: sparse.coo_array, segments: Array, graph: RegionGraph) -> 
 
 def _ramp(values: Array, ends: tuple[float, float]) -> Array:
     return np.interp(values, ends, (0, 1))
+
+
+def _shadow(tables: FeatureTables) -> Array:
+    """A shadow's edge may be bold and change the tint. That is no cause for doubt."""
+    return _ramp(tables.edge_feature("shadow edge"), _SHADOW_EDGES)
 
 
 def _plainness(colours: Array, sizes: Array, tables: FeatureTables) -> Array:

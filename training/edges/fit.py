@@ -21,6 +21,7 @@ from skimage_linseg.evaluation import Scene
 
 from ..parallel import WORKERS
 from ..scenes.chance import Random
+from ..scenes.shadows import read_pairs
 from . import graphs
 from .graphs import LabelledGraph
 from .network import Fitter, TorchEdgeClassifier, as_batch, mean_of
@@ -45,6 +46,9 @@ _FIRST = _Stage(
         "berkeley": 0.17,
         "clothes": 0.12,
         "glints": 0.04,
+        "grounds": 0.1,
+        "shaded": 0.05,
+        "real shadows": 0.04,
     },
     {},
 )
@@ -70,15 +74,17 @@ class EdgeSizes(NamedTuple):
     farms: int = 400
     thin: int = 1920
     glints: int = 500
+    grounds: int = 1200
     everyday: int | None = None  # photographs read from each folder
     copies: tuple[int, int, int] = (16, 3, 20)  # Berkeley, clothes, the paper's
+    shaded: tuple[int, int] = (3, 5)  # copies with drawn shadows, and of real ones
     rollouts: int = 2000  # graphs in one set of examples
     epochs: int = 11
     late_epochs: int = 5
     late_runs: int = 2  # whose weights are averaged
 
 
-TINY = EdgeSizes(2, 48, (2, 2), 14, 3, 2, 2, 12, 3, 1, (2, 2, 2), 24, 2, 1)
+TINY = EdgeSizes(2, 48, (2, 2), 14, 3, 2, 2, 12, 3, 2, 1, (2, 2, 2), (1, 2), 24, 2, 1)
 
 #: What forked workers read. Pickling it for each task would take longer than the task.
 _shared: dict[str, Any] = {}
@@ -96,6 +102,7 @@ def make_graphs(
         textures=textures,
         cache=cache,
     )
+    berkeley = list(enumerate(read_bsds(data / "bsds500-fit")[: sizes.everyday]))
     jobs = {
         "rendered": (render, range(sizes.renders)),
         "drawn": (partial(graphs.drawn, textures=textures), range(sizes.drawings)),
@@ -103,15 +110,21 @@ def make_graphs(
         "charts": (partial(graphs.charts, textures=textures), range(sizes.charts)),
         "farms": (graphs.farms, range(sizes.farms)),
         "thin": (partial(graphs.thin, textures=textures), range(sizes.thin)),
-        "berkeley": (
-            partial(graphs.berkeley, count=sizes.copies[0]),
-            enumerate(read_bsds(data / "bsds500-fit")[: sizes.everyday]),
-        ),
+        "berkeley": (partial(graphs.berkeley, count=sizes.copies[0]), berkeley),
         "clothes": (
             partial(graphs.clothes, count=sizes.copies[1]),
             enumerate(read_labelled(data / "clothes-fit")[: sizes.everyday]),
         ),
         "glints": (graphs.glints, range(sizes.glints)),
+        "grounds": (partial(graphs.grounds, textures=textures), range(sizes.grounds)),
+        "shaded": (
+            partial(graphs.shaded_berkeley, count=sizes.shaded[0], textures=textures),
+            berkeley,
+        ),
+        "real shadows": (
+            partial(graphs.real_shadows, count=sizes.shaded[1]),
+            enumerate(read_pairs(data / "shadows-fit")[: sizes.everyday]),
+        ),
     }
     # Mitsuba keeps every kernel that it compiles, so workers are renewed.
     with multiprocessing.get_context("fork").Pool(WORKERS, maxtasksperchild=10) as pool:

@@ -9,19 +9,21 @@ import numpy as np
 from scipy import sparse
 from skimage.segmentation import felzenszwalb, slic
 
-from skimage_linseg._graph.state import Context
+from skimage_linseg._graph.state import Context, RegionGraph
 from skimage_linseg._input.forms import as_picture
+from skimage_linseg._model.boundary import PAST, PAST_COLUMNS
 from skimage_linseg._pipeline.options import Options
 from skimage_linseg._pipeline.pixel_stage import PixelStage
 from skimage_linseg._regions.tables import Regions
 from skimage_linseg.evaluation import Scene
 
-from ..scenes import alter
+from ..scenes import alter, shadows
 from ..scenes.chance import Array, Random, log_uniform
 from ..scenes.charts import chart
 from ..scenes.drawings import drawing
 from ..scenes.farms import farmland
 from ..scenes.glints import glinting
+from ..scenes.opinions import joint_truth, with_new_label
 from ..scenes.photographs import photograph
 from ..scenes.prints import printed
 from ..scenes.render import cached_render
@@ -35,7 +37,7 @@ _EVERYDAY_AREAS, _LABORATORY_AREAS = (7e4, 4e5), (5e4, 1.2e6)  # pixels
 class LabelledGraph(NamedTuple):
     """A scene's graph of superpixels, with the truth in each."""
 
-    regions: Regions
+    regions: Regions  # with boundaries in single precision and no history, for memory
     context: Context
     #: For each opinion of the truth, the pixels of each region in each true segment.
     overlaps: list[sparse.coo_array]
@@ -45,6 +47,14 @@ class LabelledGraph(NamedTuple):
     #: A slightly altered copy, for a consistency loss, and the pixels that each region
     #: shares with each of that one's.
     twin: "tuple[LabelledGraph, sparse.coo_array] | None" = None
+    #: Whether the twin is the same view without shadows. It is then the only truth.
+    twin_is_unshaded: bool = False
+
+    def graph(self) -> RegionGraph:
+        """Return a new graph of the superpixels."""
+        boundaries = np.pad(self.regions.boundaries, ((0, 0), (0, PAST_COLUMNS)))
+        regions = self.regions._replace(boundaries=boundaries.astype(np.float64))
+        return RegionGraph(regions, self.context)
 
 
 class _Variety(NamedTuple):
@@ -64,6 +74,8 @@ _VARIETIES = {
     "laboratory": _Variety(foreign=0.2),
     "berkeley": _Variety(in_bands=0, twinned=True),
     "clothes": _Variety(twinned=True),
+    "grounds": _Variety(in_bands=0),
+    "shaded": _Variety(in_bands=0),
 }
 
 
@@ -126,11 +138,7 @@ def berkeley(
 ) -> list[LabelledGraph]:
     number, (image, truths) = numbered
     rng = np.random.default_rng([_SEED, 3, number])
-    # One truth that is split wherever anyone's is can be cropped and resized for all.
-    joint = np.ravel_multi_index(truths, [int(truth.max()) + 1 for truth in truths])
-    _, places, joint = np.unique(joint, return_index=True, return_inverse=True)
-    opinions = [np.append(0, truth.ravel()[places]) for truth in truths]
-    scene = Scene(image, joint.reshape(image.shape[:2]) + 1)
+    scene, opinions = joint_truth(image, truths)
     copies = (
         alter.recoloured(scene, rng)
         if i % 2
@@ -138,6 +146,46 @@ def berkeley(
         for i in range(count)
     )
     return [_varied(x, "berkeley", rng, opinions) for x in copies]
+
+
+def grounds(index: int, textures: Path) -> list[LabelledGraph]:
+    rng = np.random.default_rng([_SEED, 9, index])
+    rows = int(log_uniform(rng, 250, 480))
+    shaded = shadows.shaded_ground(
+        (rows, int(rows * rng.uniform(1, 1.5))), textures, rng
+    )
+    return [_varied(shaded.scene, "grounds", rng)]
+
+
+def shaded_berkeley(
+    numbered: tuple[int, tuple[Array, list[Array]]], count: int, textures: Path
+) -> list[LabelledGraph]:
+    """Berkeley's photographs, with shadows and dark things drawn over them."""
+    number, (image, truths) = numbered
+    rng = np.random.default_rng([_SEED, 10, number])
+    whole, opinions = joint_truth(image, truths)
+    found = []
+    for _ in range(count):
+        scene = alter.recoloured(whole, rng) if rng.random() < 0.5 else whole
+        shaded = shadows.shaded_photograph(scene, textures, rng).scene
+        own = with_new_label(opinions, scene.truth.max() + 1)
+        found.append(_varied(shaded, "shaded", rng, own))
+    return found
+
+
+def real_shadows(numbered: tuple[int, shadows.Pair], count: int) -> list[LabelledGraph]:
+    """Real shadows. A picture is to be segmented as its twin without them is."""
+    number, pair = numbered
+    rng, found = np.random.default_rng([_SEED, 11, number]), []
+    for index in range(count):
+        images = shadows.varied_pair(pair, rng) if index else pair
+        factor, unknown = log_uniform(rng, 0.6, 1.2), np.zeros(pair.free.shape[:2])
+        (shaded, labels), (free, others) = (
+            reduce(alter.resized(Scene(x, unknown), factor), "shaded") for x in images
+        )
+        twin = free, _shared(labels.ravel(), others.ravel())
+        found.append(shaded._replace(twin=twin, twin_is_unshaded=True))
+    return found
 
 
 def clothes(numbered: tuple[int, Scene], count: int) -> list[LabelledGraph]:
@@ -203,7 +251,9 @@ def reduce(
             sparse.coo_array((shared.data, (shared.row, opinion[shared.col])))
             for opinion in opinions or [np.arange(shared.shape[1])]
         ]
-    return LabelledGraph(graph.first, graph.context, overlaps, source, rest), labels
+    boundaries = graph.first.boundaries[:, :PAST].astype(np.float32)
+    regions = graph.first._replace(boundaries=boundaries)
+    return LabelledGraph(regions, graph.context, overlaps, source, rest), labels
 
 
 def _shared(rows: Array, columns: Array) -> sparse.coo_array:

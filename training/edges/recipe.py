@@ -26,5 +26,7 @@ def fit_edges(job: Job) -> Weights:
 
 
 RECIPE = Recipe(
-    fit_edges, FEATURE_NAMES, ("bsds500-fit", "clothes-fit", "colorseg", "textures")
+    fit_edges,
+    FEATURE_NAMES,
+    ("bsds500-fit", "clothes-fit", "colorseg", "shadows-fit", "textures"),
 )

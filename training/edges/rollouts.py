@@ -60,9 +60,10 @@ def roll_out(
         return [_example(kept, None) for kept in own.rounds]
     twin, shared = labelled.twin
     other = _run(twin, scorer, slack, False, rng)
+    ways = (own, shared, other), (other, shared.T, own)
     return [
         _example(kept, (pieces, outcome.segments))
-        for run, pieces, outcome in ((own, shared, other), (other, shared.T, own))
+        for run, pieces, outcome in ways[: 1 if labelled.twin_is_unshaded else 2]
         for kept in run.rounds
     ]
 
@@ -79,7 +80,7 @@ def _run(
     guided: bool,
     rng: Random,
 ) -> _Rollout:
-    graph, kept = RegionGraph(labelled.regions, labelled.context), []
+    graph, kept = labelled.graph(), []
 
     def observed(tables: FeatureTables) -> Array:
         logits, chance = scorer(tables), min(_EDGES_KEPT / len(tables.edges), 1)

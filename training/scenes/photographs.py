@@ -18,7 +18,7 @@ _SPECK = 2.5e-4  # of the frame: a smaller piece belongs to what surrounds it
 def photograph(render: Render, rng: Random) -> Scene:
     """Return one of endless photographs of a render."""
     depth = render.depth.astype(np.float32)
-    light, labels = _lit(render, rng), render.labels
+    light, labels = lit(render, rng), render.labels
     if rng.random() < 0.7:
         light, labels = repaint(light, labels, rng)
     if rng.random() < (0.04 if render.outdoors else 0.22):
@@ -99,7 +99,8 @@ def _tint(rng: Random, blueness: float, spread: float) -> Array:
     )
 
 
-def _lit(render: Render, rng: Random) -> Array:
+def lit(render: Render, rng: Random) -> Array:
+    """Return a random mixture of a render's two lights."""
     key, ambient = render.key.astype(np.float32), render.ambient.astype(np.float32)
     blueness = rng.uniform(0, 0.55) if render.outdoors else rng.normal(0, 0.15)
     fill = log_uniform(rng, 0.06 if render.outdoors else 0.015, 1.5)
