@@ -4,57 +4,89 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ._compile import kernel
-from ._compile.vectors import load, maximum, minimum, multiply_add, store
+from ._compile.memory import aligned_zeros
+from ._compile.vectors import add_to, load, maximum, minimum, multiply_add, store
 from ._weights import Weights
 
 Floats = NDArray[np.float32]
 
 DEPTH = 4  # halvings
 TILE = 16  # floats in a cache line. Every layer's outputs are a multiple of it
+_INSIDE = np.s_[1:-1, 1:-1]
 
 
 class UNet:
-    """A layer's weights are (rows, columns, inputs, outputs), with biases beside."""
+    """A layer's weights are (rows, columns, inputs, outputs), with biases beside.
+
+    A hidden state is (rows, columns, channels), with a border of zeros one cell wide.
+    """
 
     def __init__(self, weights: Weights) -> None:
         self.weights = {
-            name: np.array(w, np.float32, order="C") for name, w in weights.items()
+            name: aligned_zeros(w.shape, "f4") for name, w in weights.items()
         }
+        for name, w in weights.items():
+            self.weights[name][...] = w
 
     def outputs(self, features: Floats, count: int) -> Floats:
         """Return the first `count` output planes, given the planes of features."""
-        _, rows, columns = features.shape
-        margins = (0, -rows % 2**DEPTH), (0, -columns % 2**DEPTH), (0, 0)
-        state = np.pad(np.moveaxis(features, 0, -1), margins, "edge")
+        channels, rows, columns = features.shape
+        state = _state(rows + -rows % 2**DEPTH, columns + -columns % 2**DEPTH, channels)
+        inside = state[_INSIDE]  # the last row and column are repeated to fill it
+        inside[:rows, :columns] = features.transpose(1, 2, 0)
+        inside[:rows, columns:] = inside[:rows, columns - 1 : columns]
+        inside[rows:] = inside[rows - 1]
         skips = []
         for level in range(DEPTH):
             skips.append(state := self._layer(f"down{level}", state))
-            state = state[::2] + state[1::2]
-            state = (state[:, ::2] + state[:, 1::2]) / 4
-        state = self._layer("bottom", state)
-        state += self._layer("whole", state.mean(axis=(0, 1), keepdims=True))
+            state = _state(len(state) // 2 - 1, state.shape[1] // 2 - 1, state.shape[2])
+            _halve(skips[-1], state)
+        state, mean = (
+            self._layer("bottom", state),
+            _state(1, 1, len(self.weights["bottom_bias"])),
+        )
+        mean[_INSIDE] = state[_INSIDE].mean(axis=(0, 1))
+        state[_INSIDE] += self._layer("whole", mean)[_INSIDE]
         for level in reversed(range(DEPTH)):
             coarse, state = self._layer(f"up{level}", state), skips.pop()
-            finer = state.reshape(len(coarse), 2, coarse.shape[1], 2, -1)
-            finer += coarse[:, np.newaxis, :, np.newaxis]
+            _add_doubled(coarse, state)
         state = self._layer("out", self._layer("last", state), -np.inf)
-        return np.ascontiguousarray(np.moveaxis(state[:rows, :columns, :count], -1, 0))
+        return state[_INSIDE][:rows, :columns, :count].transpose(2, 0, 1).copy()
 
     def _layer(self, name: str, state: Floats, floor: float = 0.0) -> Floats:
-        weights = self.weights[name]
+        weights, bias = self.weights[name], self.weights[f"{name}_bias"]
         side, _, inputs, outputs = weights.shape
-        out = np.empty((*state.shape[:2], outputs), np.float32)
-        if side > 1:
-            state = np.pad(state, ((1, 1), (1, 1), (0, 0)))
+        out = aligned_zeros((*state.shape[:2], outputs), np.float32)
         matrix = weights.reshape(side, side * inputs, outputs)
-        _convolve(
-            state.reshape(len(state), -1),
-            matrix,
-            self.weights[f"{name}_bias"],
-            floor,
-            out,
-        )
+        _convolve(state.reshape(len(state), -1), matrix, bias, floor, out)
         return out
+
+
+def _state(rows: int, columns: int, channels: int) -> Floats:
+    return aligned_zeros((rows + 2, columns + 2, channels), np.float32)
+
+
+@kernel
+def _halve(fine: Floats, coarse: Floats) -> None:
+    """Give each coarse cell the mean of its four fine ones."""
+    for y in range(1, coarse.shape[0] - 1):
+        for x in range(1, coarse.shape[1] - 1):
+            for k in range(0, coarse.shape[2], TILE):
+                left = load(fine, (2 * y - 1, 2 * x - 1, k), TILE)
+                left = left + load(fine, (2 * y, 2 * x - 1, k), TILE)
+                right = load(fine, (2 * y - 1, 2 * x, k), TILE)
+                right = right + load(fine, (2 * y, 2 * x, k), TILE)
+                store(coarse, (y, x, k), (left + right) * np.float32(0.25))
+
+
+@kernel
+def _add_doubled(coarse: Floats, fine: Floats) -> None:
+    """Add each coarse cell to its four fine ones."""
+    for y in range(1, fine.shape[0] - 1):
+        for x in range(1, fine.shape[1] - 1):
+            for k in range(0, fine.shape[2], TILE):
+                own = load(coarse, ((y + 1) >> 1, (x + 1) >> 1, k), TILE)
+                add_to(fine, (y, x, k), own)
 
 
 @kernel
@@ -62,18 +94,19 @@ def _convolve(
     rows: Floats, matrix: Floats, bias: Floats, floor: float, out: Floats
 ) -> None:
     """Five cells go at a time. Past the end of a row, its last cell stands in."""
-    height, width, outputs = out.shape
-    inputs, last = matrix.shape[1] // len(matrix), width - 1
-    for y in range(height):
-        for a in range(0, width, 5):
+    radius, last = len(matrix) >> 1, out.shape[1] - 2
+    inputs = matrix.shape[1] // len(matrix)
+    for y in range(1, len(out) - 1):
+        for a in range(1, last + 1, 5):
             b, c = minimum(a + 1, last), minimum(a + 2, last)
             d, e = minimum(a + 3, last), minimum(a + 4, last)
-            for left in range(0, outputs, TILE):
+            for left in range(0, out.shape[2], TILE):
                 sum_a = sum_b = sum_c = sum_d = sum_e = load(bias, left, TILE)
                 for down in range(len(matrix)):
-                    row = y + down
-                    for k in range(matrix.shape[1]):
-                        weights = load(matrix, (down, k, left), TILE)
+                    row = y + down - radius
+                    for i in range(matrix.shape[1]):
+                        weights = load(matrix, (down, i, left), TILE)
+                        k = i - radius * inputs
                         sum_a = multiply_add(rows[row, a * inputs + k], weights, sum_a)
                         sum_b = multiply_add(rows[row, b * inputs + k], weights, sum_b)
                         sum_c = multiply_add(rows[row, c * inputs + k], weights, sum_c)

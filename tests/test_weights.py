@@ -5,6 +5,7 @@ import pytest
 from skimage_linseg._gloss.features import FEATURE_NAMES as GLOSS
 from skimage_linseg._materials.features import FEATURE_NAMES as MATERIALS
 from skimage_linseg._methods.adaptive.tables import FEATURE_NAMES as EDGES
+from skimage_linseg._shadows.features import FEATURE_NAMES as SHADOWS
 from skimage_linseg._weights import load_weights
 
 #: Each table of features, with the layer that takes it and that layer's input axis.
@@ -12,6 +13,7 @@ TABLES = [
     ("edges", EDGES, "regions", "region_input", 0),
     ("edges", EDGES, "edges", "edge_input", 0),
     *(("materials", MATERIALS, table, table, 1) for table in MATERIALS),
+    ("shadows", SHADOWS, "cells", "down0", 2),
     ("gloss", GLOSS, "cells", "down0", 2),
 ]
 

@@ -9,6 +9,10 @@ from numpy.typing import ArrayLike
 from .. import _checks
 from .._input.forms import as_picture
 from .._materials.estimator import MaterialClassifier
+from .._materials.unsupervised import find_unaided
+from .._pipeline.options import Options
+from .._pipeline.pixel_stage import PixelStage
+from .._threads import check_workers
 
 
 def find_materials(
@@ -117,7 +121,9 @@ def find_materials(
     if pairs:
         model._learn(pairs, keep=False, copy=False, argument="examples")
     elif markers is None:
-        return model._prepare(picture).cluster(n_materials)
+        options = Options.checked(white_level=white_level)
+        stage = PixelStage.in_memory(picture, options, check_workers(workers))
+        return find_unaided(stage, n_materials)
     return model.predict(picture, markers, return_doubt=return_doubt)
 
 

@@ -1,33 +1,33 @@
 """An image reduced to its superpixels, which can then be classified again and again."""
 
+from dataclasses import replace
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from .._graph.state import RegionGraph
 from .._input.blocks import Box, strips_of
 from .._input.forms import Picture
 from .._input.markers import Marks
-from .._methods.adaptive.materials import merge_materials
-from .._model.moments import COUNT, means_of
 from .._pipeline.options import Options
 from .._pipeline.pixel_stage import PixelStage
-from .._regions.forest import join_pairs, relabel
-from .._regions.tables import sum_rows
 from .._threads import map_threads
-from .colour_features import Floats, normalised_colour_features
+from .colour_features import Floats
 from .decision import confidence
 from .inputs import Inputs
 from .model import FittedModel
 from .network import MixtureNetwork, fitted_network
 from .superpixels import Superpixels
 from .training_samples import TrainingSamples, draw_samples
-from .unsupervised import cluster_colours
 from .watershed import split_contested
 
 _SAMPLES = 800  # of an example's marks, and as many of the rest of it
+
+
+def options_for(white_level: float | None) -> Options:
+    """Return the pixel stage's options for finding marked materials."""
+    return replace(Options.checked(white_level=white_level), detects_shadows=False)
 
 
 class PreparedImage:
@@ -39,7 +39,7 @@ class PreparedImage:
     def __init__(
         self, picture: Picture, white_level: float | None = None, workers: int = 1
     ) -> None:
-        options = Options.checked(white_level=white_level)
+        options = options_for(white_level)
         stage = PixelStage.in_memory(picture, options, workers)
         self.picture, self._workers, self._graph = picture, workers, stage.graph()
         self._labels = stage.label_image("i2" if len(self._graph) < 2**15 else "i4")
@@ -111,24 +111,3 @@ class PreparedImage:
                 if doubt is not None:
                     doubt[strip.slices][rows, columns] = 0
         return labels
-
-    def cluster(self, count: int | None) -> NDArray[np.int64]:
-        """Find materials unaided. Label them from 1 in raster order, and the mask 0."""
-        if not len(first := self._graph):
-            return np.zeros(self.picture.shape, np.int64)
-        graph, scene = RegionGraph(first.regions, first.context), first.context.scene
-        merge_materials(graph)
-        merges = graph.merges[: max(len(first) - 2 * (count or 0), 0)]
-        segments, _ = join_pairs(len(first), merges)
-        moments = sum_rows(first.regions.moments, segments)
-        colours = scene.unproject(means_of(moments).T)
-        features = normalised_colour_features(
-            scene, colours * (len(colours) / 3) ** 0.5
-        )
-        shares = moments[:, COUNT] / scene.frame
-        clusters = cluster_colours(features, shares, count)[segments]
-        _, firsts, clusters = np.unique(
-            clusters, return_index=True, return_inverse=True
-        )
-        numbers = np.argsort(np.argsort(firsts)).astype(np.int64) + 1
-        return relabel(self._labels, numbers[clusters], 0)

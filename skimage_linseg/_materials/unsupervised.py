@@ -3,14 +3,38 @@
 import numpy as np
 from numpy.typing import NDArray
 
+from .._methods.adaptive.materials import merge_materials
+from .._model.moments import COUNT, means_of
+from .._pipeline.pixel_stage import PixelStage
+from .._regions.forest import join_pairs
+from .._regions.tables import sum_rows
 from .clustering import quantise_to, squared_distances
-from .colour_features import Floats
+from .colour_features import Floats, normalised_colour_features
 
 _FINEST_CELL = 0.1  # closer colours are one material, whatever count is asked for
 _MOST_BINS = 256
 # Of the frame. A smaller cluster is cheaper to merge into another.
 _AMPLE = 0.004
 _LIMIT = 3.5  # on the cost of joining, where no count is given
+
+
+def find_unaided(stage: PixelStage, count: int | None) -> NDArray[np.int64]:
+    """Label an image's materials from 1 in raster order, and the mask 0."""
+    if not len(graph := stage.graph()):
+        return np.zeros(stage.plan.shape, np.int64)
+    first, scene = graph.regions.moments, graph.context.scene
+    merge_materials(graph)
+    merges = graph.merges[: max(len(first) - 2 * (count or 0), 0)]
+    segments, _ = join_pairs(len(first), merges)
+    moments = sum_rows(first, segments)
+    colours = scene.unproject(means_of(moments).T)
+    features = normalised_colour_features(scene, colours * (len(colours) / 3) ** 0.5)
+    shares = moments[:, COUNT] / scene.frame
+    clusters = cluster_colours(features, shares, count)[segments]
+    _, firsts, clusters = np.unique(clusters, return_index=True, return_inverse=True)
+    numbers = np.argsort(np.argsort(firsts)).astype(np.int32)
+    labels: NDArray[np.int64] = stage.superpixels.paint(numbers[clusters], 1)
+    return labels
 
 
 def cluster_colours(

@@ -49,7 +49,7 @@ def cell_features(values: Floats, white: float) -> Floats:
     red, green, blue = np.log(means.T + _DARK, order="C").reshape(3, rows, columns)
     colours = np.stack([level, red - blue, green - (red + blue) / 2])
 
-    around = np.pad(colours, ((0, 0), (1, 1), (1, 1)), "edge")
+    around = with_border(colours)
     down = around[:, 2:, 1:-1] - around[:, :-2, 1:-1]
     across = around[:, 1:-1, 2:] - around[:, 1:-1, :-2]
     squares = down * down + across * across
@@ -74,13 +74,23 @@ def cell_features(values: Floats, white: float) -> Floats:
     )
 
 
+def with_border(planes: Floats) -> Floats:
+    """Repeat the outermost rows and columns, as `np.pad` does more slowly."""
+    *others, rows, columns = planes.shape
+    grown = np.empty((*others, rows + 2, columns + 2), np.float32)
+    grown[..., 1:-1, 1:-1] = planes
+    grown[..., 0, 1:-1], grown[..., -1, 1:-1] = planes[..., 0, :], planes[..., -1, :]
+    grown[..., 0], grown[..., -1] = grown[..., 1], grown[..., -2]
+    return grown
+
+
 def _log_brightness(values: Floats, white: float) -> Floats:
     """Return that of each pixel, with the outermost repeated all round."""
     rows, columns, bands = values.shape
     weights = np.full((bands, 1), 1 / (bands * white), np.float32)
     grey = product(values.reshape(-1, bands), weights).reshape(rows, columns)
     grey += _DARK
-    return np.pad(np.log(grey, out=grey), 1, "edge")
+    return with_border(np.log(grey, out=grey))
 
 
 @kernel

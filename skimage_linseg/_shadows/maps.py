@@ -9,6 +9,7 @@ from .._compile import formula
 from .._compile.vectors import Vector, join, load
 from .._input.blocks import Shape
 from .._model.boundary import MAP_NAMES
+from .features import with_border
 
 _COUNT = len(MAP_NAMES)
 
@@ -25,21 +26,17 @@ class Maps(NamedTuple):
     @classmethod
     def of(cls, planes: NDArray[np.float32], shape: Shape) -> "Maps":
         """Lay (maps, rows, columns) over an image of this shape."""
-        cells = np.pad(np.moveaxis(planes, 0, -1), ((0, 1), (0, 1), (0, 0)), "edge")
-        return cls(np.ascontiguousarray(cells), shape)
+        return cls(np.stack(list(with_border(planes)[:, 1:, 1:]), axis=-1), shape)
 
-    def places(self, shape: Shape) -> list[NDArray[np.float32]]:
-        """Return where a window's rows, and its columns, lie among the cells.
+    def places(self, axis: int, size: int) -> NDArray[np.float32]:
+        """Return where so many rows or columns of pixels lie among the cells.
 
-        Each goes by half pixels, from the middle of the first pixel.
+        It goes by half pixels, from the middle of the first one.
         """
-        counts = self.cells.shape[0] - 1, self.cells.shape[1] - 1
-        found = []
-        for axis, count in enumerate(counts):
-            pixels = self.corner[axis] + 0.5 + np.arange(2 * shape[axis]) / 2
-            places = pixels * (count / self.shape[axis]) - 0.5
-            found.append(places.clip(0, count - 1).astype(np.float32))
-        return found
+        count = self.cells.shape[axis] - 1
+        pixels = self.corner[axis] + 0.5 + np.arange(2 * size) / 2
+        places = pixels * (count / self.shape[axis]) - 0.5
+        return places.clip(0, count - 1).astype(np.float32)
 
 
 #: For an image that the detector has not seen.

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -27,7 +28,7 @@ def thumbnail_part(block: Picture, box: Box, shape: Shape) -> Picture:
         for kept, start, stop in zip(_kept(shape), box[:2], box[2:], strict=True)
     )
 
-    def thinned(array: NDArray[np.generic]) -> NDArray[np.generic]:
+    def thinned(array: NDArray[Any]) -> NDArray[Any]:
         if (len(rows), len(columns)) == box.shape == shape:
             return array
         return array[rows].take(columns, axis=1)
@@ -39,7 +40,7 @@ def thumbnail_part(block: Picture, box: Box, shape: Shape) -> Picture:
 def join_parts(parts: Sequence[Picture], across: int) -> Picture:
     """Put together the parts of all blocks, in raster order, so many to a row."""
 
-    def joined(arrays: list[NDArray[np.generic]]) -> NDArray[np.generic]:
+    def joined(arrays: list[NDArray[Any]]) -> NDArray[Any]:
         starts = range(0, len(arrays), across)
         return np.vstack([np.hstack(arrays[i : i + across]) for i in starts])
 

@@ -58,7 +58,7 @@ def save_weights(
 def weights_checksum() -> str:
     """Return a CRC of the weights on which the labels of materials depend."""
     checksum = 0
-    for network in "edges", "materials":
+    for network in "shadows", "edges", "materials":
         contents = (resources.files(__name__) / f"{network}.npz").read_bytes()
         checksum = zlib.crc32(contents, checksum)
     return f"{checksum:08x}"

@@ -41,7 +41,6 @@ def test_fitting_learns_and_its_classifier_gives_the_same_odds():
 
 
 def test_a_twin_teaches_what_became_of_it():
-    from skimage_linseg._graph.state import RegionGraph
     from skimage_linseg._methods.adaptive.features import describe
     from training.edges.costs import disagreements
 
@@ -51,12 +50,25 @@ def test_a_twin_teaches_what_became_of_it():
     # The twin's segments hold regions 0 and 1 with a third of 2, and the rest.
     others = np.tile(np.arange(50) // 10, (30, 1))
     shared, segments = graphs._shared(labels.ravel(), others.ravel()), [0, 0, 1, 1, 1]
-    graph = RegionGraph(labelled.regions, labelled.context)
+    graph = labelled.graph()
     tables = describe(graph.regions, graph.context)
     if_merged, if_left = disagreements(shared, np.array(segments), graph, tables)
     assert tables.ends.T.tolist() == [[0, 1], [1, 2], [2, 3]]
     together = np.array([1, 1 / 5**0.5, 2 / 5**0.5])
     np.testing.assert_allclose(if_left / (if_merged + if_left), together, atol=1e-6)
+
+
+def test_the_detector_s_targets_tell_a_shadow_s_edge_from_a_material_s():
+    from training.shadows.targets import targets
+
+    x = np.indices((60, 120))[1]
+    shade, truth = np.float32(-1.2 / (1 + np.exp(30 - x))), 1 + (x >= 90)
+    light = np.exp(shade) * np.where(truth == 1, 0.8, 0.2)
+    image = np.dstack([255 * light ** (1 / 2.2)] * 3).astype(np.uint8)
+    values, weights = targets(image, shade, [truth], unshaded=1, whole=1)
+    edges_and_flat = values[:, 30, [30, 90, 60]]
+    np.testing.assert_allclose(edges_and_flat, [[1, 0, 0], [0, 1, 0]], atol=0.01)
+    assert weights[:, 30, [30, 90]].min() > 5 * weights[:, 30, 60].max()
 
 
 def test_fitting_for_materials_learns_and_its_network_gives_the_same_odds():

@@ -44,7 +44,7 @@ def test_the_sides_of_boundaries_against_plain_loops(block, reach, bands):
             a, b = owners[first], owners.get(second, -1)
             if a != b and min(a, b) >= 0:
                 sides = sorted([(a, behind(first, -step)), (b, behind(second, step))])
-                sums = np.array([1, *sides[0][1], *sides[1][1]], float)
+                sums = np.array([1, 0, 0, *sides[0][1], *sides[1][1]], float)
                 expected[min(a, b), max(a, b)] += sums
 
     window = Window(planes, valid, block, 0, 11)

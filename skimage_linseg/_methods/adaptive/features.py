@@ -1,7 +1,8 @@
 """Compute the edge classifier's features, in the order that `tables` names them.
 
-Sizes are relative to the frame and colours to the white level. Every number comes
-from lengths and angles, so it means the same for any bands in any order.
+Sizes are relative to the frame and colours to the white level. Apart from the shadow
+detector's, every number comes from lengths and angles, so it means the same for any
+bands in any order.
 """
 
 import math
