@@ -93,15 +93,20 @@ def _add_doubled(coarse: Floats, fine: Floats) -> None:
 def _convolve(
     rows: Floats, matrix: Floats, bias: Floats, floor: float, out: Floats
 ) -> None:
-    """Five cells go at a time. Past the end of a row, its last cell stands in."""
+    """Eight cells go at a time, which keeps the multipliers busy.
+
+    Past the end of a row, its last cell stands in.
+    """
     radius, last = len(matrix) >> 1, out.shape[1] - 2
     inputs = matrix.shape[1] // len(matrix)
     for y in range(1, len(out) - 1):
-        for a in range(1, last + 1, 5):
-            b, c = minimum(a + 1, last), minimum(a + 2, last)
-            d, e = minimum(a + 3, last), minimum(a + 4, last)
+        for a in range(1, last + 1, 8):
+            b, c, d = minimum(a + 1, last), minimum(a + 2, last), minimum(a + 3, last)
+            e, f = minimum(a + 4, last), minimum(a + 5, last)
+            g, h = minimum(a + 6, last), minimum(a + 7, last)
             for left in range(0, out.shape[2], TILE):
-                sum_a = sum_b = sum_c = sum_d = sum_e = load(bias, left, TILE)
+                sum_a = sum_b = sum_c = sum_d = load(bias, left, TILE)
+                sum_e = sum_f = sum_g = sum_h = sum_a
                 for down in range(len(matrix)):
                     row = y + down - radius
                     for i in range(matrix.shape[1]):
@@ -112,8 +117,14 @@ def _convolve(
                         sum_c = multiply_add(rows[row, c * inputs + k], weights, sum_c)
                         sum_d = multiply_add(rows[row, d * inputs + k], weights, sum_d)
                         sum_e = multiply_add(rows[row, e * inputs + k], weights, sum_e)
+                        sum_f = multiply_add(rows[row, f * inputs + k], weights, sum_f)
+                        sum_g = multiply_add(rows[row, g * inputs + k], weights, sum_g)
+                        sum_h = multiply_add(rows[row, h * inputs + k], weights, sum_h)
                 store(out, (y, a, left), maximum(sum_a, floor))
                 store(out, (y, b, left), maximum(sum_b, floor))
                 store(out, (y, c, left), maximum(sum_c, floor))
                 store(out, (y, d, left), maximum(sum_d, floor))
                 store(out, (y, e, left), maximum(sum_e, floor))
+                store(out, (y, f, left), maximum(sum_f, floor))
+                store(out, (y, g, left), maximum(sum_g, floor))
+                store(out, (y, h, left), maximum(sum_h, floor))

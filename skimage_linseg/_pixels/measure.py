@@ -9,14 +9,16 @@ from numpy.typing import NDArray
 
 from .._compile import fixed, kernel
 from .._compile.memory import aligned_zeros
-from .._compile.vectors import add_to, join, load_down, minimum
+from .._compile.vectors import add_to, join, load, load_down, minimum
 from .._input.blocks import Box
 from .._model import grain
-from .._model.boundary import LENGTH, MAPS, SAMPLES, side_columns
+from .._model.boundary import LENGTH, MAP_NAMES, MAPS, SAMPLES, side_columns
 from .._model.moments import Table, add_pixel, moment_count
 from .._regions.edges import NONE, Indices, edge_table, find_edge
 from .._regions.tables import EarlyRegions
-from .._shadows.maps import NO_MAPS, Maps, interpolate
+from .._shadows.maps import Maps
+
+_MAP_COUNT = len(MAP_NAMES)
 
 
 class Reach(NamedTuple):
@@ -41,7 +43,7 @@ class Window(NamedTuple):
     image_width: int
     #: The planes before the homography, where a mixed pixel lies between its sides.
     plain: NDArray[np.float32] | None = None
-    maps: Maps = NO_MAPS  # of the shadow detector
+    maps: Maps | None = None  # of the shadow detector
 
 
 def measure(
@@ -85,9 +87,7 @@ def measure(
         reach.near,
         reach.far,
         np.flatnonzero(differs),
-        window.maps.cells,
-        window.maps.places(0, shape[0]),
-        window.maps.places(1, shape[1]),
+        *(window.maps or Maps.blank(shape)),
         slots,
         ends,
         sides,
@@ -165,9 +165,9 @@ def _sum_sides(
     near: int,
     far: int,
     cracks: NDArray[np.intp],
-    cells: NDArray[np.float32],
-    cell_rows: NDArray[np.float32],
-    cell_columns: NDArray[np.float32],
+    maps: NDArray[np.float32],
+    map_rows: Indices,
+    map_columns: Indices,
     slots: Indices,
     ends: Indices,
     sides: Table,
@@ -188,11 +188,11 @@ def _sum_sides(
         if edge == NONE:
             continue
         count += edge == count
-        sides[edge, LENGTH] += 1
         if sides.shape[1] == MAPS:
+            sides[edge, LENGTH] += 1
             continue
-        v, u = cell_rows[2 * y + down], cell_columns[2 * x + 1 - down]
-        add_to(sides, (edge, MAPS), interpolate(cells, v, u))
+        middle = map_rows[line], map_columns[2 * x + 1 - down]
+        add_to(sides, (edge, LENGTH), join((1.0, load(maps, middle, _MAP_COUNT))))
         for side in range(2):
             # Go as far back as there are pixels. A masked one gives way to a nearer.
             room, step = (length - 2 - before, stride) if side else (before, -stride)

@@ -12,7 +12,7 @@ from .._input.blocks import Box, Shape, block_shape, split
 from .._input.forms import Picture
 from .._regions.edges import Indices
 from .._regions.tables import EarlyRegions, Regions
-from .._shadows.maps import NO_MAPS, Maps
+from .._shadows.maps import Maps
 from ..colour._space import WorkingSpace
 from .measure import Reach, Window
 
@@ -53,7 +53,7 @@ class Plan:
     pixel_count: int  # outside the mask
     bands: int
     contrasts: bool  # whether the colours beside boundaries are measured
-    maps: Maps = NO_MAPS  # of the shadow detector
+    maps: Maps | None = None  # of the shadow detector
 
     @property
     def block_shape(self) -> Shape:
@@ -94,7 +94,7 @@ class Plan:
             block.top * self.shape[1] + block.left,
             self.shape[1],
             plain if self.steps.reads_plain else None,
-            self.maps._replace(corner=(outer.top, outer.left)),
+            self.maps and self.maps.crop(outer),
         )
 
     def whole_window(self, picture: Picture) -> Window:

@@ -12,7 +12,7 @@ from .._model.boundary import MAP_NAMES
 from .._unet import Floats, UNet
 from .._weights import load_weights
 from .features import FEATURE_NAMES, cell_features
-from .maps import NO_MAPS, Maps
+from .maps import Maps
 
 #: The numbers of bands that it knows: grey, and RGB or BGR.
 BANDS = 1, 3
@@ -27,7 +27,7 @@ def fitted_detector() -> UNet:
 def detect(small: Picture, levels: Levels, shape: Shape) -> Maps:
     """Return the maps of an image of this shape, given its thumbnail."""
     if small.valid is not None and not small.valid.any():
-        return NO_MAPS
+        return Maps.blank(shape)
     features = describe(small, levels)
     # The network sees a picture and its mirror images the same way round.
     flips = tuple(axis for axis in (1, 2) if _moment(features[0], axis - 1) < 0)

@@ -6,9 +6,8 @@ direction, and BGR gives the same ones as RGB. Each is scaled to vary by about 1
 
 import numpy as np
 
-from .._compile import kernel
-from .._compile.vectors import load, maximum, minimum, total
-from .._threads import product
+from .._compile import fixed, kernel
+from .._compile.vectors import join, load, log, maximum, minimum, sqrt, store, total
 from .._unet import Floats
 from .thumbnail import CELL
 
@@ -30,78 +29,68 @@ FEATURE_NAMES = {
         "colour step",
     )
 }
+_COUNT = len(FEATURE_NAMES["cells"])
+_WARMTHS = [i for i, name in enumerate(FEATURE_NAMES["cells"]) if "warmth" in name]
 
-_DARK = np.float32(0.02)  # of white: all that is far darker is alike
+_AREA = CELL**2
+_DARK = 0.02  # of white: all that is far darker is alike
 _FAINT_DETAIL, _FAINT_STEP = 3e-5, 0.02  # squared e-folds
-_MEAN, _SLOPE, _CURVATURE, _BRIGHTEST, _DARKEST = range(5)
 
 
 def cell_features(values: Floats, white: float) -> Floats:
     """Return the planes of features, for (rows, columns, bands) of grey or colour."""
-    rows, columns, bands = len(values) // CELL, values.shape[1] // CELL, values.shape[2]
-    details = np.empty((5, rows, columns), np.float32)
-    _describe_pixels(_log_brightness(values, white), details)
-    level = details[_MEAN]
-
-    strips = values.reshape(rows, CELL, -1).sum(axis=1).reshape(-1, CELL * bands)
-    pooling = np.tile(np.eye(3) if bands == 3 else np.ones(3), (CELL, 1))
-    means = product(strips, (pooling / (white * CELL**2)).astype(np.float32))
-    red, green, blue = np.log(means.T + _DARK, order="C").reshape(3, rows, columns)
-    colours = np.stack([level, red - blue, green - (red + blue) / 2])
-
-    around = with_border(colours)
-    down = around[:, 2:, 1:-1] - around[:, :-2, 1:-1]
-    across = around[:, 1:-1, 2:] - around[:, 1:-1, :-2]
-    squares = down * down + across * across
-    gains = (down[1:] * down[0] + across[1:] * across[0]) / (squares[0] + _FAINT_STEP)
+    (height, width, bands), scale = values.shape, np.float32(1 / white)
+    rows, columns = height // CELL, width // CELL
+    grey = np.empty((height + 2, width + 2), np.float32)
+    _add_bands(fixed(bands), values.reshape(height, -1), scale / bands, grey)
+    _repeat_border(grey)
+    np.log(grey, out=grey)
+    colours = np.empty((rows + 2, columns + 2, 3), np.float32)
+    features = np.empty((rows, columns, _COUNT), np.float32)
+    _describe_cells(fixed(bands), values, scale, grey, colours, features)
+    _repeat_border(colours)
     # Shade is bluer than sunlight. So of the outer two bands, the one that gains more
     # with brightness is taken for red.
-    votes = gains[0].clip(-0.5, 0.5) * np.minimum(squares[0], 0.5)
-    order = -1 if votes.sum(dtype=np.float64) < 0 else 1
-    return np.stack(
-        [
-            2 * (level + 1),
-            3 * order * colours[1],
-            5 * colours[2],
-            *(0.5 * np.log(details[_SLOPE : _CURVATURE + 1] + _FAINT_DETAIL) + 3),
-            5 * (details[_BRIGHTEST] - level),
-            5 * (level - details[_DARKEST]),
-            3 * np.sqrt(squares[0]),
-            3 * order * gains[0].clip(-1.5, 1.5),
-            4 * gains[1].clip(-1, 1),
-            6 * np.sqrt(squares[1] + squares[2]),
-        ]
-    )
+    if _describe_steps(colours, features) < 0:
+        for index in _WARMTHS:
+            features[..., index] *= -1
+    return features.transpose(2, 0, 1)
 
 
-def with_border(planes: Floats) -> Floats:
-    """Repeat the outermost rows and columns, as `np.pad` does more slowly."""
-    *others, rows, columns = planes.shape
-    grown = np.empty((*others, rows + 2, columns + 2), np.float32)
-    grown[..., 1:-1, 1:-1] = planes
-    grown[..., 0, 1:-1], grown[..., -1, 1:-1] = planes[..., 0, :], planes[..., -1, :]
-    grown[..., 0], grown[..., -1] = grown[..., 1], grown[..., -2]
-    return grown
-
-
-def _log_brightness(values: Floats, white: float) -> Floats:
-    """Return that of each pixel, with the outermost repeated all round."""
-    rows, columns, bands = values.shape
-    weights = np.full((bands, 1), 1 / (bands * white), np.float32)
-    grey = product(values.reshape(-1, bands), weights).reshape(rows, columns)
-    grey += _DARK
-    return with_border(np.log(grey, out=grey))
+def _repeat_border(array: Floats) -> None:
+    """Fill in the outermost rows and columns from the next ones."""
+    array[0], array[-1] = array[1], array[-2]
+    array[:, 0], array[:, -1] = array[:, 1], array[:, -2]
 
 
 @kernel
-def _describe_pixels(grey: Floats, details: Floats) -> None:
-    """Fill in the five planes of details. A row of a cell's pixels goes at a time."""
-    for row in range(details.shape[1]):
-        for column in range(details.shape[2]):
+def _add_bands(bands: int, lines: Floats, scale: np.float32, grey: Floats) -> None:
+    """Put each pixel's brightness within the border of `grey`."""
+    for y in range(len(lines)):
+        for x in range(grey.shape[1] - 2):
+            whole = lines[y, bands * x]
+            if bands == 3:  # green last, so that BGR is rounded as RGB is
+                whole = (whole + lines[y, 3 * x + 2]) + lines[y, 3 * x + 1]
+            grey[y + 1, x + 1] = whole * scale + np.float32(_DARK)
+
+
+@kernel
+def _describe_cells(
+    bands: int,
+    values: Floats,
+    scale: np.float32,
+    grey: Floats,
+    colours: Floats,
+    features: Floats,
+) -> None:
+    """Fill in `colours` within its border, and the features up to the steps."""
+    for row in range(features.shape[0]):
+        for column in range(features.shape[1]):
             top, x = CELL * row + 1, CELL * column + 1
             brightest = darkest = load(grey, (top, x), CELL)
             sums = slopes = curvatures = brightest - darkest
-            for y in range(top, top + CELL):
+            light = load(values, (top - 1, x - 1), bands) * np.float32(0)
+            for y in range(top, top + CELL):  # a row of pixels at a time
                 own = load(grey, (y, x), CELL)
                 up, down = load(grey, (y - 1, x), CELL), load(grey, (y + 1, x), CELL)
                 left, right = load(grey, (y, x - 1), CELL), load(grey, (y, x + 1), CELL)
@@ -110,10 +99,49 @@ def _describe_pixels(grey: Floats, details: Floats) -> None:
                 a, b = (down + up) - (own + own), (right + left) - (own + own)
                 sums, curvatures = sums + own, curvatures + (a * a + b * b)
                 brightest, darkest = maximum(brightest, own), minimum(darkest, own)
-            high, low = brightest[0], darkest[0]
+                for i in range(CELL):
+                    light = light + load(values, (y - 1, x - 1 + i), bands)
+            high, low, level = brightest[0], darkest[0], total(sums) / _AREA
             for i in range(1, CELL):
                 high, low = maximum(high, brightest[i]), minimum(low, darkest[i])
-            details[_MEAN, row, column] = total(sums) / (CELL * CELL)
-            details[_SLOPE, row, column] = total(slopes) / (4 * CELL * CELL)
-            details[_CURVATURE, row, column] = total(curvatures) / (4 * CELL * CELL)
-            details[_BRIGHTEST, row, column], details[_DARKEST, row, column] = high, low
+            light = light * (scale / _AREA) + _DARK
+            details = join((total(slopes), total(curvatures))) / (4 * _AREA)
+            logs = log(
+                join(
+                    (
+                        light[0],
+                        light[bands >> 1],
+                        light[bands - 1],
+                        details + _FAINT_DETAIL,
+                    )
+                )
+            )
+            warmth, greenness = logs[0] - logs[2], logs[1] - (logs[0] + logs[2]) / 2
+            store(colours, (row + 1, column + 1), join((level, warmth, greenness)))
+            colour = 2 * (level + 1), 3 * warmth, 5 * greenness
+            within = (
+                logs[3] / 2 + 3,
+                logs[4] / 2 + 3,
+                5 * (high - level),
+                5 * (level - low),
+            )
+            store(features, (row, column), join(colour + within))
+
+
+@kernel
+def _describe_steps(colours: Floats, features: Floats) -> float:
+    """Fill in the last features. Return how far warmth rises with brightness in all."""
+    votes = 0.0
+    for y in range(features.shape[0]):
+        for x in range(features.shape[1]):
+            down = load(colours, (y + 2, x + 1), 3) - load(colours, (y, x + 1), 3)
+            across = load(colours, (y + 1, x + 2), 3) - load(colours, (y + 1, x), 3)
+            squares = down * down + across * across
+            gains = (down * down[0] + across * across[0]) / (squares[0] + _FAINT_STEP)
+            votes += minimum(maximum(gains[1], -0.5), 0.5) * minimum(squares[0], 0.5)
+            steps = sqrt(squares[0]), sqrt(squares[1] + squares[2])
+            warmth = minimum(maximum(gains[1], -1.5), 1.5)
+            greenness = minimum(maximum(gains[2], -1.0), 1.0)
+            last = join((3 * steps[0], 3 * warmth, 4 * greenness, 6 * steps[1]))
+            store(features, (y, x, _COUNT - len(last)), last)
+    return votes

@@ -5,50 +5,41 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from .._compile import formula
-from .._compile.vectors import Vector, join, load
-from .._input.blocks import Shape
+from .._input.blocks import Box, Shape
 from .._model.boundary import MAP_NAMES
-from .features import with_border
-
-_COUNT = len(MAP_NAMES)
 
 
 class Maps(NamedTuple):
-    """The values of `MAP_NAMES` on a grid of cells that covers an image."""
+    """The values of `MAP_NAMES`, at the middles of cells and halfway between them."""
 
-    #: (rows + 1, columns + 1, maps). The last row and column are repeated, so that
-    #: every cell has a next one to interpolate toward.
-    cells: NDArray[np.float32]
-    shape: Shape  # of the image
-    corner: Shape = 0, 0  # the image's pixel from which `places` counts
+    grid: NDArray[np.float32]  # (2 * rows - 1, 2 * columns - 1, maps)
+    #: The grid's nearest row to each row of pixels and to the crack below it, in turn.
+    rows: NDArray[np.int32]
+    columns: NDArray[np.int32]  # likewise
 
     @classmethod
     def of(cls, planes: NDArray[np.float32], shape: Shape) -> "Maps":
-        """Lay (maps, rows, columns) over an image of this shape."""
-        return cls(np.stack(list(with_border(planes)[:, 1:, 1:]), axis=-1), shape)
+        """Lay (maps, rows, columns) of cells over an image of this shape."""
+        count, rows, columns = planes.shape
+        grid = np.empty((2 * rows - 1, 2 * columns - 1, count), np.float32)
+        for index, plane in enumerate(planes):
+            grid[::2, ::2, index] = plane
+            grid[::2, 1::2, index] = (plane[:, :-1] + plane[:, 1:]) / 2
+        grid[1::2] = (grid[:-1:2] + grid[2::2]) / 2
+        return cls(grid, _nearest(shape[0], rows), _nearest(shape[1], columns))
 
-    def places(self, axis: int, size: int) -> NDArray[np.float32]:
-        """Return where so many rows or columns of pixels lie among the cells.
+    @classmethod
+    def blank(cls, shape: Shape) -> "Maps":
+        """Return zeros, for an image that the detector has not seen."""
+        grid = np.zeros((1, 1, len(MAP_NAMES)), np.float32)
+        return cls(grid, *(np.zeros(2 * side, np.int32) for side in shape))
 
-        It goes by half pixels, from the middle of the first one.
-        """
-        count = self.cells.shape[axis] - 1
-        pixels = self.corner[axis] + 0.5 + np.arange(2 * size) / 2
-        places = pixels * (count / self.shape[axis]) - 0.5
-        return places.clip(0, count - 1).astype(np.float32)
-
-
-#: For an image that the detector has not seen.
-NO_MAPS = Maps.of(np.zeros((_COUNT, 1, 1), np.float32), (1, 1))
+    def crop(self, box: Box) -> "Maps":
+        rows = self.rows[2 * box.top : 2 * box.bottom]
+        return Maps(self.grid, rows, self.columns[2 * box.left : 2 * box.right])
 
 
-@formula
-def interpolate(cells: NDArray[np.float32], y: float, x: float) -> Vector:
-    """Return the maps at a place among the cells, bilinearly."""
-    row, column = int(y), int(x)
-    a, b = load(cells, (row, column), _COUNT), load(cells, (row, column + 1), _COUNT)
-    c = load(cells, (row + 1, column), _COUNT)
-    d = load(cells, (row + 1, column + 1), _COUNT)
-    left, right = a + (c - a) * (y - row), b + (d - b) * (y - row)
-    return join((left + (right - left) * (x - column),))
+def _nearest(pixels: int, cells: int) -> NDArray[np.int32]:
+    """A tie goes to the middle of a cell, as it would in a mirror image."""
+    places = np.rint(np.arange(1, 2 * pixels + 1) * cells / pixels - 1)
+    return places.clip(0, 2 * cells - 2).astype(np.int32)

@@ -9,11 +9,13 @@ from numpy.typing import NDArray
 
 from .._input.blocks import Box, Shape
 from .._input.forms import Picture
+from .._unet import DEPTH
 
 CELL = 4  # pixels of the thumbnail along each side of a cell
 #: An image of up to this many cells keeps all its pixels, and a larger one is thinned.
-MOST_CELLS = 19_200
+MOST_CELLS = 10_240
 _LONGEST = 1024  # cells along one side
+_ROUND = 2**DEPTH  # the network pads any other number of cells to a multiple of this
 
 
 def thumbnail(picture: Picture) -> Picture:
@@ -31,7 +33,12 @@ def thumbnail_part(block: Picture, box: Box, shape: Shape) -> Picture:
     def thinned(array: NDArray[Any]) -> NDArray[Any]:
         if (len(rows), len(columns)) == box.shape == shape:
             return array
-        return array[rows].take(columns, axis=1)
+        # Value by value, which NumPy takes twice as fast as pixel by pixel.
+        bands = math.prod(array.shape[2:])
+        places = (bands * columns[:, np.newaxis] + np.arange(bands)).ravel()
+        lines = array[rows].reshape(len(rows), array.shape[1] * bands)
+        kept = lines.take(places, axis=1, mode="clip")
+        return kept.reshape(len(rows), len(columns), *array.shape[2:])
 
     valid = None if block.valid is None else thinned(block.valid)
     return Picture(thinned(block.pixels), valid)
@@ -53,7 +60,10 @@ def _kept(shape: Shape) -> list[NDArray[np.intp]]:
     pitch = max(math.sqrt(math.prod(shape) / MOST_CELLS), CELL)
     found = []
     for size in shape:
-        count = CELL * min(max(round(size / pitch), 1), _LONGEST)
+        cells = min(max(round(size / pitch), 1), _LONGEST)
+        if pitch > CELL and cells > 2 * _ROUND:
+            cells = min(_ROUND * round(cells / _ROUND), size // CELL)
+        count = CELL * cells
         half = (2 * np.arange(count // 2) + 1) * size // (2 * count)
         found.append(np.concatenate([half, size - 1 - half[::-1]]))
     return found

@@ -22,7 +22,7 @@ PHOTO = data.coffee()[50:253, 100:401]
 def maps_of(image, mask=None, **options):
     picture = as_picture(image, mask, alpha=False)
     stage = PixelStage.in_memory(picture, Options.checked(**options))
-    return stage.plan.maps.cells[:-1, :-1]
+    return stage.plan.maps and stage.plan.maps.grid[::2, ::2]
 
 
 @pytest.mark.parametrize(
@@ -32,7 +32,7 @@ def test_a_thumbnail_is_bounded_symmetric_and_the_same_from_blocks(shape):
     pixels = np.arange(np.prod(shape), dtype="i4").reshape(*shape, 1)
     picture = Picture(pixels, pixels[..., 0] % 7 > 0)
     small = thumbnail.thumbnail(picture)
-    assert np.prod(small.shape) <= 1.02 * 480 * 640
+    assert np.prod(small.shape) <= 200_000
     assert not np.any(np.mod(small.shape, thumbnail.CELL))
     np.testing.assert_array_equal(small.valid, small.pixels[..., 0] % 7 > 0)
     assert (small.pixels + small.pixels[::-1, ::-1] == pixels.size - 1).all()
@@ -43,21 +43,39 @@ def test_a_thumbnail_is_bounded_symmetric_and_the_same_from_blocks(shape):
     np.testing.assert_equal(joined[:2], small[:2])
 
 
-def test_the_details_of_cells_against_scipy():
-    grey = np.random.default_rng(0).random((12, 20), "f4")
-    found = np.empty((5, 3, 5), "f4")
-    features._describe_pixels(features.with_border(grey), found)
+def test_the_features_against_scipy():
+    values = (PHOTO[:120, :200] / 255).astype("f4")
+    grey = np.log(values.mean(axis=-1) / 0.8 + 0.02)
 
     def cells(plane, how=np.mean):
-        return how(plane.reshape(3, 4, 5, 4), axis=(1, 3))
+        return how(plane.reshape(30, 4, 50, 4), axis=(1, 3))
 
-    def squares(taps):
-        each = (ndimage.correlate1d(grey, taps, n, mode="nearest") for n in (0, 1))
-        return cells(sum(x**2 for x in each))
+    def filtered(plane, taps):
+        return np.array(
+            [ndimage.correlate1d(plane, taps, n, mode="nearest") for n in (0, 1)]
+        )
 
-    slopes, curvatures = squares([-0.5, 0, 0.5]), squares([0.5, -1, 0.5])
-    expected = cells(grey), slopes, curvatures, cells(grey, np.max), cells(grey, np.min)
-    np.testing.assert_allclose(found, expected, atol=1e-6)
+    def detail(taps):
+        return np.log(cells((filtered(grey, taps) ** 2).sum(axis=0)) + 3e-5) / 2 + 3
+
+    r, g, b = (np.log(cells(values[..., n]) / 0.8 + 0.02) for n in range(3))
+    colours = cells(grey), r - b, g - (r + b) / 2
+    light, *tints = (filtered(x, [-1, 0, 1]) for x in colours)
+    gains = (tints * light).sum(axis=1) / ((light**2).sum(axis=0) + 0.02)
+    expected = np.array(
+        [
+            *(2 * colours[0] + 2, 3 * colours[1], 5 * colours[2]),
+            *(detail([-0.5, 0, 0.5]), detail([0.5, -1, 0.5])),
+            5 * (cells(grey, np.max) - colours[0]),
+            5 * (colours[0] - cells(grey, np.min)),
+            3 * np.hypot(*light),
+            *(3 * gains[0].clip(-1.5, 1.5), 4 * gains[1].clip(-1, 1)),
+            6 * np.sqrt(np.square(tints).sum(axis=(0, 1))),
+        ]
+    )
+    votes = gains[0].clip(-0.5, 0.5) * (light**2).sum(axis=0).clip(0, 0.5)
+    expected[[1, 8]] *= np.sign(votes.sum())
+    np.testing.assert_allclose(features.cell_features(values, 0.8), expected, atol=1e-4)
 
 
 @pytest.mark.parametrize("shape", [(1, 1), (16, 32), (19, 37)])
@@ -116,8 +134,8 @@ def test_masked_pixels_have_no_say():
 
 
 def test_other_bands_and_the_paper_s_method_go_without():
-    assert not maps_of(PHOTO[..., [0, 1, 2, 1, 0]]).any()
-    assert not maps_of(PHOTO, method="paper").any()
+    assert maps_of(PHOTO[..., [0, 1, 2, 1, 0]]) is None
+    assert maps_of(PHOTO, method="paper") is None
 
 
 def test_any_superpixels_get_the_sums_of_the_maps_along_their_boundaries():
@@ -132,6 +150,7 @@ def test_any_superpixels_get_the_sums_of_the_maps_along_their_boundaries():
             cracks = (first == a) & (second == b) | (first == b) & (second == a)
             middles += list(np.argwhere(cracks) + 0.5 + step / 2)
         places = np.array(middles) * maps.shape[:2] / labels.shape - 0.5
+        places = np.rint(np.round(2 * places, 9)) / 2  # to the nearest half cell
         expected = [
             ndimage.map_coordinates(own, places.T, order=1, mode="nearest").sum()
             for own in np.moveaxis(maps, -1, 0)

@@ -23,7 +23,7 @@ _FOREIGN = 0.5
 _SHORT, _SHORT_SLOPE = 0.6, 0.4
 # Neither shade nor gloss changes a hue. So for a spot within another region, as rust on
 # its leaf, the threshold falls by up to this much over this range of steps in hue.
-_HUE, _OTHER_HUES = 1.0, np.log([0.04, 0.08])  # radians
+_HUE, _OTHER_HUES = 1.0, (math.log(0.04), math.log(0.08))  # radians
 
 
 def merge_thresholds(tables: FeatureTables, foreign: bool) -> Floats:
@@ -33,6 +33,11 @@ def merge_thresholds(tables: FeatureTables, foreign: bool) -> Floats:
     contacts = tables.shares[0]
     shortness = -np.log((contacts / _SHORT).clip(1e-4, 1))
     hue_steps = np.divide(tables.edge_feature("log squared hue step"), 2, dtype="f4")
-    hue = np.interp(hue_steps, _OTHER_HUES, (0, _HUE)).astype(np.float32)
+    hue = _HUE * _ramp(hue_steps, *_OTHER_HUES)
     found: Floats = own.take(tables.ends[0]) - _SHORT_SLOPE * shortness - hue * contacts
     return found
+
+
+def _ramp(values: Floats, start: float, end: float) -> Floats:
+    """Rise from 0 to 1, as `np.interp` does more slowly."""
+    return np.minimum(np.maximum((values - start) / (end - start), 0), 1)
