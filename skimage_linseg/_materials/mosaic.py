@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 
 from .._input.blocks import Box
 from .._input.forms import Admitted, channels_last
+from .._pipeline.options import Options
 from .._pipeline.pixel_stage import PixelStage
 from .._tiled.packed import Packed
 from .._tiled.tiles import Tile, Tiles
@@ -16,7 +17,6 @@ from .decision import DecisionFunction
 from .inputs import Inputs
 from .model import FittedModel
 from .network import fitted_network
-from .prepared import options_for
 from .superpixels import Superpixels
 
 _RESULT = np.dtype([("label", np.int64), ("doubt", np.float32)], align=True)
@@ -35,7 +35,7 @@ def classify_in_tiles(
     examples.examples[0].check(picture)
     # From here on, only its shape is looked at.
     picture = picture._replace(pixels=pixels, valid=None)
-    options = options_for(white_level)
+    options = Options.checked(white_level=white_level)
     stage = PixelStage.in_tiles(admitted, options, labels_only=False)
     graph, labels, decision = stage.graph(), stage.label_image(), None
     if len(graph):

@@ -1,6 +1,5 @@
 """An image reduced to its superpixels, which can then be classified again and again."""
 
-from dataclasses import replace
 from functools import cached_property
 from typing import Any
 
@@ -25,11 +24,6 @@ from .watershed import split_contested
 _SAMPLES = 800  # of an example's marks, and as many of the rest of it
 
 
-def options_for(white_level: float | None) -> Options:
-    """Return the pixel stage's options for finding marked materials."""
-    return replace(Options.checked(white_level=white_level), detects_shadows=False)
-
-
 class PreparedImage:
     """The result of the pixel stage, which is all that markers do not change.
 
@@ -39,7 +33,7 @@ class PreparedImage:
     def __init__(
         self, picture: Picture, white_level: float | None = None, workers: int = 1
     ) -> None:
-        options = options_for(white_level)
+        options = Options.checked(white_level=white_level)
         stage = PixelStage.in_memory(picture, options, workers)
         self.picture, self._workers, self._graph = picture, workers, stage.graph()
         self._labels = stage.label_image("i2" if len(self._graph) < 2**15 else "i4")

@@ -32,8 +32,6 @@ class Options:
     n_segments: int | None
     min_size: int
     start_label: int
-    #: Whether the shadow detector runs. Without it, the edge classifier must not.
-    detects_shadows: bool = True
 
     @classmethod
     def checked(

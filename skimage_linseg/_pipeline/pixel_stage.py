@@ -46,7 +46,7 @@ class PixelStage:
         self.plan = Plan(
             options.method, space, source.shape, survey.count, survey.bands, contrasts
         )
-        if contrasts and options.detects_shadows and survey.bands in BANDS:
+        if contrasts and survey.bands in BANDS:
             maps = detect(source.thumbnail(), levels, source.shape)
             self.plan = replace(self.plan, maps=maps)
 
