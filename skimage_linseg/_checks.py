@@ -4,8 +4,8 @@ import math
 import re
 import sys
 import warnings
-from collections.abc import Collection
-from contextlib import suppress
+from collections.abc import Collection, Iterator
+from contextlib import contextmanager, suppress
 from numbers import Integral, Real
 from typing import Any
 
@@ -77,3 +77,15 @@ def warn(message: str) -> None:
     ):
         frame, level = frame.f_back, level + 1
     warnings.warn(message, stacklevel=level)
+
+
+@contextmanager
+def locating(argument: str | None, index: int) -> Iterator[None]:
+    """Say in an error which item of a list it is about."""
+    try:
+        yield
+    except (TypeError, ValueError) as error:
+        if argument is None:
+            raise
+        kind = TypeError if isinstance(error, TypeError) else ValueError
+        raise kind(f"In {argument}[{index}]: {error}") from None

@@ -24,8 +24,11 @@ class Marks(NamedTuple):
 
     @property
     def names(self) -> NDArray[np.int64]:
-        """The classes, in rising order."""
-        return np.unique(self.values[self.values > 0])
+        """The classes, in the order in which they first appear.
+
+        So whatever is done in this order does not depend on their numbers.
+        """
+        return in_order_of_appearance(self.values[self.values > 0])
 
     def as_array(self) -> NDArray[Any]:
         """Return the (rows, columns) markers, in the narrowest unsigned type."""
@@ -77,6 +80,17 @@ class Marks(NamedTuple):
                 "All markers lie under the mask. Mark pixels that it keeps."
             )
         return Marks(self.shape, starts, values)
+
+
+def in_order_of_appearance(values: NDArray[np.int64]) -> NDArray[np.int64]:
+    """Return each value once."""
+    return values[np.sort(np.unique(values, return_index=True)[1])]
+
+
+def places_among(names: NDArray[np.int64], values: NDArray[Any]) -> NDArray[np.intp]:
+    """Return each value's index in `names`, which must hold it."""
+    order = names.argsort()
+    return order[names.searchsorted(values, sorter=order)]
 
 
 def _starts(flat: NDArray[Any]) -> NDArray[np.intp]:

@@ -1,4 +1,4 @@
-"""The basis expansion of a pixel's colour, in which the logistic models are linear."""
+"""The basis expansion of a pixel, in which the logistic models are linear."""
 
 import numpy as np
 
@@ -7,29 +7,34 @@ from .._compile.vectors import multiply_add
 from .._threads import mix
 from .clustering import k_means
 from .colour_features import Floats, colour_features
+from .ridges import Ridges
 
 _N_RADIAL = 15
 # A radial basis function falls to a quarter at this squared distance, from a height
 # that is the square of this.
 _WIDTH, _HEIGHT = np.float32(5), np.float32(1.7)
-# The least spreads that are stretched to 1: in levels, and in colour features.
-_FAINT_LEVELS, _FAINT_FEATURES = 1.0, 0.05
+# The least spreads that are stretched to 1: in levels, in colour features, in ridges.
+_FAINT_LEVELS, _FAINT_FEATURES, _FAINT_RIDGES = 1.0, 0.05, 12.0
 
 
 class Basis:
     """A feature map that is fitted to the (bands, samples) training colours.
 
     Its rows are the colour and the colour features, each standardised; radial basis
-    features around k-means centres of those; and a constant.
+    features around k-means centres of those; the ridges; and a constant.
     """
 
-    def __init__(self, colours: Floats) -> None:
+    def __init__(self, colours: Floats, ridges: Ridges) -> None:
         bands, features = len(colours), colour_features(colours)
         #: Where each kind of function lies in a table.
         self.colour, self.tint = slice(0, bands), slice(bands, 2 * bands)
         self.linear = slice(0, 2 * bands + 1)
         self.radial = slice(self.linear.stop, self.linear.stop + _N_RADIAL)
-        self.size = self.radial.stop + 1
+        self.ridges = slice(self.radial.stop, self.radial.stop + len(ridges))
+        self.size = self.ridges.stop + 1
+        self._ridge_means = ridges.mean(axis=1, keepdims=True).astype("f4")
+        spreads = np.hypot(ridges.std(axis=1, keepdims=True), _FAINT_RIDGES)
+        self._ridge_scales = (1 / spreads).astype("f4")
         grey = colours.mean(axis=0, keepdims=True)
         along = 1 / _spread(grey * bands**0.5, 1, _FAINT_LEVELS)
         across = 1 / _spread(colours - grey, 2, _FAINT_LEVELS)
@@ -48,8 +53,11 @@ class Basis:
         )
         self._centres = np.array(centres.T, order="C")
 
-    def __call__(self, colours: Floats) -> Floats:
-        """Return the (size, n) table for (bands, n) colours."""
+    def __call__(self, colours: Floats, ridges: Ridges | None = None) -> Floats:
+        """Return the (size, n) table for (bands, n) colours.
+
+        Superpixels have no ridges, and get the mean.
+        """
         colours = np.ascontiguousarray(colours, np.float32)
         table = np.empty((self.size, colours.shape[1]), np.float32)
         colour_features(colours, table[self.tint.start : self.linear.stop])
@@ -63,6 +71,8 @@ class Basis:
             points,
         )
         _radial_basis(fixed(len(points)), points, self._centres, radial)
+        table[self.ridges] = 0 if ridges is None else ridges - self._ridge_means
+        table[self.ridges] *= self._ridge_scales
         table[-1] = 1
         return table
 

@@ -11,20 +11,19 @@ import numpy as np
 from .._input.blocks import strips_of
 from .._input.forms import Picture
 from .._input.markers import Marks
-from .model import FittedModel
+from .examples import Examples, Summary
 from .prepared import PreparedImage
-from .training_samples import TrainingSamples
 
 Value = TypeVar("Value")
 
 
 class Example(NamedTuple):
-    """A marked image, with its training samples."""
+    """A marked image, with its summary."""
 
     picture: Picture
     marks: Marks
-    samples: TrainingSamples
-    key: Hashable  # equal for examples whose samples are
+    summary: Summary
+    key: Hashable  # equal for examples whose summaries are
 
 
 class _Recent(Generic[Value]):
@@ -44,27 +43,27 @@ class _Recent(Generic[Value]):
         return value
 
 
-# Neither holds an image. The samples of an RGB example take some 150 kB.
-_samples, _models = _Recent[TrainingSamples](spare=16), _Recent[FittedModel](spare=4)
+# Neither holds an image. The summary of an RGB example takes about a megabyte.
+_summaries, _models = _Recent[Summary](spare=16), _Recent[Examples](spare=4)
 
 
 def example_of(
     picture: Picture, marks: Marks, white_level: float | None, workers: int, among: int
 ) -> Example:
-    """Draw an image's samples, or recall them. It is one `among` so many examples."""
+    """Summarise an image, or recall that. It is one `among` so many examples."""
 
-    def draw() -> TrainingSamples:
+    def summarise() -> Summary:
         visible = marks.on(picture)
-        return PreparedImage(picture, white_level, workers).training_samples(visible)
+        return Summary.of(PreparedImage(picture, white_level, workers).pixels, visible)
 
     key = _fingerprint(picture, marks), white_level
-    return Example(picture, marks, _samples.get(key, draw, among), key)
+    return Example(picture, marks, _summaries.get(key, summarise, among), key)
 
 
-def model_of(examples: Sequence[Example]) -> FittedModel:
+def model_of(examples: Sequence[Example]) -> Examples:
     """Fit a model to these examples, or recall it."""
-    keys, samples = tuple(x.key for x in examples), [x.samples for x in examples]
-    return _models.get(keys, lambda: FittedModel(samples))
+    keys, summaries = tuple(x.key for x in examples), [x.summary for x in examples]
+    return _models.get(keys, lambda: Examples(summaries))
 
 
 def _fingerprint(picture: Picture, marks: Marks) -> bytes:

@@ -7,6 +7,7 @@ that the nearest marks decide.
 import numpy as np
 from numpy.typing import NDArray
 
+from .._input.markers import in_order_of_appearance, places_among
 from .clustering import quantise_to
 from .colour_features import Codes, Floats
 
@@ -18,11 +19,13 @@ class ClassGroups:
     """The map between the user's classes and the codes that the models predict.
 
     It is made from each sample's class and colour features. Unless there are too many,
-    each class is a group of its own. `names` are the classes, in rising order.
+    each class is a group of its own. `names` are the classes, in the order in which
+    they first appear, so the codes do not depend on their numbers.
     """
 
     def __init__(self, classes: NDArray[np.int64], colours: Floats) -> None:
-        self.names, members = np.unique(classes, return_inverse=True)
+        self.names = in_order_of_appearance(classes)
+        members = places_among(self.names, classes)
         self._groups = np.arange(len(self.names))
         if len(self.names) > _MOST:
             counts = np.bincount(members)
@@ -37,7 +40,7 @@ class ClassGroups:
         return int(self._groups.max()) + 1
 
     def codes_of(self, classes: NDArray[np.int64]) -> Codes:
-        return self._groups[self.names.searchsorted(classes)]
+        return self._groups[places_among(self.names, classes)]
 
     def classes_of(
         self, codes: Codes, colours: Floats, nearby: NDArray[np.int64]

@@ -31,7 +31,7 @@ class Classes:
         if len(names) != len(self.numbers):
             raise ValueError(
                 f"There are {len(names)} names for {len(self.numbers)} classes: "
-                f"{self._listed()}. Give one for each, in that order."
+                f"{self.listed()}. Give one for each, in that order."
             )
         return replace(self, names=dict(zip(self.numbers, names, strict=True)))
 
@@ -44,7 +44,7 @@ class Classes:
         words = check_ground(ground)
         if unknown := [word for word in words if word not in known]:
             raise ValueError(
-                f"The ground {unknown[0]!r} is no class. Use one of: {self._listed()}."
+                f"The ground {unknown[0]!r} is no class. Use one of: {self.listed()}."
             )
         return replace(self, ground=frozenset(known[word] for word in words))
 
@@ -71,7 +71,7 @@ class Classes:
         every = np.arange(max(self.numbers, default=0) + 1)
         return np.searchsorted(self.numbers, every, "right")
 
-    def _listed(self) -> str:
+    def listed(self) -> str:
         about = {n: as_hex(paint) for n, paint in self.colours.items()} | {**self.names}
         words = [f"{n} ({about[n]})" if n in about else str(n) for n in self.numbers]
         return ", ".join(words[:12] + ["..."] * (len(words) > 12))

@@ -1,6 +1,6 @@
-"""Distances, k-means, quantisation and kernel densities of (features, n) points."""
+"""Distances, k-means and quantisation of (features, n) points."""
 
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -8,9 +8,7 @@ from numpy.typing import NDArray
 from .._threads import inner, mix
 from .colour_features import Codes, Floats
 
-_AT_ONCE = 2**18  # distances
 _ITERATIONS = 2  # of Lloyd's algorithm
-_DENSITY_CELL = 0.7  # the grid on which a density's points are merged
 
 
 def squared_distances(points: Floats, others: Floats) -> Floats:
@@ -76,31 +74,3 @@ def quantise_to(
     while len((found := quantise(points, weights, cell))[1]) > most:
         cell *= 1.3
     return found
-
-
-class KernelDensity(NamedTuple):
-    """A kernel density estimate of each class's colour features."""
-
-    points: Floats  # (features, points)
-    shares: Floats  # (classes, points): the weights, which add up to 1 in each class
-
-    @classmethod
-    def fit(
-        cls, points: Floats, weights: NDArray[np.float64], codes: Codes
-    ) -> "KernelDensity":
-        points, weights, bins = quantise(points, weights, _DENSITY_CELL, codes)
-        shares = np.zeros((codes.max() + 1, len(weights)), np.float32)
-        shares[codes, bins] = weights[bins]
-        return cls(points, shares / shares.sum(axis=1, keepdims=True))
-
-    def evaluate(self, points: Floats) -> tuple[Floats, Floats]:
-        """Return (classes, n) log densities, and distances to the nearest sample."""
-        densities = np.empty((len(self.shares), points.shape[1]), np.float32)
-        nearest = np.empty(points.shape[1], np.float32)
-        step = max(_AT_ONCE // self.points.shape[1], 1)
-        for start in range(0, len(nearest), step):
-            part = slice(start, start + step)
-            distances = squared_distances(self.points, points[:, part])
-            nearest[part] = distances.min(axis=0)
-            densities[:, part] = mix(self.shares, student_kernel(distances))
-        return np.log(densities + 1e-12), np.sqrt(nearest)

@@ -8,26 +8,28 @@ from numpy.typing import NDArray
 from .._compile import fixed, kernel
 from .._compile.vectors import load, maximum, minimum, multiply_add
 from .._regions.edges import NONE, Indices
-from .._threads import mix, product
+from .._threads import product
 from .basis import Basis
 from .colour_features import Floats
-from .features import ModelColours
 from .model import FittedModel
+from .model_colours import Conversion, ModelColours
+from .pixels import Points
+from .ridges import Ridges
 
 _CHOICES = 4  # the likeliest classes of a superpixel, among which its pixels choose
 _AT_ONCE = 4000  # pixels, whose tables stay in the cache
-# Distances in colour features from all marks: where doubt starts, and where it is full.
+# Distances in colour features from all samples: where doubt starts, and is full.
 _FAMILIAR, _NOVEL = 1.5, 6.0
 
 
 class DecisionFunction(NamedTuple):
-    """A linear classifier for each superpixel, on the basis of a pixel's colour.
+    """A linear classifier for each superpixel, on the basis of a pixel.
 
     A mixture of linear models is linear, so the mixture is summed once for each
     superpixel. The first row of each table is for masked pixels.
     """
 
-    matrix: Floats  # from the image's colours to the model's
+    conversion: Conversion
     basis: Basis
     weights: Floats  # (1 + superpixels, basis, choices)
     classes: NDArray[np.int64]  # (1 + superpixels, choices)
@@ -68,26 +70,25 @@ class DecisionFunction(NamedTuple):
         classes[1:, : codes.shape[1]] = model.groups.classes_of(
             codes, colours.features, nearby
         )
-        novelty = np.interp(colours.novelty[0], (_FAMILIAR, _NOVEL), (0, 1))
+        nearest = colours.distances.min(axis=(0, 1))
+        novelty = np.interp(nearest, (_FAMILIAR, _NOVEL), (0, 1))
         novelty = np.append(0, novelty).astype(np.float32)
-        return cls(colours.matrix, logistic.basis, weights, classes, novelty)
+        return cls(colours.conversion, logistic.basis, weights, classes, novelty)
 
-    def decide(
-        self, plain: Floats, regions: Indices
-    ) -> tuple[NDArray[np.int64], Floats]:
-        """Return the classes of (bands, n) colours in these superpixels, and margins.
+    def decide(self, points: Points) -> tuple[NDArray[np.int64], Floats]:
+        """Return the classes of some pixels, and their margins.
 
         A margin is the best logit less the second best.
         """
-        classes = np.empty(len(regions), np.int64)
-        margins = np.empty(len(regions), np.float32)
-        for start in range(0, len(regions), _AT_ONCE):
-            part = slice(start, start + _AT_ONCE)
-            table = self.basis(mix(self.matrix, plain[:, part]))
+        count = len(points.regions)
+        classes, margins = np.empty(count, np.int64), np.empty(count, np.float32)
+        for start in range(0, count, _AT_ONCE):
+            own = points.some(part := slice(start, start + _AT_ONCE))
+            table = self.basis(self.conversion(own), own.ridges)
             _decide(
                 fixed(len(table)),
                 table,
-                regions[part],
+                own.regions,
                 self.weights,
                 self.classes,
                 classes[part],
@@ -96,11 +97,15 @@ class DecisionFunction(NamedTuple):
         return classes, margins
 
     def label(
-        self, plain: Floats, superpixels: Indices, doubt: Floats | None
+        self, plain: Floats, ridges: Ridges, superpixels: Indices, doubt: Floats | None
     ) -> NDArray[np.int64]:
         """Return the classes of (bands, rows, columns) colours, and fill in `doubt`."""
         regions = superpixels.astype(np.int32).ravel()
-        classes, margins = self.decide(plain.reshape(len(plain), -1), regions)
+        classes, margins = self.decide(
+            Points(
+                plain.reshape(len(plain), -1), ridges.reshape(len(ridges), -1), regions
+            )
+        )
         if doubt is not None:
             # It is 1 where two classes are even, or where nothing like it was marked.
             sure = confidence(margins) * (1 - self.novelty.take(regions - NONE))

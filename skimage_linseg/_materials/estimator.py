@@ -2,8 +2,7 @@
 
 import inspect
 import os
-from collections.abc import Iterable, Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Iterable, Sequence
 from functools import partial
 from pathlib import Path
 from typing import Any, Self
@@ -21,8 +20,8 @@ from .._threads import check_workers
 from . import archive
 from .cache import Example, example_of, model_of
 from .classes import Classes, as_hex, check_ground, check_names
+from .examples import Examples, cross_validate
 from .legend import Legend, common_legend
-from .model import FittedModel
 from .prepared import PreparedImage
 
 #: The pixel size that stands for whatever resolution each file states.
@@ -86,7 +85,7 @@ class MaterialClassifier:
     # What `fit` sets. They are replaced and never changed, so copies may share them.
     _examples: tuple[Example, ...] = ()
     _legend: Legend | None = None
-    _model: FittedModel | None = None
+    _model: Examples | None = None
 
     def __init__(
         self,
@@ -187,19 +186,48 @@ class MaterialClassifier:
             marks = None if marks is None else marks.on(picture)
             marks = marks if marks is not None and marks.values.any() else None
             for example in self._examples:
-                example.samples.check(picture)
+                example.summary.training.check(picture)
             if not isinstance(image, PreparedImage):
                 image = self._prepare(picture)
             doubt = np.zeros(picture.shape, np.float32) if return_doubt else None
             labels = image.classify(marks, self._model, doubt)
         marked = [] if marks is None else marks.names.tolist()
-        marked += [] if self._model is None else self._model.groups.names.tolist()
+        marked += [] if self._model is None else self._model.model.groups.names.tolist()
         if len(set(marked)) == 1:
             _checks.warn(
                 "Only one class is marked, so it covers everything. Mark the ground "
                 "too. If 0 is the ground in a whole mask, pass (mask > 0) + 1."
             )
         return (labels, doubt) if return_doubt else labels
+
+    def cross_validate(self) -> dict[str, NDArray[Any]]:
+        """Find how much of each example's marks the other examples predict.
+
+        A low share points to a slip of the brush, or to a look that only this example
+        shows. With more than ten examples, a tenth of them are left out at a time.
+
+        Returns
+        -------
+        dict of ndarray
+            A row for each class that each example marks. ``example`` is its index,
+            ``label`` is the class, and ``predicted`` is the share, from 0 to 1.
+
+        Raises
+        ------
+        ValueError
+            If there are fewer than two examples.
+
+        See Also
+        --------
+        skimage_linseg.measure.agreement : Compare the results with true masks.
+        """
+        self._fitted_legend()
+        if len(self._examples) < 2:
+            raise ValueError("There is only one example. Add another with partial_fit.")
+        shares = cross_validate([x.summary for x in self._examples])
+        rows = [(i, *pair) for i, own in enumerate(shares) for pair in own.items()]
+        columns = map(np.array, zip(*rows, strict=True))
+        return dict(zip(("example", "label", "predicted"), columns, strict=True))
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write the classifier to a file, which every later release can load.
@@ -313,17 +341,17 @@ class MaterialClassifier:
         argument = argument or ("images" if len(pairs) > 1 else None)
         numbered = []
         for index, (_, markers) in enumerate(pairs):
-            with _locating(argument, index):
+            with _checks.locating(argument, index):
                 numbered.append(_numbered(markers, legend, may_be_blank=False))
         legend = legend.including(n for x in numbered for n in x.names.tolist())
         legend.classes(names, self.ground)  # refuse before the work
 
         examples = list(self._examples) if keep else []
         for index, ((image, _), marks) in enumerate(zip(pairs, numbered, strict=True)):
-            with _locating(argument, index):
+            with _checks.locating(argument, index):
                 picture = self._picture(image, None)
                 if examples:
-                    examples[0].samples.check(picture)
+                    examples[0].summary.training.check(picture)
                 example = example_of(picture, marks, white_level, workers, len(pairs))
             pixels = picture.pixels.copy() if copy else picture.pixels
             kept = Picture(pixels, picture.valid, bands=picture.bands)
@@ -335,6 +363,14 @@ class MaterialClassifier:
     def _classes(self) -> Classes:
         """Return the classes, with their names, their colours and the ground."""
         return self._fitted_legend().classes(check_names(self.names), self.ground)
+
+    def _has_example(self, picture: Picture) -> bool:
+        """Whether a picture is one of the examples, under whatever name."""
+        return any(
+            x.picture.pixels.shape == picture.pixels.shape
+            and np.array_equal(x.picture.pixels, picture.pixels, equal_nan=True)
+            for x in self._examples
+        )
 
     def _writer(self) -> Writer:
         """Return what writes the saved model."""
@@ -434,15 +470,3 @@ def _is_lazy(image: Any) -> bool:
     if (stated := getattr(image, "stated_form", None)) is not None:
         image = stated.pixels
     return hasattr(unwrap(image) if hasattr(image, "dims") else image, "dask")
-
-
-@contextmanager
-def _locating(argument: str | None, index: int) -> Iterator[None]:
-    """Say in an error which of several examples it is about."""
-    try:
-        yield
-    except (TypeError, ValueError) as error:
-        if argument is None:
-            raise
-        kind = TypeError if isinstance(error, TypeError) else ValueError
-        raise kind(f"In {argument}[{index}]: {error}") from None

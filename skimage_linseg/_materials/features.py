@@ -12,12 +12,14 @@ from .colour_features import Codes, Floats
 from .geodesics import DISTANCE, FAR, METRICS
 from .logistic import MODEL_NAMES
 from .model import SAMPLE_FEATURES, FittedModel
+from .model_colours import ModelColours
 from .overlaps import Overlaps
 from .pooling import LinkPool, SoftPool
 from .seeded import Growth
 from .superpixels import SPATIAL_FEATURES, Superpixels
 
-_DENSITIES = "marked samples", "all samples"
+_DENSITIES = "marked samples", "all samples", "shaded samples"
+_NEAR = 0.5  # in colour features: smaller distances to a sample are alike
 _STAGES = "sure merges", "default merges", "all merges"
 # These are 0 for an image without markers of its own.
 _COVER = ("root marked share", "labelled", *(f"reached by {x}" for x in _STAGES))
@@ -34,6 +36,7 @@ FEATURE_NAMES = {
         *(f"margin of {model}" for model in MODEL_NAMES),
         *(f"log density of {samples}" for samples in _DENSITIES),
         *(f"margin of density of {samples}" for samples in _DENSITIES),
+        *(f"margin of log distance to {samples}" for samples in _DENSITIES),
         *_OWN_PAIR_FEATURES,
     ),
     "regions": (
@@ -49,7 +52,6 @@ FEATURE_NAMES = {
     ),
     "classes": (
         *SAMPLE_FEATURES,
-        *(f"cross-validated IoU of {model}" for model in MODEL_NAMES),
         *_OWN_CLASS_FEATURES,
         "has markers",
         "has examples",
@@ -72,52 +74,24 @@ class Features(NamedTuple):
     shares: Floats  # (superpixels,): of the image's area
 
 
-class ModelColours(NamedTuple):
-    """The superpixels' colours, in a fitted model's units and at its exposure."""
-
-    gain: float
-    matrix: Floats  # from the image's colours to the model's
-    features: Floats  # (bands + 1, superpixels): the colour features
-    table: Floats  # the design matrix of the logistic models
-    densities: Floats  # (2, classes, superpixels): logs, under `FittedModel.densities`
-    novelty: Floats  # (2, superpixels): the distance to the nearest of their samples
-
-    @classmethod
-    def of(
-        cls, superpixels: Superpixels, model: FittedModel, gain: float
-    ) -> "ModelColours":
-        identity = np.eye(len(superpixels.colours), dtype=np.float32)
-        matrix = model.levels_of(gain * superpixels.space.as_stored(identity))
-        colours = np.einsum("ij,jn->in", matrix, superpixels.colours)
-        features = model.colour_features(colours)
-        densities, distances = zip(
-            *(x.evaluate(features) for x in model.densities), strict=True
-        )
-        table = model.logistic.table(colours, superpixels.spatial)
-        return cls(
-            gain, matrix, features, table, np.array(densities), np.array(distances)
-        )
-
-
 def compute_features(
     superpixels: Superpixels,
     model: FittedModel,
     colours: ModelColours,
     growth: Growth,
     own: tuple[Overlaps, Codes] | None,
-    validation: Floats,
 ) -> Features:
     """Return the tables of `FEATURE_NAMES` for one image.
 
     `own` is for an image with markers of its own: their overlaps, and the model's code
-    for each of their classes. `validation` is the (models, classes) cross-validated
-    IoU of the logistic models on the examples.
+    for each of their classes.
     """
     count, shares = len(model.groups), superpixels.shares
     pairs: list[Any] = [
         np.arcsinh(_margins(model.logistic.logits(colours.table)) / 2),
         colours.densities.clip(-16) / 4,
         np.arcsinh(_margins(colours.densities) / 2),
+        _margins(-np.log(colours.distances + _NEAR)),
     ]
     if own is None:
         pairs.append(np.zeros((len(_OWN_PAIR_FEATURES), count, len(shares)), "f4"))
@@ -134,7 +108,7 @@ def compute_features(
         brightness - brightness @ shares,
         np.log1p(norm(tint)),
         np.log1p(superpixels.colours.mean(axis=0).clip(0)),
-        *np.log1p(colours.novelty),
+        *np.log1p(colours.distances.min(axis=1)),
         growth.logits.clip(-2, 8),
         *(x != NONE for x in growth.reached[:2]),
     ]
@@ -150,10 +124,11 @@ def compute_features(
         math.log(min(scene.frame, 2**19)),
     ]
     for_all = np.outer(whole, np.ones(count))
-    classes = [model.class_features, validation, of_marks, for_all]
+    classes = [model.class_features, of_marks, for_all]
     graph = superpixels.graph.regions, superpixels.colour_features
     pools: list[LinkPool | SoftPool] = [
-        *(LinkPool.of_neighbours(*graph, alike) for alike in (False, True)),
+        superpixels.neighbours,
+        LinkPool.of_neighbours(*graph, alike=True),
         *(LinkPool.of_segments(x, shares) for x in growth.segments),
         superpixels.by_colour,
         superpixels.by_position,

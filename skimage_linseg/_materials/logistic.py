@@ -9,6 +9,7 @@ from .._threads import inner, mix
 from .basis import Basis
 from .colour_features import Codes, Floats
 from .sampling import Samples
+from .shade import in_shade
 from .superpixels import N_SPATIAL, POSITION, TEXTURE
 
 
@@ -27,25 +28,31 @@ class _Design(NamedTuple):
     """One model's samples, features and L2 penalty."""
 
     weighting: _Weighting
-    functions: tuple[str, ...]  # of the basis
-    spatial: tuple[slice, ...] = ()
-    ridge: float = 1e-3
+    features: str  # the names of their groups
+    penalty: float = 1e-3
+    shaded: bool = False  # whether half of its samples are put in drawn shade
 
 
 _DESIGNS = {
     # This one parts two colours halfway.
-    "balanced colour": _Design(_BALANCED, ("colour",), ridge=0.03),
-    "marked colour": _Design(_MARKS, ("colour",)),
-    "marked tint": _Design(_MARKS, ("tint",)),
-    "marked radial": _Design(_MARKS, ("linear", "radial")),
-    "linear": _Design(_ALL, ("linear",), ridge=2e-4),
-    "radial": _Design(_ALL, ("linear", "radial"), ridge=2e-4),
-    "radial and texture": _Design(_ALL, ("linear", "radial"), (TEXTURE,)),
-    "linear and spatial": _Design(_ALL, ("linear",), (TEXTURE, POSITION), 5e-3),
-    "position": _Design(_ALL, (), (POSITION,), 5e-3),
+    "balanced colour": _Design(_BALANCED, "colour", 0.03),
+    "marked colour": _Design(_MARKS, "colour"),
+    "marked tint": _Design(_MARKS, "tint"),
+    "marked radial": _Design(_MARKS, "linear radial"),
+    "linear": _Design(_ALL, "linear", 2e-4),
+    "radial": _Design(_ALL, "linear radial", 2e-4),
+    "radial and texture": _Design(_ALL, "linear radial texture"),
+    "linear and spatial": _Design(_ALL, "linear texture position", 5e-3),
+    "position": _Design(_ALL, "position", 5e-3),
+    "linear and ridges": _Design(_ALL, "linear ridges"),
+    "surroundings": _Design(_ALL, "linear radial ridges texture surroundings"),
+    "shaded linear": _Design(_ALL, "linear", 2e-4, shaded=True),
+    "shaded radial": _Design(_ALL, "linear radial", 2e-4, shaded=True),
 }
-MODEL_NAMES = tuple(_DESIGNS)
-N_MODELS = len(_DESIGNS)
+N_DESIGNS = len(_DESIGNS)
+#: The last is a mean of the others, in which those that cross-validate best count most.
+MODEL_NAMES = (*_DESIGNS, "best models")
+_PICKINESS = 6  # in that mean, a model's weight is this power of its error, inverted
 _CURVATURE = 0.4  # of the loss, at most. Böhning's bound of a half is seldom met
 _FOLDS, _FOLD_ITERATIONS = 5, 16
 
@@ -56,40 +63,57 @@ class LogisticModels:
     Attributes
     ----------
     basis : Basis
-        The expansion of a colour.
+        The expansion of a pixel.
     weights : (models, classes, features) ndarray
-        The features are the basis and then the spatial ones. A model has 0 for those
-        that it does not use.
+        The features are the basis, and then those of a pixel's superpixel. A model has
+        0 for those that it does not use.
+    scores : (designs, classes) ndarray
+        The soft IoU on examples that were left out, or 0 with one example. Unless they
+        are given, they are found by cross-validation.
+    best : (designs,) ndarray
+        Each one's share in the last model.
     """
 
-    def __init__(self, samples: Samples, codes: Codes, iterations: int) -> None:
+    def __init__(
+        self,
+        samples: Samples,
+        codes: Codes,
+        iterations: int,
+        scores: Floats | None = None,
+    ) -> None:
         self._samples, self._codes = samples, codes
-        self.basis = Basis(samples.colours)
+        self.basis = Basis(samples.colours, samples.ridges)
         self._mean = samples.spatial.mean(axis=1, keepdims=True)
         self._spread = samples.spatial.std(axis=1, keepdims=True) + 0.2
-        self._table = self.table(samples.colours, samples.spatial)
+        own = self.of_superpixels(samples.spatial, samples.surroundings)
+        self._table = np.vstack([self.basis(samples.colours, samples.ridges), own])
+        mixed = samples.colours.copy()
+        mixed[:, ::2] = in_shade(mixed[:, ::2])
+        self._shaded = self.basis(mixed)
         self._truth = np.eye(codes.max() + 1, dtype=np.float32).take(codes, axis=1)
-        self.weights = self._fit(samples.areas, iterations)
+        self.scores = self._cross_validated_iou() if scores is None else scores
+        best = (1.03 - self.scores.mean(axis=1)) ** -_PICKINESS
+        self.best = best / best.sum()
+        weights = self._fit(samples.areas, iterations)
+        self.weights = np.vstack([weights, np.tensordot([self.best], weights, 1)])
 
-    def table(self, colours: Floats, spatial: Floats) -> Floats:
-        """Return the (features, n) design matrix for colours and spatial features."""
-        return np.vstack([self.basis(colours), (spatial - self._mean) / self._spread])
+    def of_superpixels(self, spatial: Floats, surroundings: Floats) -> Floats:
+        """Return the rows of a design matrix that come after the basis."""
+        around = self.basis(surroundings)[self.basis.linear]
+        return np.vstack([(spatial - self._mean) / self._spread, around])
 
     def logits(self, table: Floats, weights: Floats | None = None) -> Floats:
-        """Return the (models, classes, n) logits for a design matrix."""
-        weights = self.weights if weights is None else weights
-        logits = mix(weights.reshape(-1, len(table)), table)
-        return logits.reshape(*weights.shape[:2], -1)
+        """Return the (models, classes, n) logits for a (features, n) design matrix."""
+        return _logits(table, self.weights if weights is None else weights)
 
     def training_iou(self) -> Floats:
         """Return the (models, classes) soft IoU on the marked samples."""
         areas = self._weighted(self._samples.areas, _MARKS)
         return self._soft_iou(softmax(self.logits(self._table)), areas)
 
-    def cross_validated_iou(self) -> Floats:
-        """Return the (models, classes) soft IoU on examples that were left out."""
+    def _cross_validated_iou(self) -> Floats:
         folds, areas = self._samples.sources % _FOLDS, self._samples.areas
-        found = np.zeros((N_MODELS, *self._truth.shape), np.float32)
+        found = np.zeros((N_DESIGNS, *self._truth.shape), np.float32)
         for fold in np.unique(folds) if folds.any() else ():
             if self._samples.marked[folds != fold].any():
                 weights = self._fit(areas * (folds != fold), _FOLD_ITERATIONS)
@@ -108,39 +132,89 @@ class LogisticModels:
         weights = areas * totals ** (weighting.power - 1)
         return (weights / weights.sum()).astype(np.float32)
 
-    def _fit(self, areas: NDArray[np.float64], iterations: int) -> Floats:
-        """Minimise the cross-entropy by Nesterov's accelerated gradient descent.
+    def _rows_of(self, group: str) -> NDArray[np.intp]:
+        after = {"texture": TEXTURE, "position": POSITION}
+        after["surroundings"] = slice(N_SPATIAL, None)
+        rows = np.arange(len(self._table))
+        if group in after:
+            return rows[self.basis.size :][after[group]]
+        return rows[np.r_[getattr(self.basis, group)]]
 
-        Each step is preconditioned with a fixed bound on the Hessian.
-        """
-        table, size, designs = self._table, self.basis.size, _DESIGNS.values()
+    def _fit(self, areas: NDArray[np.float64], iterations: int) -> Floats:
+        """Return the weights of all the models, for samples of these areas."""
+        size, designs = self.basis.size, list(_DESIGNS.values())
         each = {x: self._weighted(areas, x) for x in (_BALANCED, _MARKS, _ALL)}
-        bounds = {x: _CURVATURE * inner(table * w, table) for x, w in each.items()}
-        used = np.zeros((N_MODELS, size + N_SPATIAL), bool)
-        for own, design in zip(used, designs, strict=True):
-            for name in design.functions:
-                own[getattr(self.basis, name)] = True
-            for rows in design.spatial:
-                own[size:][rows] = True
-        ridges = np.array([[x.ridge] * len(table) for x in designs], "f4")
-        used[:, size - 1], ridges[:, size - 1] = True, 1e-6  # the intercept
-        pairs = used[:, np.newaxis] & used[..., np.newaxis]
-        hessians = np.array([bounds[x.weighting] for x in designs], np.float64) * pairs
-        hessians += ridges[:, np.newaxis] * np.eye(len(table))
-        steps = (np.linalg.inv(hessians) * pairs).astype(np.float32)
-        shares = np.array([each[x.weighting] for x in designs])[:, np.newaxis]
-        weights: Any = np.zeros((N_MODELS, len(self._truth), len(table)), "f4")
-        weights[..., size - 1] = np.log(shares[:, 0] @ self._truth.T + 1e-4)
-        ahead = weights
-        for done in range(iterations):
-            errors = softmax(self.logits(table, ahead))
-            errors -= self._truth
-            errors *= shares
-            gradients = inner(errors.reshape(-1, table.shape[1]), table)
-            gradients = gradients.reshape(weights.shape)
-            new = ahead - (gradients + ridges[:, np.newaxis] * ahead) @ steps
-            ahead, weights = new + done / (done + 3) * (new - weights), new
-        return weights - weights.mean(axis=1, keepdims=True)
+        penalties = np.full((N_DESIGNS, len(self._table)), np.inf, np.float32)
+        for own, design in zip(penalties, designs, strict=True):
+            for group in design.features.split():
+                own[self._rows_of(group)] = design.penalty
+        penalties[:, size - 1] = 1e-6  # the intercept
+        shares = np.array([each[x.weighting] for x in designs])
+        weights = np.zeros((N_DESIGNS, len(self._truth), len(self._table)), "f4")
+        weights[..., size - 1] = np.log(shares @ self._truth.T + 1e-4)
+        shaded = np.array([x.shaded for x in designs])
+        for table, models in (self._table, ~shaded), (self._shaded, shaded):
+            weights[models, :, : len(table)] = fit_regressions(
+                table,
+                self._truth,
+                shares[models],
+                penalties[models, : len(table)],
+                weights[models, :, : len(table)],
+                iterations,
+            )
+        return weights
+
+
+def fit_regressions(
+    table: Floats,
+    truth: Floats,
+    shares: Floats,
+    penalties: Floats,
+    weights: Floats,
+    iterations: int,
+    offsets: Floats | None = None,
+) -> Floats:
+    """Minimise the cross-entropy by Nesterov's accelerated gradient descent.
+
+    Each step is preconditioned with a fixed bound on the Hessian.
+
+    Parameters
+    ----------
+    table, truth : (features, n) and (classes, n) ndarray
+        The design matrix, and 1 for each sample's class.
+    shares : (models, n) ndarray
+        Each sample's weight in each model's loss.
+    penalties : (models, features) ndarray
+        On the squared weights. One of infinity leaves a feature out.
+    weights : (models, classes, features) ndarray
+        Where to start. The result has this shape.
+    iterations : int
+    offsets : (classes, n) ndarray, optional
+        Logits to which those of the models are added.
+    """
+    used = np.isfinite(penalties)
+    penalties = np.where(used, penalties, 1)[:, np.newaxis]
+    keys = [x.tobytes() for x in shares]  # several models may weight the samples alike
+    distinct = dict(zip(keys, shares, strict=True))
+    bounds = {key: _CURVATURE * inner(table * x, table) for key, x in distinct.items()}
+    pairs = used[:, np.newaxis] & used[..., np.newaxis]
+    hessians = np.array([bounds[key] for key in keys], np.float64) * pairs
+    hessians += penalties * np.eye(len(table))
+    steps = (np.linalg.inv(hessians) * pairs).astype(np.float32)
+    ahead: Any = weights
+    for done in range(iterations):
+        logits = _logits(table, ahead)
+        errors = softmax(logits if offsets is None else logits + offsets)
+        errors -= truth
+        errors *= shares[:, np.newaxis]
+        gradients = inner(errors.reshape(-1, table.shape[1]), table)
+        new = ahead - (gradients.reshape(weights.shape) + penalties * ahead) @ steps
+        ahead, weights = new + done / (done + 3) * (new - weights), new
+    return weights - weights.mean(axis=1, keepdims=True)
+
+
+def _logits(table: Floats, weights: Floats) -> Floats:
+    return mix(weights.reshape(-1, len(table)), table).reshape(*weights.shape[:2], -1)
 
 
 def softmax(logits: Floats) -> Floats:

@@ -1,7 +1,7 @@
 """What is fitted to the training samples of one or more images."""
 
 from collections.abc import Sequence
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
@@ -11,11 +11,13 @@ from .._input.levels import WHITE
 from .._threads import mix
 from ..colour._components import MOST_UNPROJECTED, find_components
 from .class_groups import ClassGroups
-from .clustering import KernelDensity
+from .clipping import KnownColours
 from .colour_features import Codes, Floats, colour_features
-from .exposure import Exposure
-from .logistic import MODEL_NAMES, N_MODELS, LogisticModels
+from .density import KernelDensity
+from .exposure import Doubles, Exposure
+from .logistic import MODEL_NAMES, N_DESIGNS, LogisticModels
 from .sampling import Samples, subsample
+from .shade import in_shade
 from .superpixels import SPATIAL_FEATURES
 from .training_samples import FEWEST, TrainingSamples
 
@@ -36,13 +38,16 @@ SAMPLE_FEATURES = (
     "share of images",
     *(f"mean {name}" for name in SPATIAL_FEATURES),
     *(f"training IoU of {name}" for name in MODEL_NAMES),
+    *(f"cross-validated IoU of {name}" for name in MODEL_NAMES[:N_DESIGNS]),
+    *(f"share of {name} in the best models" for name in MODEL_NAMES[:N_DESIGNS]),
 )
 
 # Examples are fitted once for a batch, but an image's own marks while one waits.
-_SAMPLES, _ITERATIONS = 1000, 50
+_SAMPLES, _ITERATIONS = 2400, 50
 _QUICK_SAMPLES, _QUICK_ITERATIONS = 300, 16
 # Colour features that spread less than this over all classes are stretched, to a limit.
 _CLEAR, _HAZIEST = 1.0, 0.25
+_SHADE_CELL = 1.2  # in colour features: the grid of the density in shade
 _ABSURD = 1e9  # levels, which only a wrong guess at the units reaches
 
 
@@ -53,31 +58,40 @@ class FittedModel:
     ----------
     examples : sequence of TrainingSamples
         One for each image.
-    gains : sequence of float, optional
-        What brings each image's stored values to the first one's exposure. By default
-        they are estimated.
     own : bool, optional
         Whether the last image is the one to be classified.
+    base : FittedModel, optional
+        One whose images come before these.
     """
 
     def __init__(
         self,
         examples: Sequence[TrainingSamples],
-        gains: Sequence[float] | None = None,
         own: bool = False,
+        base: "FittedModel | None" = None,
     ) -> None:
-        if gains is None:
-            first = FittedModel(examples[:1], [1.0]) if examples[1:] else self
-            gains = [1.0, *(first.gain_for(x.exposure) for x in examples[1:])]
-        self.examples, self.gains, self.own = examples, gains, own
-        whites = [x.exposure.whites * g for x, g in zip(examples, gains, strict=True)]
-        self._scale = WHITE / np.max(whites, axis=0)[:, np.newaxis]
+        if base is None:
+            gains = [np.ones((len(examples[0].exposure.colours), 1))]
+            if others := examples[1:]:
+                # They keep their balance: how it varies is something to learn.
+                first = FittedModel(examples[:1])
+                gains += [first.gains_for(x.exposure, balance=False) for x in others]
+        else:
+            gains = [*base.gains, *(base.gains_for(x.exposure) for x in examples)]
+            examples = [*base.examples, *examples]
+        self.examples: Sequence[TrainingSamples] = examples
+        #: What brings each one's stored values to the first's exposure.
+        self.gains: list[Doubles] = gains
+        self.own, self._base = own, base
+        pairs = list(zip(examples, gains, strict=True))
+        white = np.max([x.exposure.whites * g.mean() for x, g in pairs], axis=0)
+        self._scale = WHITE / white[:, np.newaxis]
+        ceilings = np.max([x.exposure.ceiling * g for x, g in pairs], axis=0)
+        #: The (bands, 1) levels at which all the examples are clipped, or infinity.
+        self.ceilings = np.minimum(ceilings * self._scale, _ABSURD).astype(np.float32)
         parts = [
-            x.samples._replace(
-                colours=(x.samples.colours * (gain * self._scale)).astype(np.float32),
-                sources=x.samples.sources + source,
-            )
-            for source, (x, gain) in enumerate(zip(examples, gains, strict=True))
+            _in_levels(x.samples, gain * self._scale, source)
+            for source, (x, gain) in enumerate(pairs)
         ]
         if own:  # it counts as much as all the examples
             parts[-1] = parts[-1]._replace(
@@ -86,7 +100,7 @@ class FittedModel:
         samples, self._components = Samples.joined(parts), None
         if len(samples.colours) > MOST_UNPROJECTED:
             self._components = find_components(samples.colours.T[:: len(parts)]).T
-            samples = samples._replace(colours=mix(self._components, samples.colours))
+            samples = samples.recoloured(partial(mix, self._components))
         features = colour_features(samples.colours)
         self._clarity = np.sqrt(features.var(axis=1).sum()).clip(_HAZIEST, _CLEAR)
         self.groups = ClassGroups(samples.classes, features)
@@ -94,8 +108,8 @@ class FittedModel:
         self.samples = samples = _without_blind_pseudo_labels(samples, features, codes)
         self.codes = codes = self.groups.codes_of(samples.classes)
         size = max((_QUICK_SAMPLES if own else _SAMPLES) // len(self.groups), FEWEST)
-        kept, areas = subsample(2 * codes + samples.marked, samples.areas, size)
-        self._few = samples.some(kept)._replace(areas=areas)
+        kept, counts = subsample(2 * codes + samples.marked, np.ones(len(codes)), size)
+        self._few = samples.some(kept)._replace(areas=counts * samples.areas[kept])
         self._few_codes = codes[kept]
 
     def levels_of(self, stored: NDArray[Any]) -> Floats:
@@ -107,37 +121,58 @@ class FittedModel:
         """Return the colour features of levels, stretched if the classes are close."""
         return colour_features(levels) / self._clarity
 
-    def gain_for(self, exposure: Exposure) -> float:
-        """Return what brings another image to the first example's exposure."""
+    def restored(self, levels: Floats, clipped: NDArray[np.bool_]) -> Floats:
+        """Return levels as the examples would show them, given which are `clipped`."""
+        if self._components is not None:
+            return levels
+        if clipped.any():
+            levels = self._known.restored(levels, clipped)
+        return np.minimum(levels, self.ceilings)
 
-        def log_likelihood(stored: NDArray[Any]) -> Floats:
-            features = self.colour_features(self.levels_of(stored))
-            return self.densities[1].evaluate(features)[0].max(axis=0)
+    def gains_for(self, exposure: Exposure, balance: bool = True) -> Doubles:
+        """Return the gains that bring another image's bands to the examples'.
 
-        return exposure.gain_to(self.examples[0].exposure, log_likelihood)
+        They are all equal, unless the white `balance` is to be corrected too.
+        """
+
+        def log_likelihood(stored: Doubles, clipped: NDArray[np.bool_]) -> Floats:
+            levels = self.restored(self.levels_of(stored), clipped)
+            densities, _ = self.densities[1].evaluate(self.colour_features(levels))
+            return densities.max(axis=0)
+
+        return exposure.gains_to(self.examples[0].exposure, log_likelihood, balance)
 
     @cached_property
-    def densities(self) -> tuple[KernelDensity, KernelDensity]:
-        """The classes' densities: from the marked samples, and from all of them."""
+    def _known(self) -> KnownColours:
+        return KnownColours.among(self._few.colours, self._few.areas, self._few_codes)
+
+    @cached_property
+    def densities(self) -> tuple[KernelDensity, ...]:
+        """Each class's density of its marked samples, of all, and of all in shade."""
         few, codes = self._few, self._few_codes
         features = self.colour_features(few.colours)
-        marked = KernelDensity.fit(
-            features[:, few.marked], few.areas[few.marked], codes[few.marked]
+        shaded = self.colour_features(in_shade(few.colours))
+        return (
+            KernelDensity.fit(
+                features[:, few.marked], few.areas[few.marked], codes[few.marked]
+            ),
+            KernelDensity.fit(features, few.areas, codes),
+            KernelDensity.fit(shaded, few.areas, codes, _SHADE_CELL),
         )
-        return marked, KernelDensity.fit(features, few.areas, codes)
 
     @cached_property
     def logistic(self) -> LogisticModels:
         """The logistic regressions."""
         iterations = _QUICK_ITERATIONS if self.own else _ITERATIONS
-        return LogisticModels(self._few, self._few_codes, iterations)
-
-    @cached_property
-    def cross_validated_iou(self) -> Floats:
-        """The (models, classes) scores of the regressions, or 0 with one example."""
-        if len(self.examples) == 1:
-            return np.zeros((N_MODELS, len(self.groups)), np.float32)
-        return self.logistic.cross_validated_iou()
+        scores = None
+        if self.own:  # there is no time to cross-validate, so the examples' scores hold
+            scores = np.zeros((N_DESIGNS, len(self.groups)), np.float32)
+            if (base := self._base) is not None:
+                names = base.groups.names
+                scores[:, self.groups.codes_of(names)] = base.logistic.scores[
+                    :, base.groups.codes_of(names)
+                ]
+        return LogisticModels(self._few, self._few_codes, iterations, scores)
 
     @cached_property
     def class_features(self) -> Floats:
@@ -166,7 +201,16 @@ class FittedModel:
             rows += [means(samples.solid, areas)]
         rows += [np.log(each + 1e-4).std(axis=0), (each > 0).mean(axis=0)]
         rows += map(means, samples.spatial)
-        return np.array([*rows, *self.logistic.training_iou()], np.float32)
+        logistic = self.logistic
+        rows += [*logistic.training_iou(), *logistic.scores]
+        rows += list(np.outer(logistic.best, np.ones(len(self.groups))))
+        return np.array(rows, np.float32)
+
+
+def _in_levels(samples: Samples, scale: Doubles, source: int) -> Samples:
+    """Scale one image's stored values, and give its samples the image's number."""
+    scaled = samples.recoloured(lambda stored: (stored * scale).astype(np.float32))
+    return scaled._replace(sources=samples.sources + source)
 
 
 def _without_blind_pseudo_labels(

@@ -14,16 +14,16 @@ from .._tiled.packed import Packed
 from .._tiled.tiles import Tile, Tiles
 from ..colour._space import WorkingSpace
 from .decision import DecisionFunction
-from .inputs import Inputs
-from .model import FittedModel
-from .network import fitted_network
+from .examples import Examples
+from .exposure import Exposure
+from .ridges import REACH, at_pixels, ridge_cells
 from .superpixels import Superpixels
 
 _RESULT = np.dtype([("label", np.int64), ("doubt", np.float32)], align=True)
 
 
 def classify_in_tiles(
-    admitted: Admitted, examples: FittedModel, white_level: float | None
+    admitted: Admitted, examples: Examples, white_level: float | None
 ) -> tuple[Any, Any]:
     """Return the labels and their doubt, as Dask arrays that share their tasks.
 
@@ -32,19 +32,18 @@ def classify_in_tiles(
     """
     pixels = channels_last(admitted.image, admitted.band_axis)
     picture = admitted.picture(np.asarray(pixels[:1, :1]), None)
-    examples.examples[0].check(picture)
-    # From here on, only its shape is looked at.
-    picture = picture._replace(pixels=pixels, valid=None)
+    examples.model.examples[0].check(picture)
     options = Options.checked(white_level=white_level)
     stage = PixelStage.in_tiles(admitted, options, labels_only=False)
     graph, labels, decision = stage.graph(), stage.label_image(), None
     if len(graph):
-        inputs = Inputs.from_examples(Superpixels(picture, graph, labels), examples)
-        decision = inputs.decision_function(fitted_network())
+        superpixels = Superpixels(graph, labels)
+        exposure = Exposure.of(superpixels, picture.pixels.dtype)
+        decision = examples.decision_function(superpixels, exposure)
     tiles, space = Tiles(admitted), stage.plan.space
     parts = [labels.part(block) for block in tiles.blocks]
     classify = partial(_classify_block, space, decision)
-    result = tiles.paint(classify, space.smoothing.radius, parts, _RESULT)
+    result = tiles.paint(classify, REACH, parts, _RESULT)
     return result["label"], result["doubt"]
 
 
@@ -57,7 +56,9 @@ def _classify_block(
 ) -> NDArray[Any]:
     result = np.zeros(block.shape, _RESULT)
     if decision is not None:
-        plain = space.plain(tile.picture, block.within(tile.extent))
+        plain = space.plain(tile.picture, box := block.within(tile.extent))
+        cells = ridge_cells(tile.picture, space.levels, box)
+        ridges = at_pixels(cells, box.within(box))
         own = superpixels[block.slices]
-        result["label"] = decision.label(plain, own, result["doubt"])
+        result["label"] = decision.label(plain, ridges, own, result["doubt"])
     return result

@@ -10,14 +10,14 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from .._input.markers import Marks
+from .._input.markers import Marks, places_among
 from .._model.appearance import norm
 from .._model.grain import fine_grain
 from .._model.moments import means_of, variances_of
 from .._regions.edges import NONE
-from .colour_features import Codes, Floats
+from .colour_features import Codes
+from .pixels import Pixels
 from .sampling import stratified, subsample
-from .superpixels import Superpixels
 
 _COVERED = 0.4  # of a region: marks on this much of it label it
 # Otherwise this share of them must lie so far inside it, over the frame's side...
@@ -29,7 +29,7 @@ _DEVIATIONS, _SLACK = 2.0, 4.0
 _SMALLEST_SEED = 5e-4
 # Rival marks have one colour within so many of their standard deviations, and levels.
 _RIVAL_DEVIATIONS, _RIVAL_SLACK = 1.0, 3.0
-_POINTS, _MOST_RUNS = 1024, 30_000  # of marks that are looked at, beyond one to a run
+_MOST_RUNS = 30_000
 
 
 class MarkedPixels(NamedTuple):
@@ -38,7 +38,6 @@ class MarkedPixels(NamedTuple):
     places: NDArray[np.intp]  # raster indices
     codes: Codes  # each one's place among the marks' names
     counts: NDArray[np.float64]  # of the pixels that each stands for
-    colours: Floats  # (bands, pixels)
     overlaps: Codes  # each one's entry in `Overlaps`
 
 
@@ -52,30 +51,29 @@ class Overlaps(NamedTuple):
     labelled: NDArray[np.bool_]  # whether the class labels the superpixel
     seeds: Codes  # for each region, the class that may spread from it, or NONE
     contested: Codes  # regions that are labelled by classes of one colour
-    points: MarkedPixels
+    marked: MarkedPixels
 
 
-def find_overlaps(superpixels: Superpixels, marks: Marks) -> Overlaps:
-    """Lay markers on the superpixels."""
-    places, codes, weights = _some_of(marks)
-    holders, kinds = superpixels.regions_at(places), int(codes.max()) + 1
+def find_overlaps(pixels: Pixels, marks: Marks, count: int) -> Overlaps:
+    """Lay markers on the superpixels, going by about so many of their pixels."""
+    places, codes, weights = _some_of(marks, count)
+    superpixels, points = pixels.superpixels, pixels.at(places)
+    holders, kinds = points.regions, int(codes.max()) + 1
     keys, overlaps = np.unique(holders * np.int64(kinds) + codes, return_inverse=True)
     regions, classes = np.divmod(keys, kinds)
     counts: NDArray[Any] = np.bincount(overlaps, weights)
-    points = MarkedPixels(
-        places, codes, weights, superpixels.colours_at(places), overlaps
-    )
+    marked = MarkedPixels(places, codes, weights, overlaps)
 
     def mean(values: NDArray[Any]) -> NDArray[np.float64]:
         return np.bincount(overlaps, weights * values) / counts
 
-    (height, width), frame = superpixels.picture.shape, superpixels.scene.frame
+    (height, width), frame = pixels.picture.shape, superpixels.scene.frame
     rows, columns = np.divmod(places, width)
     depth, deep = max(round(_DEPTH * math.sqrt(frame)), 1), np.ones(len(places), bool)
     for step in (-depth, depth):
         below = (rows + step).clip(0, height - 1), columns
         beside = rows, (columns + step).clip(0, width - 1)
-        for others in (superpixels.labels[below], superpixels.labels[beside]):
+        for others in (pixels.labels[below], pixels.labels[beside]):
             deep &= (others == holders) | (others == NONE)
 
     working = superpixels.space.project(
@@ -116,22 +114,24 @@ def find_overlaps(superpixels: Superpixels, marks: Marks) -> Overlaps:
     )
     centres = np.array([mean(rows), mean(columns)])
     return Overlaps(
-        regions, classes, counts, centres, labelled, seeds, contested, points
+        regions, classes, counts, centres, labelled, seeds, contested, marked
     )
 
 
-def _some_of(marks: Marks) -> tuple[NDArray[np.intp], Codes, NDArray[np.float64]]:
+def _some_of(
+    marks: Marks, count: int
+) -> tuple[NDArray[np.intp], Codes, NDArray[np.float64]]:
     """Sample marked pixels, and return their raster indices, codes and weights.
 
     Every run gives one, unless there are very many, so that no small dab is missed.
     """
     runs, names = np.flatnonzero(marks.values), marks.names
-    codes, lengths = names.searchsorted(marks.values[runs]), marks.lengths[runs]
+    codes, lengths = places_among(names, marks.values[runs]), marks.lengths[runs]
     areas = lengths.astype(np.float64)
     if len(runs) > _MOST_RUNS:
         kept, areas = subsample(codes, areas, max(_MOST_RUNS // len(names), 1))
         runs, codes, lengths = runs[kept], codes[kept], lengths[kept]
-    wanted = max(_POINTS / len(names), 1) * areas / np.bincount(codes, areas)[codes]
+    wanted = max(count / len(names), 1) * areas / np.bincount(codes, areas)[codes]
     counts = np.minimum(np.ceil(wanted).astype(np.intp), lengths)
     owners, shares = stratified(counts)
     places = marks.starts[runs][owners] + (shares * lengths[owners]).astype(np.intp)

@@ -13,15 +13,13 @@ from .._pipeline.options import Options
 from .._pipeline.pixel_stage import PixelStage
 from .._threads import map_threads
 from .colour_features import Floats
-from .decision import confidence
+from .examples import Examples
+from .exposure import Exposure
 from .inputs import Inputs
-from .model import FittedModel
-from .network import MixtureNetwork, fitted_network
-from .superpixels import Superpixels
-from .training_samples import TrainingSamples, draw_samples
+from .network import fitted_network
+from .pixels import Pixels
+from .ridges import at_pixels
 from .watershed import split_contested
-
-_SAMPLES = 800  # of an example's marks, and as many of the rest of it
 
 
 class PreparedImage:
@@ -39,66 +37,54 @@ class PreparedImage:
         self._labels = stage.label_image("i2" if len(self._graph) < 2**15 else "i4")
 
     @cached_property
-    def superpixels(self) -> Superpixels:
-        """The superpixels, with their features. Some pixel must be unmasked."""
-        return Superpixels(self.picture, self._graph, self._labels)
+    def pixels(self) -> Pixels:
+        """The pixels with their superpixels. Some must be unmasked."""
+        return Pixels(self.picture, self._graph, self._labels, self._workers)
 
     def warm_up(self) -> None:
         """Do now what the first stroke would have to, for someone who is painting."""
         from skimage.segmentation import watershed  # noqa: F401
 
         if len(self._graph):
-            _ = self.superpixels.spatial, self.superpixels.by_position, fitted_network()
-
-    def training_samples(
-        self, marks: Marks, network: MixtureNetwork | None = None
-    ) -> TrainingSamples:
-        """Return this image's samples, as an example for other images.
-
-        The image is first classified from its own marks, which gives pseudo-labels.
-        `network` is one that is being fitted, in place of the package's own.
-        """
-        inputs, superpixels = self.inputs(marks, None), self.superpixels
-        decision = inputs.decision_function(network or fitted_network())
-
-        def pseudo_label(places: NDArray[np.intp]) -> tuple[NDArray[np.int64], Floats]:
-            if not len(places):
-                return places, np.empty(0, np.float32)
-            classes, margins = decision.decide(
-                superpixels.colours_at(places), superpixels.regions_at(places)
-            )
-            return classes, confidence(margins)
-
-        assert inputs.overlaps is not None
-        return draw_samples(superpixels, marks, inputs.overlaps, pseudo_label, _SAMPLES)
-
-    def inputs(self, marks: Marks | None, examples: FittedModel | None) -> Inputs:
-        """Return the network's inputs. There must be marks, examples or both."""
-        if marks is not None:
-            return Inputs.from_marks(self.superpixels, marks, examples)
-        assert examples is not None
-        return Inputs.from_examples(self.superpixels, examples)
+            superpixels = self.pixels.superpixels
+            _ = superpixels.spatial, superpixels.by_position, self.pixels.ridges
+            fitted_network()
 
     def classify(
-        self, marks: Marks | None, examples: FittedModel | None, doubt: Floats | None
+        self, marks: Marks | None, examples: Examples | None, doubt: Floats | None
     ) -> NDArray[Any]:
-        """Return each pixel's class, or 0 where it is masked. Fill in any `doubt`."""
+        """Return each pixel's class, or 0 where it is masked. Fill in any `doubt`.
+
+        There must be marks, examples or both.
+        """
         labels = np.zeros(self.picture.shape, np.int64)
         if not len(self._graph):
             return labels
-        inputs, superpixels = self.inputs(marks, examples), self.superpixels
-        decision = inputs.decision_function(fitted_network())
+        pixels = self.pixels
+        superpixels, ridges = pixels.superpixels, pixels.ridges
+        if marks is None:
+            assert examples is not None
+            exposure = Exposure.of(superpixels, self.picture.pixels.dtype)
+            decision, overlaps = examples.decision_function(superpixels, exposure), None
+        else:
+            inputs = Inputs.from_marks(
+                pixels, marks, examples.model if examples else None
+            )
+            offsets = examples.offsets_beside(inputs, superpixels) if examples else 0.0
+            decision = inputs.decision_function(fitted_network(), offsets)
+            overlaps = inputs.overlaps
 
         def label(strip: Box) -> None:
             labels[strip.slices] = decision.label(
                 superpixels.space.plain(self.picture, strip),
+                at_pixels(ridges, strip),
                 self._labels[strip.slices],
                 None if doubt is None else doubt[strip.slices],
             )
 
         map_threads(label, strips := strips_of(self.picture.shape), self._workers)
-        if marks is not None and inputs.overlaps is not None:
-            split_contested(labels, superpixels, marks, inputs.overlaps.contested)
+        if marks is not None and overlaps is not None:
+            split_contested(labels, pixels, marks, overlaps.contested)
             for strip in strips:  # marked pixels keep their classes
                 rows, columns, values = marks.within(strip)
                 labels[strip.slices][rows, columns] = values

@@ -1,6 +1,6 @@
 """Weighted samples of pixels, and deterministic ways to draw them."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -15,6 +15,8 @@ class Samples(NamedTuple):
     """Pixels with their classes. The last axis of every array is the samples."""
 
     colours: NDArray[Any]  # (bands, samples)
+    surroundings: NDArray[Any]  # likewise: the colours around each one's superpixel
+    ridges: NDArray[np.uint8]
     spatial: Floats  # the texture and position features of each one's superpixel
     classes: NDArray[np.int64]
     areas: NDArray[np.float64]  # that each stands for, as a share of its picture
@@ -26,6 +28,12 @@ class Samples(NamedTuple):
     @classmethod
     def joined(cls, parts: Sequence["Samples"]) -> "Samples":
         return cls._make(np.concatenate(x, axis=-1) for x in zip(*parts, strict=True))
+
+    def recoloured(self, change: Callable[[Any], NDArray[Any]]) -> "Samples":
+        """Apply a function to the colours, and to those of the surroundings."""
+        return self._replace(
+            colours=change(self.colours), surroundings=change(self.surroundings)
+        )
 
     def some(self, columns: Any) -> "Samples":
         return Samples._make(np.asarray(table)[..., columns] for table in self)

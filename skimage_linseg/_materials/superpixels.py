@@ -11,7 +11,6 @@ from .._compile import kernel
 from .._compile.vectors import maximum, minimum
 from .._graph.state import RegionGraph
 from .._input.blocks import Box, shelves_of
-from .._input.forms import Picture
 from .._model.appearance import norm
 from .._model.grain import fine_grain
 from .._model.moments import COUNT, means_of, variances_of
@@ -19,7 +18,8 @@ from .._regions.edges import NONE, Indices
 from .clustering import k_means, squared_distances, student_kernel
 from .colour_features import Floats, normalised_colour_features
 from .geodesics import CHANGE, FAR, STEP, Geodesics
-from .pooling import SoftPool
+from .pooling import LinkPool, SoftPool
+from .seeded import Growth, grow
 
 _TEXTURE_FEATURES = ("log deviation", "log fine grain")
 #: The rows of `Superpixels.spatial`: a superpixel's texture, and then its position.
@@ -44,14 +44,14 @@ _TOP, _LEFT, _BOTTOM, _RIGHT = range(4)
 
 
 class Superpixels:
-    """The superpixels of one image.
+    """The superpixels of one image. It keeps none of the pixels.
+
+    It is made from their graph, and from each pixel's superpixel, or -1 if masked.
 
     Attributes
     ----------
     graph : RegionGraph
         Their adjacency graph, with nothing merged.
-    labels : (rows, columns) array
-        Each pixel's superpixel, or -1 where it is masked.
     sizes, shares : (superpixels,) ndarray
         Their areas, in pixels and as shares of all that is not masked.
     colours : (bands, superpixels) ndarray
@@ -59,8 +59,8 @@ class Superpixels:
     colour_features : (bands + 1, superpixels) ndarray
     """
 
-    def __init__(self, picture: Picture, graph: RegionGraph, labels: Indices) -> None:
-        self.picture, self.graph, self.labels = picture, graph, labels
+    def __init__(self, graph: RegionGraph, labels: Indices) -> None:
+        self.graph, self._places = graph, _places_of(labels, len(graph))
         self.space, self.scene = graph.context.space, graph.context.scene
         moments = graph.regions.moments
         self.sizes = moments[:, COUNT]
@@ -72,32 +72,6 @@ class Superpixels:
 
     def __len__(self) -> int:
         return len(self.sizes)
-
-    def regions_at(self, places: NDArray[np.intp]) -> Indices:
-        """Return the superpixels at these raster indices."""
-        return self.labels.ravel()[places].astype(np.int32)
-
-    def colours_at(self, places: NDArray[np.intp]) -> Floats:
-        """Return (bands, n) colours at these raster indices, smoothed as a block is."""
-        picture, radius = self.picture, self.space.smoothing.radius
-        steps = np.arange(-radius, radius + 1)
-        rows, columns = np.divmod(places, picture.shape[1])
-        rows = _reflected(rows + steps[:, None], picture.shape[0]).repeat(len(steps), 1)
-        columns = _reflected((columns[:, None] + steps).ravel(), picture.shape[1])
-        valid = None if picture.valid is None else picture.valid[rows, columns]
-        patches = Picture(picture.pixels[rows, columns], valid)
-        plain = self.space.plain(patches, Box(radius, 0, radius + 1, len(columns)))
-        return plain[:, 0, radius :: len(steps)]
-
-    @cached_property
-    def _places(self) -> tuple[NDArray[np.float64], NDArray[np.int64]]:
-        """Each one's sums of rows, of columns and of border pixels; and its bounds."""
-        sums, bounds = np.zeros((len(self), 3)), np.zeros((len(self), 4), np.int64)
-        bounds[:, [_TOP, _LEFT]] = self.picture.shape
-        for strip in shelves_of(self.picture.shape):
-            rows = self.labels[strip.slices].astype(np.int32)
-            _measure(rows, strip.top, self.picture.shape[0], sums, bounds)
-        return sums, bounds
 
     def box_of(self, region: int) -> Box:
         """Return a superpixel's bounding box."""
@@ -146,6 +120,22 @@ class Superpixels:
         return SoftPool.of(members.reshape(_SIDE**2, -1), self.shares)
 
     @cached_property
+    def neighbours(self) -> LinkPool:
+        """The pool over each one's neighbours, by their shares of its outline."""
+        return LinkPool.of_neighbours(self.graph.regions, self.colour_features, False)
+
+    @cached_property
+    def surroundings(self) -> Floats:
+        """The (bands, superpixels) mean colours of the neighbours, in levels."""
+        alone = self.neighbours.pool(np.ones((1, len(self)), np.float32)) == 0
+        return np.where(alone, self.colours, self.neighbours.pool(self.colours))
+
+    @cached_property
+    def unseeded(self) -> Growth:
+        """The segments that they merge into, when no markers keep any apart."""
+        return grow(self.graph, np.full(len(self), NONE))
+
+    @cached_property
     def spatial(self) -> Floats:
         """The table of `SPATIAL_FEATURES`. None of them changes with the exposure."""
         regions, rim = self.graph.regions, self._places[0][:, _RIM]
@@ -166,8 +156,15 @@ class Superpixels:
         return np.array([*rows, np.log(common + 1e-3)], np.float32)
 
 
-def _reflected(indices: NDArray[np.intp], size: int) -> NDArray[np.intp]:
-    return (size - 1 - abs(size - 1 - abs(indices))).clip(0)
+def _places_of(
+    labels: Indices, count: int
+) -> tuple[NDArray[np.float64], NDArray[np.int64]]:
+    """Each one's sums of rows, of columns and of border pixels; and its bounds."""
+    sums, bounds = np.zeros((count, 3)), np.zeros((count, 4), np.int64)
+    bounds[:, [_TOP, _LEFT]] = height, width = labels.shape
+    for strip in shelves_of((height, width)):
+        _measure(labels[strip.slices].astype(np.int32), strip.top, height, sums, bounds)
+    return sums, bounds
 
 
 @kernel

@@ -12,21 +12,21 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._input.forms import Picture
-from .._input.markers import Marks
+from .._input.markers import Marks, places_among
 from .._regions.edges import NONE
 from .colour_features import Codes
 from .exposure import Exposure
 from .overlaps import Overlaps
+from .pixels import Pixels
 from .sampling import Samples, stratified, subsample
-from .superpixels import Superpixels
 
 #: Given raster indices, returns a class for each or 0, and a confidence from 0 to 1.
 PseudoLabeller = Callable[
     [NDArray[np.intp]], tuple[NDArray[np.int64], NDArray[np.floating]]
 ]
 
-_CANDIDATES = 16  # pixels that are pseudo-labelled, for each sample that is kept
-_MOST = 2**20  # that are tried in all, however much is masked
+_MOST = 2**20  # pixels that are tried for a pseudo-label, however much is masked
+_TINY_PATCH = 1e-4  # of a picture: smaller ones are sampled no more densely
 FEWEST = 8  # samples of each class, both marked and pseudo-labelled
 
 
@@ -51,56 +51,80 @@ class TrainingSamples(NamedTuple):
             )
 
 
-def draw_samples(
-    superpixels: Superpixels,
-    marks: Marks,
-    overlaps: Overlaps,
-    pseudo_label: PseudoLabeller,
-    size: int,
-) -> TrainingSamples:
-    """Take about `size` samples of the marks, and as many from the rest."""
-    names, points, pixels = (
-        marks.names,
-        overlaps.points,
-        math.prod(superpixels.picture.shape),
-    )
-    count = min(
-        round(_CANDIDATES * size * pixels / superpixels.sizes.sum()), pixels, _MOST
-    )
-    places = (stratified(np.array([count]))[1] * pixels).astype(np.intp)
-    places = places[(superpixels.regions_at(places) != NONE) & (marks.at(places) == 0)]
-    predicted, confidence = pseudo_label(places)
-    known = (predicted > 0) & (confidence > 0)
-    places = np.append(points.places, places[known])
-    codes = np.append(points.codes, names.searchsorted(predicted[known]))
-    areas = np.append(points.counts, confidence[known] * (pixels / count))
-    marked, regions = (
-        np.arange(len(places)) < len(points.places),
-        superpixels.regions_at(places),
-    )
-    solid = _in_majority(regions, codes, areas)
-    solid[marked] &= overlaps.labelled[points.overlaps]
-    kept, areas = subsample(2 * codes + marked, areas, max(size // len(names), FEWEST))
+class Labelled(NamedTuple):
+    """Pixels with classes, of which the samples are a few."""
+
+    places: NDArray[np.intp]  # raster indices
+    codes: Codes  # each one's place among the marks' names
+    areas: NDArray[np.float64]  # this and the next two are as in `Samples`
+    marked: NDArray[np.bool_]
+    solid: NDArray[np.bool_]
+    #: The share of the picture that lies in its superpixel, and is labelled as it is.
+    patches: NDArray[np.float64]
+
+    @classmethod
+    def of(
+        cls,
+        pixels: Pixels,
+        marks: Marks,
+        overlaps: Overlaps,
+        pseudo_label: PseudoLabeller,
+        size: int,
+    ) -> "Labelled":
+        """Take the marked pixels of `overlaps`, and about `size` of the others."""
+        own, whole = overlaps.marked, pixels.superpixels.sizes.sum()
+        area = math.prod(pixels.picture.shape)
+        count = min(round(size * area / whole), area, _MOST)
+        places = (stratified(np.array([count]))[1] * area).astype(np.intp)
+        places = places[(pixels.regions_at(places) != NONE) & (marks.at(places) == 0)]
+        predicted, confidence = pseudo_label(places)
+        known = (predicted > 0) & (confidence > 0)
+        places = np.append(own.places, places[known])
+        codes = np.append(own.codes, places_among(marks.names, predicted[known]))
+        areas = np.append(own.counts, confidence[known] * (area / count)) / whole
+        marked = np.arange(len(places)) < len(own.places)
+        regions = pixels.regions_at(places)
+        keys = regions * (codes.max() + np.int64(1)) + codes
+        _, pairs = np.unique(keys, return_inverse=True)
+        patches = np.bincount(pairs, areas).astype(float)[pairs]
+        solid = 2 * patches > np.bincount(regions, areas)[regions]
+        solid[marked] &= overlaps.labelled[own.overlaps]
+        patches[marked] = overlaps.counts[own.overlaps] / whole
+        return cls(places, codes, areas, marked, solid, patches)
+
+    def some(self, size: int) -> "Labelled":
+        """Resample to about `size` marked pixels, and as many others.
+
+        Those of small patches are kept more often, and stand for less area. So no short
+        stroke is missed.
+        """
+        interest = (self.patches + _TINY_PATCH) ** -0.5
+        most = max(size // (self.codes.max() + 1), FEWEST)
+        kept, drawn = subsample(
+            2 * self.codes + self.marked, self.areas * interest, most
+        )
+        found = Labelled._make(table[kept] for table in self)
+        return found._replace(areas=drawn / interest[kept])
+
+
+def training_samples(pixels: Pixels, marks: Marks, own: Labelled) -> TrainingSamples:
+    """Read the colours and the features of some labelled pixels."""
+    superpixels, picture = pixels.superpixels, pixels.picture
+    colours, ridges, regions = pixels.at(own.places)
     samples = Samples(
-        superpixels.space.as_stored(superpixels.colours_at(places[kept])),
-        superpixels.spatial[:, regions[kept]],
-        names[codes[kept]],
-        areas / superpixels.sizes.sum(),
-        marked[kept],
-        solid[kept],
-        np.zeros(len(kept), np.intp),
+        colours,
+        superpixels.surroundings[:, regions],
+        ridges,
+        superpixels.spatial[:, regions],
+        marks.names[own.codes],
+        own.areas,
+        own.marked,
+        own.solid,
+        np.zeros(len(regions), np.intp),
     )
-    picture = superpixels.picture
     return TrainingSamples(
-        samples, Exposure.of(superpixels), picture.pixels.shape[-1], picture.bands
+        samples.recoloured(superpixels.space.as_stored),
+        Exposure.of(superpixels, picture.pixels.dtype),
+        picture.pixels.shape[-1],
+        picture.bands,
     )
-
-
-def _in_majority(
-    regions: NDArray[np.integer], codes: Codes, areas: NDArray[np.float64]
-) -> NDArray[np.bool_]:
-    """Return whether each sample's class holds most of its superpixel."""
-    _, pairs = np.unique(
-        regions * (codes.max() + np.int64(1)) + codes, return_inverse=True
-    )
-    return 2 * np.bincount(pairs, areas)[pairs] > np.bincount(regions, areas)[regions]

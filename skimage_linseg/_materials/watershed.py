@@ -12,7 +12,7 @@ from .._input.forms import Picture
 from .._input.markers import Marks
 from ..colour._space import WorkingSpace
 from .colour_features import Codes
-from .superpixels import Superpixels
+from .pixels import Pixels
 
 _COARSE_PIXELS = 2**16  # a larger area is flooded on a coarser grid first
 _TILE = 16  # cells of that grid, along each side of a part that is flooded again
@@ -22,13 +22,14 @@ Flags = NDArray[np.bool_]
 
 
 def split_contested(
-    labels: NDArray[Any], superpixels: Superpixels, marks: Marks, contested: Codes
+    labels: NDArray[Any], pixels: Pixels, marks: Marks, contested: Codes
 ) -> None:
     """Overwrite the (rows, columns) `labels` within the `contested` superpixels."""
+    superpixels = pixels.superpixels
     for region in contested.tolist():
         # With a margin, so that the slopes at the region's edge are true.
-        box = superpixels.box_of(region).grown(1, superpixels.picture.shape)
-        inside = superpixels.labels[box.slices] == region
+        box = superpixels.box_of(region).grown(1, pixels.picture.shape)
+        inside = pixels.labels[box.slices] == region
         rows, columns, values = marks.within(box)
         own = inside[rows, columns]
         if np.count_nonzero(own) == superpixels.sizes[region]:
@@ -36,9 +37,7 @@ def split_contested(
         names, codes = np.unique(values[own], return_inverse=True)
         codes = (codes + 1).astype(np.min_scalar_type(len(names)))
         seeds = rows[own], columns[own], codes
-        shared = _share_out(
-            superpixels.picture.crop(box), superpixels.space, inside, seeds
-        )
+        shared = _share_out(pixels.picture.crop(box), superpixels.space, inside, seeds)
         found = np.append(0, names).astype(labels.dtype).take(shared)
         np.copyto(labels[box.slices], found, where=inside)
 

@@ -11,7 +11,7 @@ from PIL import Image, ImageDraw
 
 from skimage_linseg import find_materials
 from skimage_linseg._cli import main
-from skimage_linseg._materials.prepared import PreparedImage
+from skimage_linseg._materials.examples import Summary
 from skimage_linseg.io._markers.images import read_strokes
 
 IMAGE, TRUTH, MARKERS = tray(0)
@@ -69,10 +69,8 @@ def test_a_batch_from_one_example(monkeypatch):
     for name, (image, *_) in trays.items():
         save(f"in/{name}", image)
     save("in/bare.png", tray(5, paints=0)[0])
-    drawn, draw = [], PreparedImage.training_samples
-    monkeypatch.setattr(
-        PreparedImage, "training_samples", lambda *x: drawn.append(1) or draw(*x)
-    )
+    drawn, draw = [], Summary.of
+    monkeypatch.setattr(Summary, "of", lambda *x: drawn.append(1) or draw(*x))
     arguments = ["in", "--example", "e.png", "m.png", "--table", "--workers", "2"]
     assert main(arguments) == 0
     assert len(drawn) == 1

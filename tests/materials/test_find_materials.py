@@ -5,7 +5,7 @@ from scipy import ndimage
 from skimage import data
 
 from skimage_linseg import find_materials, region_models
-from skimage_linseg._materials.prepared import PreparedImage
+from skimage_linseg._materials.examples import Summary
 
 IMAGE, TRUTH, MARKERS = tray(0)
 
@@ -103,10 +103,8 @@ def test_markers_add_to_examples_and_overrule_them():
 
 def test_an_example_is_worked_through_once_until_it_changes(monkeypatch):
     photo, _, markers = tray(11)
-    drawn, draw = [], PreparedImage.training_samples
-    monkeypatch.setattr(
-        PreparedImage, "training_samples", lambda *x: drawn.append(1) or draw(*x)
-    )
+    drawn, draw = [], Summary.of
+    monkeypatch.setattr(Summary, "of", lambda *x: drawn.append(1) or draw(*x))
     before = [find_materials(IMAGE, examples=[(photo, markers)]) for _ in range(3)]
     assert len(drawn) == 1
     markers *= 2

@@ -1,4 +1,4 @@
-"""Batches of pictures from one set-up: lesions, specks, mottling, stains and cover."""
+"""Batches of pictures from one set-up: lesions, specks, stains, cracks and cover."""
 
 from pathlib import Path
 
@@ -146,4 +146,38 @@ def _subject(picture: LayeredScene) -> None:
     picture.shade(0.2)
 
 
-_MAKERS = _leaf, _leaf, _sore, _cover, _mottle, _specks, _subject, _sky, _specks
+def _cracked(picture: LayeredScene) -> None:
+    """Lines on a grainy ground, which has stains and grit of the same colour."""
+    batch, rng = picture.batch, picture.rng
+    ground = paint(batch, True) * 0.6
+    picture.ground(ground)
+    change = log_uniform(batch, 0.12, 0.65) ** batch.choice([1, 1, 1, -1])
+    colour = ground * change * np.exp(shift(batch, 0.1))
+    if batch.random() < 0.6:
+        outline = [outlines.patches, outlines.spots][batch.integers(2)]
+        stain = ground * change ** batch.uniform(0.3, 1)
+        picture.layer(outline, picture.all, None, stain, soft=0.7)
+    picture.layer(outlines.cracks, picture.all, 2, colour, soft=0.5)
+    grain = swirls(picture.shape, log_uniform(batch, 1.5, 5), rng)
+    picture.light *= np.exp(log_uniform(batch, 0.02, 0.25) * grain)[..., None]
+    picture.shade(0.2)
+
+
+def _land(picture: LayeredScene) -> None:
+    """Kinds of land from above. Each has several looks, and some are much alike."""
+    batch = picture.batch
+    colours = [paint(batch, True) * 0.6]
+    picture.ground(colours[0], cluttered=0.15)
+    for label in range(2, batch.integers(4, 7)):
+        colours.append(changed(colours[batch.integers(len(colours))], batch, 0.15))
+        outline = [outlines.patches, outlines.parcels][batch.integers(2)]
+        for _ in range(batch.integers(1, 3)):
+            colour = colours[-1] * np.exp(shift(batch, 0.25))
+            picture.layer(outline, picture.all, label, colour, 0.2, variety=0.08)
+    picture.shade(0.1)
+
+
+_MAKERS = (
+    *(_leaf, _leaf, _sore, _sore, _cover, _cover, _mottle, _specks, _specks),
+    *(_subject, _subject, _sky, _leaf, _cracked, _land),
+)

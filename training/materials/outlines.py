@@ -83,6 +83,41 @@ def plants(within: Array, batch: Random, rng: Random) -> Array:
     return _depth(within.shape, shapes)
 
 
+def cracks(within: Array, batch: Random, rng: Random) -> Array:
+    """A few thin, wandering lines, with branches: cracks, roots or scratches."""
+    half, wander = log_uniform(batch, 0.5, 3.5), log_uniform(batch, 0.08, 0.5)
+    branching, shapes = batch.choice([0, 2, 6]), []
+    starts = list(_places(within, rng.integers(1, batch.choice([2, 3, 7])), batch, rng))
+    for index in range(len(starts) + rng.poisson(branching)):
+        count = int(len(within) / 4 * rng.uniform(0.3, 1.8))
+        turns = rng.normal(0, wander, count)
+        angles = rng.uniform(0, 7) + turns + turns.cumsum() / 4
+        along = np.c_[np.cos(angles), np.sin(angles)]
+        path = 4 * along.cumsum(axis=0)
+        path += starts[index] - path[rng.integers(count)]
+        starts.append(path[rng.integers(count)])
+        widths = half * np.exp(rng.normal(0, 0.25) + rng.normal(0, 0.3, (count, 1)))
+        across = widths * along[:, ::-1] * [-1, 1]
+        shapes.append(np.vstack([path + across, (path - across)[::-1]]))
+    return _depth(within.shape, shapes)
+
+
+def parcels(within: Array, batch: Random, rng: Random) -> Array:
+    """Fields, roofs or roads: straight-sided things that keep one bearing."""
+    side, length = log_uniform(batch, 0.03, 0.25), log_uniform(batch, 1, 12)
+    cover = log_uniform(batch, 0.08, 0.4) * np.exp(rng.normal(0, 0.5))
+    square, turn = np.array([[-1, -1], [-1, 1], [1, 1], [1, -1]]) / 2, rng.uniform(0, 7)
+    shapes = [
+        square
+        * [length**0.8, length**-0.4]
+        * (len(within) * side * np.exp(rng.normal(0, 0.3, 2)))
+        @ _rotation(turn + np.pi / 2 * rng.integers(2) + rng.normal(0, 0.1))
+        + place
+        for place in _places(within, int(np.clip(cover / side**2, 1, 80)), batch, rng)
+    ]
+    return _depth(within.shape, shapes)
+
+
 def subjects(within: Array, batch: Random, rng: Random) -> Array:
     """A few large things: leaves, limbs, fruit or flowers."""
     most, size = batch.choice([1, 1, 2, 4]), log_uniform(batch, 0.15, 0.42)

@@ -6,6 +6,7 @@ import cv2
 import numpy as np
 
 from skimage_linseg._input.markers import as_marks
+from skimage_linseg._materials.examples import Examples, Summary
 from skimage_linseg._materials.model import FittedModel
 from skimage_linseg._materials.network import MixtureNetwork
 from skimage_linseg.evaluation import Scene
@@ -13,7 +14,7 @@ from skimage_linseg.evaluation import Scene
 from ..scenes.chance import Array, Random
 from . import plain
 from .marking import marked
-from .tasks import Task, by_examples, by_strokes, prepared, task_of
+from .tasks import Task, by_examples, by_strokes, pixels_of, task_of
 
 _SEED = 60_000
 _LEAST_SIDE = 30  # pixels
@@ -67,7 +68,7 @@ def _model_of(example: Scene, network: MixtureNetwork, rng: Random) -> FittedMod
     markers = (
         example.truth if rng.random() < 0.3 else marked(example.truth, rng, rng, 2)
     )
-    return FittedModel([prepared(example).training_samples(as_marks(markers), network)])
+    return Examples([Summary.of(pixels_of(example), as_marks(markers), network)]).model
 
 
 def _inside(area: Array, rng: Random) -> tuple[slice, ...] | None:

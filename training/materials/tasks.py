@@ -6,10 +6,14 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from skimage_linseg._input.forms import as_picture
-from skimage_linseg._input.markers import as_marks
+from skimage_linseg._input.markers import Marks, as_marks, places_among
+from skimage_linseg._materials.examples import Examples, Summary
+from skimage_linseg._materials.exposure import Exposure
 from skimage_linseg._materials.features import Features
+from skimage_linseg._materials.inputs import Inputs
 from skimage_linseg._materials.model import FittedModel
 from skimage_linseg._materials.network import MixtureNetwork
+from skimage_linseg._materials.pixels import Pixels, Points
 from skimage_linseg._materials.prepared import PreparedImage
 from skimage_linseg._materials.sampling import stratified, subsample
 from skimage_linseg.evaluation import Scene
@@ -22,6 +26,7 @@ from ..scenes.render import cached_render
 from ..scenes.thin import thin_scene
 from . import plain
 from .batches import cached_batch, kind_of
+from .lighting import relit
 from .marking import marked
 from .truths import by_a_colour_rule, joined, nearest_classes
 
@@ -65,38 +70,34 @@ def task_of(
     if rng.random() < _TWINS:
         sigma = rng.uniform(1, 2.5)
         scenes = [alter.noisy(scene, sigma, rng) for _ in range(2)]
-    images = [prepared(copy) for copy in scenes]
-    inputs, superpixels = (
-        [x.inputs(marks, examples) for x in images],
-        images[0].superpixels,
-    )
+    images = list(map(pixels_of, scenes))
+    inputs = [_inputs(x, marks, examples) for x in images]
     names, truth = inputs[0].model.groups.names, scene.truth.ravel()
     known = np.isin(truth, names)
     free = known if markers is None else known & (markers.ravel() == 0)
     if len(names) < 2 or np.count_nonzero(free) < _PIXELS:
         return []
-    given = np.bincount(names.searchsorted(truth[known & ~free]), minlength=len(names))
+    given = np.bincount(places_among(names, truth[known & ~free]), minlength=len(names))
     places, whole = np.flatnonzero(free), np.count_nonzero(known)
     each = len(places) / whole / _POOL
     places = places[(stratified(np.array([_POOL]))[1] * len(places)).astype(int)]
-    codes, sizes = (
-        names.searchsorted(truth[places]),
-        superpixels.sizes[superpixels.regions_at(places)],
-    )
+    codes, first = places_among(names, truth[places]), images[0]
+    sizes = first.superpixels.sizes[first.regions_at(places)]
     # Small classes and small regions are looked at more closely, and weigh less for it.
     interest = 1 / _POOL + 1 / sizes / np.sum(1 / sizes) / 2
     interest += 1.5 / (len(names) * np.bincount(codes)[codes])
     kept, drawn = subsample(0 * codes, interest, _PIXELS)
     places, copies = places[kept], []
     # Over an area a pixel's own noise evens out, so all copies get the first one's.
-    stored = superpixels.space.as_stored(superpixels.colours_at(places))
+    points = first.at(places)
+    stored = first.space.as_stored(points.colours)
     for found, own in zip(images, inputs, strict=True):
-        regions, classifiers = found.superpixels.regions_at(places), own.model.logistic
-        colours = own.model.levels_of(own.colours.gain * stored)
-        table = classifiers.table(colours, found.superpixels.spatial[:, regions])
-        scores = classifiers.logits(table).clip(-1e3, 1e3).astype(np.float16)
+        to_stored = found.space.as_stored(np.eye(len(points.colours), dtype="f4"))
+        colours = np.float32(np.linalg.pinv(to_stored) @ stored)
+        regions = found.regions_at(places)
+        scores = own.expert_logits(Points(colours, points.ridges, regions))
         features = own.features._replace(pairs=own.features.pairs.astype(np.float16))
-        copies.append(NoisyCopy(features, scores, regions))
+        copies.append(NoisyCopy(features, np.float16(scores.clip(-1e3, 1e3)), regions))
     areas = np.float32(drawn / interest[kept] * each)
     return [Task(copies, codes[kept], areas, np.float32(given / whole), source)]
 
@@ -119,18 +120,19 @@ def by_examples(
         markers = scene.truth
         if not whole:
             markers = marked(scene.truth, np.random.default_rng(style), rng, **manner)
-        samples.append(prepared(scene).training_samples(as_marks(markers), network))
+        samples.append(Summary.of(pixels_of(scene), as_marks(markers), network))
     for index, scene in enumerate(scenes[: 1 + (len(scenes) > 3)]):
         markers, others = None, samples.copy()
         if len(scenes) > 3:
             del others[index]
         if rng.random() < 0.15:  # things lie elsewhere, or fill the picture
             scene = _cropped(scene, rng)
+        scene = relit(scene, rng)
         if rng.random() < 0.15:  # corrections, or a class that the examples lack
             markers = marked(scene.truth, rng, rng, most=2)
             markers *= (rng.random(256) < 0.6)[markers]
         name = f"{source}, {'masks' if whole else 'examples'}"
-        tasks += task_of(scene, markers, FittedModel(others), rng, name)
+        tasks += task_of(scene, markers, Examples(others).model, rng, name)
     return tasks
 
 
@@ -260,5 +262,14 @@ def _cropped(scene: Scene, rng: Random, largest: float = 0.45) -> Scene:
     return Scene(scene.image[crop], scene.truth[crop])
 
 
-def prepared(scene: Scene) -> PreparedImage:
-    return PreparedImage(as_picture(scene.image, alpha=False))
+def pixels_of(scene: Scene) -> Pixels:
+    return PreparedImage(as_picture(scene.image, alpha=False)).pixels
+
+
+def _inputs(
+    pixels: Pixels, marks: Marks | None, examples: FittedModel | None
+) -> Inputs:
+    if marks is not None:
+        return Inputs.from_marks(pixels, marks, examples)
+    exposure = Exposure.of(pixels.superpixels, pixels.picture.pixels.dtype)
+    return Inputs.from_examples(pixels.superpixels, exposure, examples)

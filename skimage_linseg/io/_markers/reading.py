@@ -147,7 +147,7 @@ def _legend_of_shapes(drawing: Drawing) -> Legend:
 
 def _numbered(strokes: Strokes, zero_is_class: bool) -> tuple[Strokes, Legend]:
     """Turn the codes of colours into numbers from 1, and check any other values."""
-    present = as_marks(strokes.values, may_be_blank=zero_is_class).names.tolist()
+    present = sorted(as_marks(strokes.values, zero_is_class).names.tolist())
     if strokes.painted:
         values = np.searchsorted(present, strokes.values, "right").astype(np.int16)
         colours = {n: code - 1 for n, code in enumerate(present, 1)}
