@@ -8,17 +8,19 @@ from typing import Any, NamedTuple
 import classifiers
 import numpy as np
 from PIL import Image
-from scenes import Array, noisy, read_labelled
+from scenes import Array, noisy, read_labelled, under_shadows
 from scipy.stats import spearmanr
 from tables import Run, print_table
 
-from skimage_linseg import find_materials
+from skimage_linseg import find_materials, measure
 from skimage_linseg.evaluation import Scene
 
 KINDS = "weeds", "coffee", "wheat", "clouds", "flowers", "wounds"
+HARDER = "aerial", "cracks"
 STROKES, DABS, MASKS = WAYS = "Strokes", "Strokes on examples", "Masks on examples"
 _COUNTS = 1, 2, 5  # of examples
 _COPIES, _NOISE = 6, 2  # levels
+_CASTS = (1, 0.92, 0.84), (0.84, 0.92, 1)
 
 
 class Marked(NamedTuple):
@@ -46,8 +48,8 @@ METHODS: dict[str, tuple[Any, Any]] = {
 
 @cache
 def read(run: Run, kind: str, part: str) -> list[Marked]:
-    folder, step = run.data / "field" / kind / part, 4 if run.tiny else 1
-    found = []
+    folder = run.data / ("field-harder" if kind in HARDER else "field") / kind / part
+    found, step = [], 4 if run.tiny else 1
     for scene in read_labelled(folder)[: 3 if run.tiny else None]:
         dabs = np.asarray(Image.open(folder / f"{scene.name}.marks.png"))
         found.append(
@@ -83,8 +85,10 @@ def scores(classify: Any, pictures: Sequence[Marked]) -> tuple[float, float]:
     return float(np.mean(overlaps)), float(np.mean(errors[present] / areas[present]))
 
 
-def _cases(run: Run, method: Any, way: str) -> Iterator[tuple[Any, list[Marked]]]:
-    for kind in run.some(KINDS):
+def _cases(
+    run: Run, method: Any, way: str, kinds: Sequence[str] = KINDS
+) -> Iterator[tuple[Any, list[Marked]]]:
+    for kind in run.some(kinds):
         yield (
             taught(method, way, read(run, kind, "examples")),
             read(run, kind, "pictures"),
@@ -112,6 +116,65 @@ def field(run: Run) -> None:
                     ]
                 )
         print_table("IoU on field", [way, *run.some(KINDS), "Mean", "Area error"], rows)
+
+
+def harder(run: Run) -> None:
+    rows = []
+    for way in DABS, MASKS:
+        for name in "find_materials", "Regression":
+            cases = _cases(run, METHODS[name], way, HARDER)
+            rows.append([way, name, *(scores(*x)[0] for x in cases)])
+    print_table("IoU on field-harder", ["Marks", "Method", *run.some(HARDER)], rows)
+
+
+def light(run: Run) -> None:
+    """The pictures are relit, and the examples are not."""
+
+    def overlaps(classify: Any, pictures: Sequence[Marked]) -> list[float]:
+        def under(change: Callable[[Array, int], Array]) -> float:
+            relit = [
+                x._replace(image=change(x.image, i)) for i, x in enumerate(pictures)
+            ]
+            return scores(classify, relit)[0]
+
+        casts = (under(lambda x, _, g=g: np.uint8(np.rint(x * g))) for g in _CASTS)
+        return [under(lambda x, _: x), min(casts), under(under_shadows)]
+
+    rows, lights = [], ("As taken", "The worse cast", "Drawn shadows")
+    for name in "find_materials", "Regression":
+        table = np.transpose([overlaps(*x) for x in _cases(run, METHODS[name], DABS)])
+        rows += [
+            [name, x, *_cells(own, 3)] for x, own in zip(lights, table, strict=True)
+        ]
+    headers = ["Method", "Light", *run.some(KINDS), "Mean"]
+    print_table("IoU by strokes on examples, in another light", headers, rows)
+
+
+def _ground_of(pictures: Sequence[Marked]) -> tuple[range, int | None]:
+    """Return a kind's classes, and the ground if its percentages leave that out."""
+    classes = range(1, 1 + max(int(x.truth.max()) for x in pictures))
+    return classes, 1 if len(classes) > 2 else None
+
+
+def concordance(run: Run) -> None:
+    def of_last_class(classify: Any, pictures: Sequence[Marked]) -> float:
+        classes, ground = _ground_of(pictures)
+        labels = (classify(x.image, x.dabs) for x in pictures)
+        truth = (x.truth for x in pictures)
+        table = measure.agreement(labels, truth, classes=classes, ground=ground)
+        return float(table["concordance"][len(classes) - 1])
+
+    rows = [
+        [
+            way,
+            name,
+            *_cells([of_last_class(*x) for x in _cases(run, METHODS[name], way)]),
+        ]
+        for way in (DABS, MASKS)
+        for name in ("find_materials", "Regression")
+    ]
+    headers = ["Marks", "Method", *run.some(KINDS), "Mean"]
+    print_table("Concordance of the percentages", headers, rows)
 
 
 def more_examples(run: Run) -> None:
@@ -204,3 +267,39 @@ def doubt(run: Run) -> None:
     ]
     title = "Spearman's correlation of mean doubt with the share of wrong pixels"
     print_table(title, ["Marks", *run.some(KINDS), "Mean"], rows)
+
+
+def percent_doubt(run: Run) -> None:
+    """From each example alone, and from all five."""
+
+    def figures(examples: Sequence[Marked], pictures: Sequence[Marked]) -> list[float]:
+        classify = ours([(x.image, x.dabs) for x in examples], return_doubt=True)
+        (classes, ground), rows = _ground_of(pictures), []
+        table = partial(measure.material_table, classes=classes, ground=ground)
+        for image, truth, _ in pictures:
+            labels, doubts = classify(image)
+            found = table(labels * (truth > 0), doubt=doubts)
+            error = abs(
+                found["percent"] - table(truth)["percent"][: len(found["label"])]
+            )
+            rows.append(
+                [x[-1] for x in (error, found["percent_doubt"], found["doubt"])]
+            )
+        errors, points, means = np.nan_to_num(rows, nan=100).T
+        correlations = (spearmanr(errors, x).statistic for x in (points, means))
+        return [*correlations, np.mean(errors <= points)]
+
+    rows, names = [], ("percent_doubt", "Mean doubt", "Share of errors within it")
+    for count in "One", "Five":
+        table = []
+        for kind in run.some(KINDS):
+            examples, pictures = (
+                read(run, kind, "examples"),
+                read(run, kind, "pictures"),
+            )
+            sets = [[x] for x in run.some(examples)] if count == "One" else [examples]
+            table.append(np.mean([figures(x, pictures) for x in sets], axis=0))
+        columns = zip(names, np.transpose(table), strict=True)
+        rows += [[count, name, *_cells(own)] for name, own in columns]
+    title = "Spearman's correlation with the percentage's error"
+    print_table(title, ["Examples", "Measure", *run.some(KINDS), "Mean"], rows)

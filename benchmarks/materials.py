@@ -12,7 +12,17 @@ from itertools import permutations
 
 import numpy as np
 from classifiers import random_walker
-from field import METHODS, doubt, field, flicker, more_examples
+from field import (
+    METHODS,
+    concordance,
+    doubt,
+    field,
+    flicker,
+    harder,
+    light,
+    more_examples,
+    percent_doubt,
+)
 from scenes import Array, exposed, mosaic, read_labelled, repeated_paints
 from scipy import ndimage
 from scipy.optimize import linear_sum_assignment
@@ -180,5 +190,14 @@ def many_marks(run: Run) -> None:
 
 
 if __name__ == "__main__":
-    real = [field, more_examples, flicker, doubt]
+    real = [
+        field,
+        harder,
+        concordance,
+        light,
+        more_examples,
+        flicker,
+        doubt,
+        percent_doubt,
+    ]
     run_tables(__doc__, [*real, strokes, example, unaided, cost, many_marks])

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 from PIL import Image
+from scipy import ndimage
 from scipy.io import loadmat
 from skimage import color, data
 
@@ -125,6 +126,20 @@ def with_levels(scene: Scene, levels: Array) -> Scene:
 
 def exposed(scene: Scene, gain: float) -> Scene:
     return with_levels(scene, scene.image * gain)
+
+
+def under_shadows(image: Array, seed: int) -> Array:
+    """Draw daylight shadows over about a third of a photograph, as real ones measure.
+
+    They keep 0.08 to 0.5 of the green light, less of the red and more of the blue.
+    """
+    rng, shape = np.random.default_rng(seed), image.shape[:2]
+    coarse = ndimage.gaussian_filter(rng.normal(size=(64, 64)), rng.uniform(2, 8))
+    blobs = ndimage.zoom(coarse, np.divide(shape, 64), order=1)
+    outline = blobs > np.quantile(blobs, rng.uniform(0.55, 0.8))
+    cover = ndimage.gaussian_filter(outline * 1.0, rng.uniform(0.5, 4.5))[..., None]
+    kept = np.exp(rng.uniform(*np.log([0.08, 0.5])) + np.array([-0.2, 0, 0.24]))
+    return np.uint8(np.rint(image * (1 + cover * (kept - 1)) ** (1 / 2.2)))
 
 
 def noisy(scene: Scene, sigma: float, rng: Any = 0) -> Scene:

@@ -32,7 +32,7 @@ DECISIVE = (
     *("materials", "n_materials", "model", "example", "markers", "zero_is_class"),
     *("names", "ground", "pixel_size", "zones", "every", "mask", "alpha", "bands"),
 )
-_MEASURING = "names", "ground", "zones", "only_table", "report"
+_MEASURING = "names", "ground", "zones", "only_table", "report", "truth"
 #: The words that --zones and --pixel-size take, in place of a file and of a size.
 PIECES, STATED = "pieces", "dpi"
 
@@ -159,6 +159,12 @@ def parse(arguments: Sequence[str] | None) -> argparse.Namespace:
     )
     add("--only-table", action="store_true", help="write no files for each picture")
     add("--report", action="store_true", help="write report.html, to check them on")
+    add(
+        "--truth",
+        type=Path,
+        metavar="FOLDER",
+        help="write agreement.csv, from whole masks that are named as their pictures",
+    )
 
     add = parser.add_argument_group("segmentation").add_argument
     add("--scale", type=float, default=1.0, help="larger gives fewer segments")
@@ -240,7 +246,7 @@ def _mistake(settings: argparse.Namespace, given: set[str]) -> str | None:
         return (
             f"{flag} is for materials. Add --example, --model, --markers or --materials"
         )
-    if not settings.marked and (flag := first_of("zero_is_class", "every")):
+    if not settings.marked and (flag := first_of("zero_is_class", "every", "truth")):
         return f"{flag} needs --example, --markers or --model"
     if settings.only_table and (
         flag := first_of("format", "mean_colour", "matte", "polygons")

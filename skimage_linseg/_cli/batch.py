@@ -12,6 +12,7 @@ from typing import Any
 from .. import _memory
 from .._compile import on_first_compilation
 from .._input.forms import Picture
+from .._materials.classes import Classes
 from .._pipeline.options import Options
 from .._threads import check_workers
 from ..io._files.formats import GEO
@@ -73,10 +74,9 @@ class _Batch:
         ]
         self._paths = [_DEMO] if settings.demo else self._find_paths(drawn)
         named = [*self._paths, *drawn, *(own for own, _ in settings.example)]
-        self._targets = Targets(
-            [*named, *filter(None, [settings.mask, settings.model])]
-        )
         self._progress, model = Progress(settings, console, self._paths), None
+        named += [*self._progress.masks.values(), settings.mask, settings.model]
+        self._targets = Targets(filter(None, named))
         if settings.model:
             with console.needing(settings.model):
                 model = load_model(settings)
@@ -100,6 +100,7 @@ class _Batch:
         materials = Materials(settings, console, model, first, self._read_example)
         materials.introduce()
         materials.fit()
+        materials.cross_validate()
         if settings.save_model:
             writers = {settings.save_model: materials.model._writer()}
             console.say(f"Model -> {self._targets.write(writers, if_exists)}")
@@ -139,7 +140,8 @@ class _Batch:
                 if unfinished and unfinished[1]:
                     unfinished[1].close()
                     self._progress.add_unfinished(unfinished[0], unfinished[1])
-                self._summary.write(finished)
+                classes = self._materials.classes if self._materials else Classes()
+                self._summary.write(classes, finished)
 
     def _still_to_do(self) -> list[Path]:
         paths = []
@@ -198,8 +200,9 @@ class _Batch:
         if self._materials is None:
             return Outputs(first.photo, settings, units)
         name = self._progress.names[path].as_posix()
+        truth = self._progress.masks.get(path)
         return Measured(
-            name, first, rest, settings, units, self._materials, self._zones
+            name, first, rest, settings, units, self._materials, self._zones, truth
         )
 
     def _read_photo(self, path: Path, tiled: bool | None) -> Photo:

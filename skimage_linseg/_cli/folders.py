@@ -8,8 +8,9 @@ from ..io._files import envi
 from ..io._files.formats import ENVI, FORMATS, VIDEO, by_suffix
 from ..io._files.sidecars import SIDECAR
 
-#: The one table, the one report and the one record for a whole batch.
-SUMMARY, PAGE, RECORD = "materials.csv", "report.html", "linseg-run.json"
+#: The files that are for a whole batch.
+SUMMARY, AGREEMENT = "materials.csv", "agreement.csv"
+PAGE, RECORD = "report.html", "linseg-run.json"
 _OWN_ENDINGS = (
     ".labels.png",
     ".labels.tiff",
@@ -37,7 +38,7 @@ def scan(folder: Path, videos: bool) -> tuple[list[Path], list[str]]:
         and not (
             path.is_dir()
             or SIDECAR.search(path.name)
-            or path.name in (SUMMARY, PAGE, RECORD)
+            or path.name in (SUMMARY, AGREEMENT, PAGE, RECORD)
         )
     }
     cubes = {envi.data_of(path) for path, found in formats.items() if found is ENVI}

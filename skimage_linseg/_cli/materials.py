@@ -12,8 +12,12 @@ from .._materials.classes import Classes, as_hex
 from .._materials.legend import common_legend
 from ..io._files.photo import Frame, Photo
 from ..io._markers import MarkerFile
+from ..measure._tally import Tally
+from ..measure._truth import Overlap, overlap_of
 from .arguments import PIECES
 from .console import Console
+
+_WELL_PREDICTED = 0.7  # of a class's marks. An example with less is pointed out
 
 
 def load_model(settings: Namespace) -> MaterialClassifier:
@@ -84,6 +88,35 @@ class Materials:
                 photo = self._read(path)
                 fit = self.model.partial_fit if self.model._examples else self.model.fit
                 fit([photo], [self._files.pop(0).on(photo, self._legend)])
+
+    def cross_validate(self) -> None:
+        """Say how much of each example's marks the others predict."""
+        count, given = len(self.model._examples), self._settings.example
+        if count < 2 or self._settings.quiet:
+            return
+        titles = [f"example {i + 1} of the model" for i in range(count - len(given))]
+        titles += [str(photo) for photo, _ in given]
+        table, say = self.model.cross_validate(), self._console.say
+        say("How much of each example's marks the others predict:")
+        for index, title in enumerate(titles):
+            own = table["example"] == index
+            pairs = zip(table["label"][own], table["predicted"][own], strict=True)
+            shares = ", ".join(f"{self.classes.title(n)} {x:.0%}" for n, x in pairs)
+            low = table["predicted"][own].min() < _WELL_PREDICTED
+            say(f"  {title}: {shares}{'. A slip, or a look of its own?' * bool(low)}")
+
+    def is_example(self, photo: Photo) -> bool:
+        """Whether the classifier has learnt from this picture."""
+        shapes = {x.picture.shape for x in self.model._examples}
+        return photo.pixels.shape[:2] in shapes and self.model._has_example(
+            photo.picture()
+        )
+
+    def compare(self, photo: Photo, tally: Tally, mask: Path) -> Overlap:
+        """Count a picture's labels against the true mask in a file."""
+        options = self._settings.zero_is_class, self._settings.white_level
+        truth = MarkerFile(mask, lambda: photo, *options).on(photo)
+        return overlap_of(tally.labels, truth, tally.classes, self._legend)
 
     def label(self, frames: Iterable[Frame]) -> Iterator[tuple[Frame, Any, Any]]:
         """Yield each frame of one file, with its labels and their doubt.

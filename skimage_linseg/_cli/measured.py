@@ -14,6 +14,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._atomic import Writer
+from .._checks import warn
 from .._materials.classes import as_rgb
 from ..io._files.photo import Frame, Sequence, Tags
 from ..io._report import Card
@@ -24,6 +25,7 @@ from ..io._writing import label_pages
 from ..measure._table import tally_of
 from ..measure._tally import Tally
 from ..measure._units import Units
+from .folders import AGREEMENT
 from .materials import Materials
 from .outputs import Columns, Outputs
 from .tiled import on_dask
@@ -43,10 +45,11 @@ class Measured(Outputs):
         units: Units | None,
         materials: Materials,
         zones: Callable[[Tags], Any],
+        truth: Path | None,
     ) -> None:
         super().__init__(first.photo, settings, units)
         self._first, self._rest = first, rest
-        self._materials, self._zones = materials, zones
+        self._materials, self._zones, self._truth = materials, zones, truth
         card = Card(name, settings.white_level) if settings.report else None
         self.results, self._pages = Results(name, card), ExitStack()
         self._draft: Any = None
@@ -73,8 +76,22 @@ class Measured(Outputs):
         if not present:
             self._explain_emptiness()
         self.outcome = f"{present} materials"
+        if self._truth is not None:
+            self._compare(self._truth)
         if self._rest is not None:
             self._find_in_frames(self._rest, found)
+
+    def _compare(self, mask: Path) -> None:
+        """A mask that is of no use costs the picture none of its other results."""
+        if self._materials.is_example(self.photo):
+            warn(f"It is an example, so it is left out of {AGREEMENT}.")
+            return
+        try:
+            self.results.overlap = self._materials.compare(
+                self.photo, self._tally, mask
+            )
+        except (OSError, TypeError, ValueError) as error:
+            self.error = f"It was not compared with {mask}: {error}"
 
     def _frames(self) -> Iterator[Frame]:
         yield self._first

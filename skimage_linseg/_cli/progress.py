@@ -10,17 +10,18 @@ from typing import Any
 
 from .._atomic import IfExists, write_all
 from .._materials.archive import other_release
-from ..io._record import Entry, RunRecord, checksum_of
+from ..io._record import Entry, RunRecord, Truth, checksum_of
 from .arguments import PIECES
 from .console import Console
 from .folders import RECORD, SUMMARY, names_of
 from .outputs import Outputs, endings_of
+from .truth import find_masks
 
 _SAVING_SHARE = 0.02  # of the time, at most, goes on saving the record along the way
 
 
 class Progress:
-    """The run's record, and each input's name in it."""
+    """The run's record, each input's name in it, and any true masks."""
 
     def __init__(
         self, settings: Namespace, console: Console, paths: list[Path]
@@ -42,6 +43,9 @@ class Progress:
         self.names = names_of([*paths, *others])
         self.names |= {path: Path(x.image) for path, x in self._earlier.items()}
         self.order = [self.names[path].as_posix() for path in paths]
+        self.masks: dict[Path, Path] = {}
+        if settings.truth and paths:
+            self.masks = find_masks(settings.truth, {x: self.names[x] for x in paths})
         self.added, self._next_saving = 0, 0.0
 
     def if_exists(self, path: Path) -> IfExists:
@@ -60,6 +64,9 @@ class Progress:
             return None
         files = [self._folder / x for x in entry.files if not self._settings.only_table]
         done = set(self._asked()) <= set(entry.asked) and all(x.exists() for x in files)
+        if self._settings.truth:
+            truth, mask = self.record.truths.get(entry.image), self.masks.get(path)
+            done &= (truth and truth.sha256) == (mask and self._checksum(mask))
         return files if done else None
 
     def add(self, path: Path, outputs: Outputs, files: list[Path]) -> None:
@@ -73,6 +80,9 @@ class Progress:
             rows = results.rows() if self._settings.summary else None
             card = results.card.html() if results.card else None
         self.record.add(entry, rows or (), card)
+        if results is not None and path in self.masks:
+            checksum = self._checksum(self.masks[path])
+            self.record.truths[name] = Truth(checksum, results.overlap)
         self.added += 1
         if self.keeps_record and (start := time.monotonic()) >= self._next_saving:
             with suppress(OSError):  # the last saving will say so

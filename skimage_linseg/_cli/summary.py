@@ -1,16 +1,18 @@
-"""What a batch ends with: its table, its report, and what the user must know."""
+"""What a batch ends with: its tables, its report, and what the user must know."""
 
 from argparse import Namespace
 from functools import partial
 
 from .._atomic import IfExists, Writer
-from ..io._record import Entry
+from .._materials.classes import Classes
+from ..io._record import Ranked
 from .console import Console
-from .folders import PAGE, RECORD, SUMMARY
+from .folders import AGREEMENT, PAGE, RECORD, SUMMARY
 from .progress import Progress
 from .targets import Targets
 
 _NAMED = 5  # pictures, in a list
+_FLAGS = {SUMMARY: "--table", AGREEMENT: "--truth", PAGE: "--report"}  # of each file
 
 
 class Summary:
@@ -24,7 +26,11 @@ class Summary:
         """Refuse at once if the table or the report could not be written."""
         self._settings, self._console = settings, console
         self._targets, self._progress = targets, progress
-        wanted = {SUMMARY: progress.keeps_rows, PAGE: settings.report}
+        wanted = {
+            SUMMARY: progress.keeps_rows,
+            AGREEMENT: settings.truth,
+            PAGE: settings.report,
+        }
         self._names = [name for name in wanted if wanted[name] and progress.order]
         self._if_exists: IfExists = "refuse"
         if settings.force or progress.resumed:
@@ -42,30 +48,29 @@ class Summary:
                 "Name them too, or pass --resume in place of --force to keep them."
             )
 
-    def write(self, finished: bool) -> None:
+    def write(self, classes: Classes, finished: bool) -> None:
         """Write all that is done, whether or not the run has `finished`."""
         console, progress, folder = self._console, self._progress, self._settings.output
         progress.save(finished)
         entries = progress.record.entries
         if self._names and entries:
-            self._write_files(finished)
+            self._write_files(classes, finished)
         if progress.added and (self._settings.force or self._settings.resume):
-            for name in sorted({SUMMARY, PAGE} - {*self._names}):
+            for name in sorted(_FLAGS.keys() - self._names):
                 if (folder / name).exists():
                     console.insist(
                         f"{folder / name} is from an earlier run, and does not show "
-                        "these results. Delete it, or run again with "
-                        f"{'--report' if name == PAGE else '--table'}."
+                        f"these results. Delete it, or run again with {_FLAGS[name]}."
                     )
         if not finished and entries:
             console.insist("What is done is kept. Pass --resume to go on from there.")
-        doubtful = [x for x in entries if x.doubt is not None and finished]
-        doubtful.sort(key=lambda entry: -(entry.doubt or 0))
+        ranking = progress.record.ranking() if finished else []
+        doubtful = [x for x in ranking if x.entry.doubt is not None]
         titles = list(map(_title, doubtful[: min(_NAMED, -(-len(doubtful) // 2))]))
         if titles:
             console.say(f"Most doubtful, to check first: {', '.join(titles)}")
 
-    def _write_files(self, finished: bool) -> None:
+    def _write_files(self, classes: Classes, finished: bool) -> None:
         console, record = self._console, self._progress.record
         failed = {self._progress.names.get(x, x).as_posix() for x in console.failed}
         failures = {
@@ -81,10 +86,16 @@ class Summary:
             failures[_listed(left)] = "The run was interrupted before these."
         writers: dict[str, Writer] = {
             SUMMARY: record.write_table,
-            PAGE: partial(record.write_report, failures),
+            AGREEMENT: partial(record.write_agreement, classes),
+            PAGE: partial(record.write_report, classes, failures),
         }
+        if AGREEMENT in self._names and not record.overlaps():
+            console.insist(
+                f"No picture was compared, so {AGREEMENT} has no figures. Give masks "
+                "for some that are not examples."
+            )
         for name in self._names:
-            kind = "rows" if name == SUMMARY else "card"
+            kind = "card" if name == PAGE else "rows"
             if lacking := [x.image for x in record.entries if kind not in x.asked]:
                 console.insist(
                     f"{name} lacks {_listed(lacking)}, which an earlier run did "
@@ -95,9 +106,11 @@ class Summary:
             console.say(f"Areas -> {self._targets.write(paths, self._if_exists)}")
 
 
-def _title(entry: Entry) -> str:
-    place = "" if entry.doubtful_frame is None else f", frame {entry.doubtful_frame}"
-    return f"{entry.image}{place} ({entry.doubt:.3f})"
+def _title(ranked: Ranked) -> str:
+    entry, (points, mean), frame = ranked
+    place = "" if frame is None else f", frame {frame}"
+    figure = f"{points:.2f} points" if points else f"{mean:.3f}"
+    return f"{entry.image}{place} ({figure})"
 
 
 def _listed(names: list[str]) -> str:

@@ -15,10 +15,13 @@ from tempfile import SpooledTemporaryFile
 from typing import Any, BinaryIO, NamedTuple
 
 from .. import __version__
+from .._materials.classes import Classes
 from .._weights import weights_checksum
-from ..measure._tally import Row
+from ..measure._agreement import Comparison
+from ..measure._tally import Doubt, Row
+from ..measure._truth import Overlap
 from ._files import envi
-from ._report import write_page
+from ._report import Page, overview
 from ._table import write_rows
 
 _FORMAT, _VERSION = "skimage-linseg run", 1
@@ -40,10 +43,25 @@ class Entry:
     release: str = __version__
 
 
+class Truth(NamedTuple):
+    """A picture's comparison with its true mask."""
+
+    sha256: str  # of the mask
+    overlap: Overlap | None  # an example has none
+
+
+class Ranked(NamedTuple):
+    """An entry, with the doubt of its most doubtful frame."""
+
+    entry: Entry
+    doubt: Doubt
+    frame: int | None
+
+
 class _Spooled(NamedTuple):
     """An entry, and where its card and then its rows lie in the temporary file."""
 
-    entry: Entry
+    ranked: Ranked
     start: int
     rows: int
 
@@ -57,6 +75,8 @@ class RunRecord:
     ----------
     header : dict
         Its ``settings`` hold a `checksum_of` in place of each file.
+    truths : dict of Truth
+        For those entries that have a true mask, by their names.
     """
 
     def __init__(self, settings: Mapping[str, Any]) -> None:
@@ -70,6 +90,7 @@ class RunRecord:
         }
         self._spool = SpooledTemporaryFile(_IN_MEMORY)  # noqa: SIM115
         self._entries: dict[str, _Spooled] = {}
+        self.truths: dict[str, Truth] = {}
 
     def __del__(self) -> None:
         self._spool.close()
@@ -88,6 +109,8 @@ class RunRecord:
                 for own in found["images"]:
                     rows, card = own.pop("rows"), own.pop("card")
                     record.add(_checked(Entry(**own)), map(dict, rows), card)
+                for image, own in found.get("truth", {}).items():
+                    record.truths[image] = _truth_of(own)
         except (
             AttributeError,
             KeyError,
@@ -108,16 +131,25 @@ class RunRecord:
 
     @property
     def entries(self) -> list[Entry]:
-        return [own.entry for own in self._entries.values()]
+        return [own.ranked.entry for own in self._entries.values()]
+
+    def ranking(self) -> list[Ranked]:
+        """Return the entries, the most doubtful first."""
+        every = (own.ranked for own in self._entries.values())
+        return sorted(every, key=lambda x: x.doubt, reverse=True)
 
     def add(self, entry: Entry, rows: Iterable[Row], card: str | None) -> None:
         """Add a file's results, in place of any under the same name."""
+        worst = Ranked(entry, Doubt(0, entry.doubt or 0), entry.doubtful_frame)
         start, count = self._spool.seek(0, os.SEEK_END), 0
         self._spool.write(f"{json.dumps(card)}\n".encode())
         for row in rows:
             self._spool.write(f"{json.dumps(row)}\n".encode())
             count += 1
-        self._entries[entry.image] = _Spooled(entry, start, count)
+            if (doubt := Doubt.of([row])).points > worst.doubt.points:
+                worst = Ranked(entry, doubt, row.get("frame"))
+        self._entries[entry.image] = _Spooled(worst, start, count)
+        self.truths.pop(entry.image, None)
 
     def move_to_end(self, images: Iterable[str]) -> None:
         """Put those of these entries that it has after the others, in this order."""
@@ -136,31 +168,46 @@ class RunRecord:
         header = json.dumps(self.header, indent=1).removesuffix("\n}")
         file.write(f'{header},\n "images": ['.encode())
         for index, own in enumerate(self._entries.values()):
-            about = json.dumps(asdict(own.entry)).removesuffix("}")
+            about = json.dumps(asdict(own.ranked.entry)).removesuffix("}")
             file.write(f'{"," * (index > 0)}\n  {about},\n   "card": '.encode())
             card = next(lines := self._lines(own))
             file.write(card + b',\n   "rows": [')
             for place, row in enumerate(lines):
                 file.write(b"," * (place > 0) + b"\n    " + row)
             file.write(b"]}")
-        file.write(b"\n ]\n}\n")
+        truths = json.dumps({x: own._asdict() for x, own in self.truths.items()})
+        file.write(f'\n ],\n "truth": {truths}\n}}\n'.encode())
 
     def write_table(self, file: BinaryIO) -> None:
         """Write the rows of all the entries as CSV."""
+        write_rows(self._rows, file)
 
-        def rows() -> Iterator[Row]:
-            for own in self._entries.values():
-                next(lines := self._lines(own))
-                yield from map(json.loads, lines)
+    def write_agreement(self, classes: Classes, file: BinaryIO) -> None:
+        """Write the agreement of the entries with their true masks as CSV."""
+        write_rows(Comparison(classes, list(self.overlaps().values())).rows, file)
 
-        write_rows(rows, file)
-
-    def write_report(self, failures: Mapping[str, str], file: BinaryIO) -> None:
+    def write_report(
+        self, classes: Classes, failures: Mapping[str, str], file: BinaryIO
+    ) -> None:
         """Write the cards of all the entries, the most doubtful first."""
-        shown = [x for x in self._entries.values() if "card" in x.entry.asked]
-        shown.sort(key=lambda x: -(x.entry.doubt or 0))
-        cards = (json.loads(next(self._lines(x))) for x in shown)
-        write_page(cards, len(shown), any(x.entry.doubt for x in shown), failures, file)
+        shown = [x for x in self.ranking() if "card" in x.entry.asked]
+        cards = (
+            json.loads(next(self._lines(self._entries[x.entry.image]))) for x in shown
+        )
+        classes = classes.including(row["label"] for row in self._rows())
+        top = overview(self._rows(), classes, self.overlaps())
+        page = Page(len(shown), any(any(x.doubt) for x in shown), failures)
+        page.write(top, cards, file)
+
+    def overlaps(self) -> dict[str, Overlap]:
+        """Return how each entry that was compared with a true mask overlaps it."""
+        truths = {x: self.truths[x] for x in self._entries if x in self.truths}
+        return {x: own.overlap for x, own in truths.items() if own.overlap is not None}
+
+    def _rows(self) -> Iterator[Row]:
+        for own in self._entries.values():
+            next(lines := self._lines(own))
+            yield from map(json.loads, lines)
 
     def _lines(self, own: _Spooled) -> Iterator[bytes]:
         self._spool.seek(own.start)
@@ -183,6 +230,12 @@ def _bare(value: Any) -> Any:
     if isinstance(value, list):
         return list(map(_bare, value))
     return value.get("sha256") if isinstance(value, dict) else value
+
+
+def _truth_of(found: dict[str, Any]) -> Truth:
+    if (counts := found["overlap"]) is not None:
+        counts = {int(n): (int(a), int(b), int(c)) for n, (a, b, c) in counts.items()}
+    return Truth(str(found["sha256"]), counts)
 
 
 def _checked(entry: Entry) -> Entry:

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from tempfile import SpooledTemporaryFile
 
 from ..measure._tally import Row, Tally
+from ..measure._truth import Overlap
 from ._files.photo import Frame
 from ._report import Card
 
@@ -21,6 +22,8 @@ class Results:
         #: The highest mean doubt of a frame, and that frame's number.
         self.doubt: float | None = None
         self.doubtful_frame: int | None = None
+        #: Of the first frame with a true mask, if it has one and is no example.
+        self.overlap: Overlap | None = None
 
     def __del__(self) -> None:
         self._rows.close()

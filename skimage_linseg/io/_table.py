@@ -16,6 +16,10 @@ from ..measure._tally import Row
 from ._images import PathLike, naming
 from ._text import as_cell
 
+_DIGITS = {"doubt": 5, "seconds": 6, "percent_doubt": 4} | dict.fromkeys(
+    ("iou", "bias", "lower", "upper", "concordance"), 6
+)
+
 
 def write_table(path: PathLike, tables: Any) -> None:
     """Write tables of materials as one CSV file, like the command's ``materials.csv``.
@@ -28,9 +32,9 @@ def write_table(path: PathLike, tables: Any) -> None:
     path : str or path-like
         A file of that name is replaced, whole or not at all.
     tables : dict or iterable of dict
-        One table from `~skimage_linseg.measure.material_table`, or a DataFrame; or a
-        dict of tables by the names of their images, which become the column ``image``;
-        or a list of tables. A column may be one value for all of a table's rows, as in
+        One table from `skimage_linseg.measure`, or a DataFrame; or a dict of tables by
+        the names of their images, which become the column ``image``; or a list of
+        tables. A column may be one value for all of a table's rows, as in
         ``table | {"frame": 7}``.
 
     Examples
@@ -70,7 +74,7 @@ def rounded(column: str, value: Any) -> Any:
         return None
     if column.startswith("area_") or column == "percent":
         return float(f"{value:.{6 if column == 'percent' else 9}g}")
-    digits = {"doubt": 5, "seconds": 6}.get(column)
+    digits = _DIGITS.get(column)
     return value if digits is None else round(value, digits)
 
 

@@ -11,7 +11,7 @@ from .._input.containers import in_memory, unwrap
 from .._materials.classes import Classes, check_ground, check_names
 from .._materials.estimator import MaterialClassifier
 from ._counting import count
-from ._tally import Tally
+from ._tally import Row, Tally
 from ._units import Units
 from ._zones import NumberedZones, ZoneSource
 
@@ -20,7 +20,7 @@ PIECES = "pieces"
 #: The order of the columns. The area in real units is named for its unit.
 _ORDER = (
     *("image", "label", "area", "stroke_colour", "name", "percent"),
-    *("area_", "zone", "frame", "seconds", "doubt"),
+    *("area_", "zone", "frame", "seconds", "doubt", "percent_doubt"),
 )
 
 
@@ -67,8 +67,9 @@ def material_table(
     dict of ndarray
         A row for each class in each zone, unrounded. The columns are ``label``,
         ``area`` and ``percent``. Where they are known, there are ``stroke_colour``,
-        ``name``, an area such as ``area_mm2``, ``zone`` and ``doubt`` too. A missing
-        number is NaN, and missing text is None. :doc:`/measuring` defines them.
+        ``name``, an area such as ``area_mm2``, ``zone``, ``doubt`` and
+        ``percent_doubt`` too. A missing number is NaN, and missing text is None.
+        :doc:`/measuring` defines them.
 
     See Also
     --------
@@ -96,7 +97,7 @@ def material_table(
     )
     rows = list(tally.rows())
     columns = {"label", "area", "percent", *(name for row in rows for name in row)}
-    return {x: _column(x, [row.get(x) for row in rows]) for x in in_order(columns)}
+    return as_columns(in_order(columns), rows)
 
 
 def tally_of(
@@ -130,7 +131,7 @@ def tally_of(
         from ._pieces import pieces_of  # SciPy is slow to import
 
         first = count(labels, None, None, None)
-        known = _classes_of(first.sums, classes, names, ground)
+        known = classes_of(first.sums, classes, names, ground)
         if not known.ground:
             raise ValueError(
                 'zones="pieces" needs a ground, to know what lies between them.'
@@ -141,7 +142,7 @@ def tally_of(
             zones = NumberedZones.of(_as_zones(zones))
         zones = zones.lay(labels.shape)
     counts = count(labels, doubt, units, zones)
-    known = _classes_of(counts.sums, classes, names, ground)
+    known = classes_of(counts.sums, classes, names, ground)
     places = 1 + (0 if zones is None else len(zones.names))
     sums = np.zeros((3, places, len(known.numbers)))
     for code, number in enumerate(known.numbers):
@@ -160,7 +161,12 @@ def in_order(columns: Iterable[str]) -> list[str]:
     return sorted(columns, key=place)
 
 
-def _classes_of(
+def as_columns(columns: Iterable[str], rows: Sequence[Row]) -> dict[str, NDArray[Any]]:
+    """Return rows as a dict of arrays."""
+    return {name: _column(name, [row.get(name) for row in rows]) for name in columns}
+
+
+def classes_of(
     present: Iterable[int], classes: Any, names: list[str], ground: Any
 ) -> Classes:
     """Return the classes that get rows, given the labels that the image holds."""
@@ -218,7 +224,7 @@ def _as_zones(zones: Any) -> Any:
 
 
 def _column(name: str, values: list[Any]) -> NDArray[Any]:
-    if name in ("label", "area"):
+    if name in ("label", "area", "pictures"):
         return np.array(values, np.int64)
     is_text = name in ("stroke_colour", "name", "zone")
     return np.array(values, None if is_text else np.float64)

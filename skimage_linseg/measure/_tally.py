@@ -1,18 +1,33 @@
 """One image's measurements, from which the table, overlay and report are made."""
 
-from collections.abc import Iterator
+import math
+from collections.abc import Iterable, Iterator
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from .._materials.classes import Classes, as_hex
-from ._counting import PIXELS
+from ._counting import DOUBTS, PIXELS
 from ._units import Units
 from ._zones import Zones
 
 #: Figures by the names of their columns. One that has no value is None.
 Row = dict[str, Any]
+# The share of one class's doubt that is about another, even if that one has none.
+_UNSEEN = 0.003
+
+
+class Doubt(NamedTuple):
+    """How much a picture needs checking. They sort from the surest."""
+
+    points: float = 0.0  # the highest percent_doubt of its rows
+    mean: float = 0.0  # it decides where there is only one class besides the ground
+
+    @classmethod
+    def of(cls, rows: Iterable[Row]) -> "Doubt":
+        each = (cls(x.get("percent_doubt") or 0, x.get("doubt") or 0) for x in rows)
+        return max(each, default=cls())
 
 
 class Tally(NamedTuple):
@@ -49,8 +64,10 @@ class Tally(NamedTuple):
 
     def _rows(self, sums: NDArray[np.float64]) -> Iterator[Row]:
         classes, doubt = self.classes, self._mean_doubt(sums)
-        whole = sums[PIXELS] @ [n not in classes.ground for n in classes.numbers]
-        for number, (pixels, area, _) in zip(classes.numbers, sums.T, strict=True):
+        counted = np.array([n not in classes.ground for n in classes.numbers], bool)
+        whole = sums[PIXELS] @ counted
+        for code, number in enumerate(classes.numbers):
+            pixels, area, _ = sums[:, code]
             row: Row = {"label": number, "area": int(pixels), "percent": None}
             if whole and number not in classes.ground:
                 row["percent"] = float(100 * pixels / whole)
@@ -60,8 +77,35 @@ class Tally(NamedTuple):
                 row["name"] = classes.names[number]
             if self.units is not None:
                 row[self.units.column] = float(area)
-            yield row | ({"doubt": doubt} if self.has_doubt else {})
+            if self.has_doubt:
+                row |= {"doubt": doubt, "percent_doubt": None}
+                if row["percent"] is not None:
+                    row["percent_doubt"] = _percent_doubt(sums, counted, code)
+            yield row
 
     def _mean_doubt(self, sums: NDArray[np.float64]) -> float | None:
         pixels, _, doubts = sums.sum(axis=1)
         return float(doubts / pixels) if self.has_doubt and pixels else None
+
+
+def _percent_doubt(
+    sums: NDArray[np.float64], counted: NDArray[np.bool_], code: int
+) -> float:
+    """Return by how many points a class's percentage could move.
+
+    A pixel's doubt does not say which other class it might be. But doubt between two
+    classes lies in both, so the area that they dispute is taken as the geometric mean
+    of their summed doubts. What the ground disputes also moves the whole.
+    """
+
+    def disputed(a: float, b: float) -> float:
+        return math.sqrt(max((a + _UNSEEN * b) * (b + _UNSEEN * a), 0))
+
+    if np.count_nonzero(counted) == 1:  # it is always 100
+        return 0.0
+    whole, own = sums[PIXELS] @ counted, sums[DOUBTS, code]
+    share, others = sums[PIXELS, code] / whole, sums[DOUBTS] @ counted - own
+    moved = disputed(own, others)
+    if ground := sums[DOUBTS] @ ~counted:
+        moved += (1 - share) * disputed(own, ground) + share * disputed(others, ground)
+    return float(100 * min(moved / whole, max(share, 1 - share)))

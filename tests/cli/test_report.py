@@ -4,15 +4,20 @@ import re
 import shutil
 import subprocess
 import sys
+from base64 import b64decode
 from html.parser import HTMLParser
+from io import BytesIO
 from pathlib import Path
 
 import numpy as np
 import pytest
 import tifffile
-from leaves import EXAMPLE, INKS, NAMES, PAINTS, leaf, save, save_example
+from helpers import noisy
+from leaves import EXAMPLE, INKS, NAMES, PAINTS, leaf, photograph, save, save_example
 from PIL import Image
+from scipy import ndimage
 
+from skimage_linseg import io
 from skimage_linseg._cli import main
 from skimage_linseg._materials.classes import Classes
 from skimage_linseg.io._report.chart import Chart
@@ -82,8 +87,43 @@ def test_the_page_in_a_browser(page):
     check(browse("--dump-dom").decode())
     browse("--screenshot=page.png", "--window-size=1200,1600")
     shown = np.asarray(Image.open("page.png").convert("RGB"))
-    for tinted in 0.55 * PAINTS[1:] + 0.45 * INKS[1:]:
-        assert (np.abs(shown - tinted).max(axis=-1) < 14).sum() > 3000
+    for colour in *PAINTS[1:], *INKS[2:]:  # as they are, and outlined
+        assert (np.abs(shown - colour.astype(int)).max(axis=-1) < 30).sum() > 300
+
+
+def layers(image, labels):
+    io.write_report("r.html", [("a", image, labels)], ground=1)
+    tags = Parsed(Path("r.html").read_text("utf-8")).tags
+    files = {x["class"]: x["src"].split(",")[1] for tag, x in tags if tag == "img"}
+    return {
+        name: np.asarray(Image.open(BytesIO(b64decode(x))).convert("RGBA"))
+        for name, x in files.items()
+    }
+
+
+def test_outlines_hide_no_spot_and_the_ground_has_no_tint(in_an_empty_folder):
+    truth = leaf()[1]
+    truth[25, 80] = 3
+    found = layers(photograph(truth), truth)
+    around = [ndimage.maximum_filter(x, 3) & ~x for x in (truth > 1, truth == 3)]
+    np.testing.assert_array_equal(found["outlines"][..., 3] > 0, np.any(around, 0))
+    np.testing.assert_array_equal(found["tints"][..., 3] > 0, truth > 1)
+    assert np.abs(found["photograph"][..., :3] - PAINTS[truth].astype(int)).mean() < 6
+
+
+@pytest.mark.parametrize(("grain", "width"), [(0, 1100), (40, 640)])
+def test_a_picture_is_large_unless_that_costs_too_much(
+    in_an_empty_folder, grain, width
+):
+    truth = np.kron(leaf()[1], np.ones((10, 10), np.uint8))
+    found = layers(noisy(PAINTS[truth], grain, 0), truth)
+    assert found["photograph"].shape[1] == found["outlines"].shape[1] == width
+
+
+def test_the_distribution_counts_every_row(page):
+    titles = [x for tag, x in Parsed(page.read_text("utf-8")).texts if tag == "title"]
+    counts = [int(x.split()[0]) for x in titles if " from " in x]
+    assert sum(counts) == 2 * (2 + 5)  # classes, and pictures with frames
 
 
 def test_a_long_chart_keeps_a_jump_in_one_frame():

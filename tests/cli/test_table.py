@@ -56,7 +56,7 @@ def test_two_days_in_one_table(capsys):
     found = table("out/materials.csv")
     assert list(found) == [
         *("image", "label", "area", "stroke_colour"),
-        *("name", "percent", "area_mm2", "doubt"),
+        *("name", "percent", "area_mm2", "doubt", "percent_doubt"),
     ]
     assert found["image"][::3] == ["day1/leaf.png", "day2/glove.png", "day2/leaf.png"]
     assert found["area"][:3] + found["area"][6:] == [7600, 3200, 0, *AREAS]

@@ -24,7 +24,15 @@ def test_every_figure_against_plain_counting(seed, lazy):
     table = material_table(
         given, classes=values[1:], ground=1, zones=zones, doubt=doubt, pixel_size="3cm"
     )
-    assert list(table) == ["label", "area", "percent", "area_cm2", "zone", "doubt"]
+    assert list(table) == [
+        "label",
+        "area",
+        "percent",
+        "area_cm2",
+        "zone",
+        "doubt",
+        "percent_doubt",
+    ]
     assert table["zone"][::3].tolist() == np.unique(zones[zones > 0]).tolist()
     for label, area, percent, real, zone, mean in zip(*table.values(), strict=True):
         own = labels[zones == zone]

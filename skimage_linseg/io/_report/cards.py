@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from itertools import islice
 from typing import NamedTuple
 
-from ...measure._tally import Row, Tally
+from ...measure._tally import Doubt, Row, Tally
 from .._files.photo import Frame
 from .chart import Chart
 from .markup import number, swatch, text
@@ -27,14 +27,14 @@ class Card:
     def __init__(self, name: str, white_level: float | None) -> None:
         self._name, self._white_level = name, white_level
         self._shots: dict[str, _Shot] = {}
-        self._chart, self.doubt = Chart(), 0.0
+        self._chart, self.doubt = Chart(), Doubt()
 
     def add(self, frame: Frame, tally: Tally) -> None:
-        shot = _Shot(frame, tally)
+        shot, doubt = _Shot(frame, tally), Doubt.of(tally.rows())
         if frame.number is not None:
             self._shots.setdefault("First", shot)
-        if "Most doubtful" not in self._shots or (tally.doubt or 0) > self.doubt:
-            self._shots["Most doubtful"], self.doubt = shot, tally.doubt or 0
+        if "Most doubtful" not in self._shots or doubt > self.doubt:
+            self._shots["Most doubtful"], self.doubt = shot, doubt
         if frame.number is not None:
             self._shots["Last"] = shot
             timed = self._shots["First"].frame.seconds is not None
@@ -57,8 +57,6 @@ class Card:
 
     def _figure(self, frame: Frame, tally: Tally) -> str:
         parts = [thumbnail(frame.photo, tally, self._white_level)]
-        if tally.doubt is not None:
-            parts.append(f"<p>Doubt <b>{tally.doubt:.3f}</b></p>")
         parts.append(_table(tally, tally.totals()))
         if tally.zones is not None:
             count = len(tally.zones.names)
@@ -86,6 +84,10 @@ def _table(tally: Tally, rows: Iterable[Row]) -> str:
         lines.append(
             f"<tr><td>{zone}{name}<td>{number(_area(tally, row))}<td>{percent}"
         )
+        if tally.has_doubt:
+            points = row["percent_doubt"]
+            lines.append("<td>" if points is None else f"<td>± {points:.2f}")
     if next(rows, None):
         lines.append('<tr><td colspan="3">The rest is in materials.csv')
-    return f"<table><tr><th>Class<th>{_unit(tally)}<th>%{''.join(lines)}</table>"
+    head = f"<tr><th>Class<th>{_unit(tally)}<th>%{'<th>Doubt' * tally.has_doubt}"
+    return f"<table>{head}{''.join(lines)}</table>"

@@ -1,15 +1,13 @@
 """Area against time, as SVG."""
 
-import math
-
 import numpy as np
 from numpy.typing import NDArray
 
 from ..._materials.classes import Classes, as_hex
-from .markup import number, text
+from .axes import Axes, ticks
+from .markup import text
 
 _MOST = 600  # spans of time. Each keeps its extremes, so no jump is lost
-_LEFT, _TOP, _RIGHT, _BOTTOM = 70, 24, 560, 250
 _TIMES = ("days", 86400), ("hours", 3600), ("minutes", 60), ("seconds", 1)
 
 
@@ -37,49 +35,20 @@ class Chart:
         last, top = np.max(list(lines.values()), axis=(0, 1))
         units = ((name, size) for name, size in _TIMES if last >= 3 * size)
         name, size = next(units, _TIMES[-1]) if timed else ("frame", 1)
-        times, areas = _ticks(last / size), _ticks(top)
-
-        def across(time: float) -> float:
-            return round(_LEFT + (_RIGHT - _LEFT) * time / times[-1], 1)
-
-        def down(area: float) -> float:
-            return round(_BOTTOM - (_BOTTOM - _TOP) * area / areas[-1], 1)
-
-        parts = [
-            f'<path d="M{_LEFT} {down(x)}H{_RIGHT}"/><text x="{_LEFT - 6}" '
-            f'y="{down(x) + 4}" text-anchor="end">{number(x)}</text>'
-            for x in areas
-        ]
-        parts += [
-            f'<text x="{across(x)}" y="{_BOTTOM + 16}">{number(x)}</text>'
-            for x in times
-        ]
-        parts += [
-            f'<text x="{_LEFT}" y="12">Area, {unit}</text>',
-            f'<text x="{(_LEFT + _RIGHT) // 2}" y="{_BOTTOM + 34}">{name}</text>',
-        ]
+        axes = Axes(ticks(0, last / size), ticks(0, top), width=580, height=290)
+        marks = []
         for label, line in lines.items():
             points = (
-                f"{across(t / size)},{down(a)}" for t, a in np.unique(line, axis=0)
+                f"{axes.x(t / size)},{axes.y(a)}" for t, a in np.unique(line, axis=0)
             )
-            parts.append(
+            marks.append(
                 f'<polyline stroke="{as_hex(classes.tints[label])}" points='
                 f'"{" ".join(points)}"><title>{text(classes.title(label))}</title>'
                 "</polyline>"
             )
-        return (
-            f'<svg role="img" aria-label="Area against time" text-anchor="middle" '
-            f'viewBox="0 0 {_RIGHT + 20} {_BOTTOM + 40}">{"".join(parts)}</svg>'
-        )
+        return axes.svg("Area against time", name, f"Area, {unit}", marks)
 
 
 def _joined(a: NDArray[np.float64], b: NDArray[np.float64]) -> NDArray[np.float64]:
     further = np.array([b[0, :, 1] < a[0, :, 1], b[1, :, 1] >= a[1, :, 1]])
     return np.where(further[..., np.newaxis], b, a)
-
-
-def _ticks(top: float) -> list[float]:
-    top = top if top > 0 else 1
-    power = 10.0 ** math.floor(math.log10(top / 5))
-    step = next(power * x for x in (1, 2, 5, 10) if top / (power * x) <= 6)
-    return [step * i for i in range(math.ceil(top / step - 1e-9) + 1)]

@@ -3,16 +3,20 @@
 from collections.abc import Iterable, Mapping
 from functools import partial
 from importlib import resources
-from typing import Any, BinaryIO
+from typing import Any, BinaryIO, NamedTuple
 
 from ... import __version__
 from ..._atomic import write_all
+from ..._materials.classes import Classes
 from ...measure._table import tally_of
+from ...measure._tally import Row, Tally
+from ...measure._truth import overlap_of
 from .._arrays import as_photo
 from .._files.photo import Frame
 from .._images import PathLike, naming
 from .cards import Card
 from .markup import text
+from .overview import overview
 
 _HEAD = """<!doctype html>
 <html lang="en"><meta charset="utf-8">
@@ -20,16 +24,29 @@ _HEAD = """<!doctype html>
 <meta http-equiv="Content-Security-Policy"
  content="default-src 'none'; img-src data:; style-src 'unsafe-inline'">
 <title>Materials</title><style>{style}</style>
+<input type="radio" name="view" id="outlines" checked>
+<input type="radio" name="view" id="tints"><input type="radio" name="view" id="plain">
+<nav>Show<label for="outlines">outlines</label><label for="tints">tints</label>
+<label for="plain">neither</label></nav>
 <header><h1>Materials in {count}</h1>
-<p>{order}Point at a picture to see it without its tints.
-Measured with skimage-linseg {version}.</p>{failures}</header><main>
+<p>{order}Click a picture to enlarge it, and again to go back.
+Measured with skimage-linseg {version}.</p>{failures}</header>{overview}<main>
 """
+_ORDER = """The most doubtful come first.
+Doubt is by how many points a percentage could move. """
 
 
-def write_report(path: PathLike, results: Iterable[Any], **options: Any) -> None:
+def write_report(
+    path: PathLike,
+    results: Iterable[Any],
+    *,
+    truth: Mapping[Any, Any] | None = None,
+    **options: Any,
+) -> None:
     """Write a page to check a batch on, like the command's ``report.html``.
 
-    It shows each image with its classes tinted and its areas, the most doubtful first.
+    It shows how each percentage is distributed, and then each image with its classes
+    outlined. Those whose percentages are most in doubt come first.
 
     Parameters
     ----------
@@ -38,6 +55,9 @@ def write_report(path: PathLike, results: Iterable[Any], **options: Any) -> None
     results : iterable of (name, image, labels[, doubt])
         Only a small copy of each image is kept, so a generator may give any number.
         An image has its bands last.
+    truth : dict of (M, N) array_like of int, optional
+        Whole masks for some of the images, by their names. The page then shows their
+        `~skimage_linseg.measure.agreement` too.
     **options
         Any of `model`, `classes`, `names`, `ground`, `pixel_size` and `zones`, as in
         `~skimage_linseg.measure.material_table`.
@@ -56,37 +76,61 @@ def write_report(path: PathLike, results: Iterable[Any], **options: Any) -> None
         raise TypeError(
             f"There is no option {min(unknown)!r}. Use any of: {', '.join(known)}."
         )
+    if not isinstance(truth, Mapping | None):
+        raise TypeError('truth must be a dict, as in {"01.jpg": mask}.')
+    masks = {str(name): mask for name, mask in (truth or {}).items()}
+    cards, rows, overlaps, classes = [], list[Row](), {}, Classes()
     with naming(path) as file:
-        cards = sorted((_card_of(x, options) for x in results), key=lambda x: -x[0])
-        ranked = any(doubt for doubt, _ in cards)
-        write = partial(write_page, (html for _, html in cards), len(cards), ranked, {})
+        for result in results:
+            name, card, tally = _card_of(result, options)
+            cards.append((card.doubt, card.html()))
+            rows += tally.rows()
+            classes = tally.classes.including(classes.numbers)
+            if name in masks:
+                examples = getattr(options.get("model"), "_legend", None)
+                overlaps[name] = overlap_of(
+                    tally.labels, masks[name], tally.classes, examples
+                )
+                classes = classes.including(overlaps[name])
+        if unused := masks.keys() - overlaps.keys():
+            raise ValueError(
+                f"truth has a mask for {min(unused)!r}, but results has no image of "
+                "that name. Name them alike."
+            )
+        cards.sort(key=lambda pair: pair[0], reverse=True)
+        page = Page(len(cards), any(any(doubt) for doubt, _ in cards), {})
+        top = overview(rows, classes, overlaps)
+        write = partial(page.write, top, (html for _, html in cards))
         write_all({file: write}, "replace")
 
 
-def write_page(
-    cards: Iterable[str],
-    count: int,
-    ranked: bool,
-    failures: Mapping[str, str],
-    file: BinaryIO,
-) -> None:
-    """Write so many cards, below a list of the files that failed and their reasons."""
-    items = "".join(f"<li><b>{text(x)}</b>: {text(why)}" for x, why in failures.items())
-    head = _HEAD.format(
-        style=(resources.files(__package__) / "style.css").read_text("utf-8"),
-        count=f"{count:,} file{'s' * (count != 1)}",
-        order="The most doubtful come first. " * ranked,
-        version=__version__,
-        failures=items and f"<p>Not measured in full:</p><ul>{items}</ul>",
-    )
-    file.write(head.encode())
-    for card in cards:
-        file.write(f"{card}\n".encode())
-    file.write(b"</main></html>\n")
+class Page(NamedTuple):
+    """What a report says of itself."""
+
+    files: int
+    ranked: bool
+    failures: Mapping[str, str]  # the reason for each file that failed
+
+    def write(self, top: str, cards: Iterable[str], file: BinaryIO) -> None:
+        """Write the page, given the HTML of its `overview` and of its cards."""
+        failures = self.failures.items()
+        items = "".join(f"<li><b>{text(x)}</b>: {text(why)}" for x, why in failures)
+        head = _HEAD.format(
+            style=(resources.files(__package__) / "style.css").read_text("utf-8"),
+            count=f"{self.files:,} file{'s' * (self.files != 1)}",
+            order=_ORDER * self.ranked,
+            version=__version__,
+            failures=items and f"<p>Not measured in full:</p><ul>{items}</ul>",
+            overview=top,
+        )
+        file.write(head.encode())
+        for card in cards:
+            file.write(f"{card}\n".encode())
+        file.write(b"</main></html>\n")
 
 
-def _card_of(result: Any, options: dict[str, Any]) -> tuple[float, str]:
-    """Return the mean doubt of one result, and its part of the page."""
+def _card_of(result: Any, options: dict[str, Any]) -> tuple[str, Card, Tally]:
+    """Return one result's name, its part of the page, and its measurements."""
     if not (isinstance(result, tuple | list) and len(result) in (3, 4)):
         raise TypeError("Each of results must be (name, image, labels[, doubt]).")
     name, image, labels, doubt = (*result, None)[:4]
@@ -98,4 +142,4 @@ def _card_of(result: Any, options: dict[str, Any]) -> tuple[float, str]:
         )
     card = Card(str(name), getattr(options.get("model"), "white_level", None))
     card.add(Frame(photo), tally)
-    return card.doubt, card.html()
+    return str(name), card, tally

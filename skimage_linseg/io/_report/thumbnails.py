@@ -1,10 +1,13 @@
-"""A picture made small, with its classes as a layer that can be lifted."""
+"""A reduced picture, with its classes' outlines and their tints as layers over it."""
 
 import base64
 import io
+import math
+from typing import Any
 
 import numpy as np
-from PIL import Image
+from numpy.typing import NDArray
+from PIL import Image, features
 
 from ..._input.blocks import shelves_of
 from ...measure._tally import Tally
@@ -13,42 +16,97 @@ from .._display import shown
 from .._files.photo import Photo
 from .._tints import STRENGTH, palette_of, write_names
 
-_SIDE = 300  # pixels
-_TEXT = 12
+_SIDE, _LEAST_SIDE = 1100, 640  # pixels. A detailed picture gets fewer, to fit:
+_MOST_BYTES = 36_000
+_TINTS_SIDE = 360
+_LINE, _TEXT = 1 / 550, 1 / 32  # of the side
 
 
 def thumbnail(photo: Photo, tally: Tally, white_level: float | None) -> str:
-    """Return the HTML of a photo, which may be in tiles, under its tinted classes."""
-    labels, shape, classes = tally.labels, tally.labels.shape, tally.classes
-    scale, step = min(_SIDE / max(shape), 1), max(max(shape) // (2 * _SIDE), 1)
-    size = max(round(scale * shape[1]), 1), max(round(scale * shape[0]), 1)
+    """Return the HTML of a photo, which may be in tiles. A click enlarges it."""
+    shape = tally.labels.shape
+    step = max(max(shape) // _SIDE, 1)
     pixels, mask = (x if x is None else x[::step, ::step] for x in photo[:2])
     picture = photo._replace(pixels=pixels, mask=mask).picture()
-    rgb = np.ascontiguousarray(shown(photo, picture, white_level))
-    under = Image.fromarray(rgb).resize(size, Image.Resampling.BOX)
+    rgb = Image.fromarray(np.ascontiguousarray(shown(photo, picture, white_level)))
+    codes = Image.fromarray(_codes(tally, _size(shape, _SIDE)))
 
+    def at(side: float) -> str:
+        size = _size(shape, side)
+        under = rgb.resize(size, Image.Resampling.BOX)
+        kind = "webp" if features.check("webp") else "jpeg"
+        lines = _outlines(_resized(codes, size), tally)
+        return _tag(under, kind, "photograph", quality=50, method=2) + _tag(
+            _layer(lines, tally, 1), "png", "outlines"
+        )
+
+    layers, side = at(_SIDE), min(_SIDE, max(shape))
+    if len(layers) > _MOST_BYTES and side > _LEAST_SIDE:
+        layers = at(max(side * (_MOST_BYTES / len(layers)) ** 0.6, _LEAST_SIDE))
+    classes = tally.classes
+    tinted = np.array([n not in classes.ground for n in (0, *classes.numbers)])
+    small = _resized(codes, _size(shape, _TINTS_SIDE))
+    layers += _tag(_layer(small * tinted[small], tally, STRENGTH), "png", "tints")
+    return f'<details class="zoom"><summary>{layers}</summary></details>'
+
+
+def _size(shape: tuple[int, int], side: float) -> tuple[int, int]:
+    """Return the width and the height at which a picture is no longer than this."""
+    scale = min(side / max(shape), 1)
+    return max(round(scale * shape[1]), 1), max(round(scale * shape[0]), 1)
+
+
+def _resized(codes: Image.Image, size: tuple[int, int]) -> NDArray[np.int32]:
+    return np.asarray(codes.resize(size, Image.Resampling.NEAREST))
+
+
+def _codes(tally: Tally, size: tuple[int, int]) -> NDArray[np.int32]:
+    """Sample the labels, which may give only slices."""
+    labels = tally.labels
     rows, columns = (
         ((np.arange(few) + 0.5) * many / few).astype(int)
-        for few, many in zip(size[::-1], shape, strict=True)
+        for few, many in zip(size[::-1], labels.shape, strict=True)
     )
     parts = (
         labels[box.slices][rows[(rows >= box.top) & (rows < box.bottom)] - box.top]
-        for box in shelves_of(shape)
+        for box in shelves_of(labels.shape)
     )
-    codes = classes.codes_of(np.concatenate([part[:, columns] for part in parts]))
-    opacities = np.uint8(255 * STRENGTH) * (codes > 0)
-    over = Image.fromarray(np.dstack([palette_of(classes)[codes], opacities]))
+    sampled = np.concatenate([part[:, columns] for part in parts])
+    return tally.classes.codes_of(sampled).astype(np.int32)
+
+
+def _outlines(codes: NDArray[np.int32], tally: Tally) -> NDArray[np.intp]:
+    """Return each outline's code, and 0 elsewhere.
+
+    A boundary is drawn for the rarer class, and just outside it, so no spot is hidden.
+    """
+    from scipy.ndimage import maximum_filter  # slow to import
+
+    classes = tally.classes
+    areas = np.bincount(codes.ravel(), minlength=1 + len(classes.numbers))
+    drawn = np.array([False, *(n not in classes.ground for n in classes.numbers)])
+    order = np.lexsort((-areas, drawn))
+    ranks = (order.argsort() * drawn).astype(np.min_scalar_type(len(order)))[codes]
+    grown = maximum_filter(ranks, 2 * math.ceil(_LINE * max(codes.shape)) + 1)
+    return np.where(grown > ranks, order[grown], 0)
+
+
+def _layer(codes: NDArray[Any], tally: Tally, opacity: float) -> Image.Image:
+    """Return the codes in their classes' colours, with the names of any zones."""
+    palette = palette_of(tally.classes)
+    opacities = np.uint8(255 * opacity) * (np.arange(len(palette)) > 0)
+    colours = np.column_stack([palette, opacities])
+    image = Image.fromarray(colours.view(np.uint32)[codes].view(np.uint8))
     if tally.zones is not None:
-        write_names(over, centres_of(tally.zones, shape), scale, _TEXT)
-    over = over.quantize(method=Image.Quantize.FASTOCTREE)
-    return (
-        f'<div class="picture" tabindex="0">{_tag(under, "jpeg", "The picture")}'
-        f"{_tag(over, 'png', 'Its classes')}</div>"
-    )
+        centres = centres_of(tally.zones, shape := tally.labels.shape)
+        size = max(round(_TEXT * max(codes.shape)), 11)
+        write_names(image, centres, max(codes.shape) / max(shape), size)
+    count = min(len(palette) + 8 * (tally.zones is not None), 256)
+    return image.quantize(count, Image.Quantize.FASTOCTREE)
 
 
-def _tag(image: Image.Image, kind: str, title: str) -> str:
+def _tag(image: Image.Image, kind: str, name: str, **options: Any) -> str:
     file = io.BytesIO()
-    image.save(file, kind, quality=60, optimize=True)
+    image.save(file, kind, **options)
     source = f"data:image/{kind};base64,{base64.b64encode(file.getvalue()).decode()}"
-    return f'<img loading="lazy" alt="{title}" src="{source}">'
+    return f'<img loading="lazy" class="{name}" alt="The {name}" src="{source}">'

@@ -1,0 +1,61 @@
+"""The frame of a plot, as SVG."""
+
+import math
+from collections.abc import Iterable
+from typing import NamedTuple
+
+from .markup import number, text
+
+_LEFT, _TOP, _RIGHT, _BOTTOM = 56, 24, 20, 40  # margins, in pixels
+
+
+class Axes(NamedTuple):
+    """Linear axes that run from the first of their ticks to the last."""
+
+    x_ticks: list[float]
+    y_ticks: list[float]
+    width: int = 380
+    height: int = 270
+
+    def x(self, value: float) -> float:
+        first, last = self.x_ticks[0], self.x_ticks[-1]
+        room = self.width - _LEFT - _RIGHT
+        return round(_LEFT + room * (value - first) / (last - first), 1)
+
+    def y(self, value: float) -> float:
+        first, last = self.y_ticks[0], self.y_ticks[-1]
+        room = self.height - _TOP - _BOTTOM
+        return round(_TOP + room * (last - value) / (last - first), 1)
+
+    def svg(self, title: str, x_name: str, y_name: str, marks: Iterable[str]) -> str:
+        """Draw the grid and the names, and then the `marks` over them."""
+        right, bottom = self.width - _RIGHT, self.height - _BOTTOM
+        parts = [
+            f'<path d="M{_LEFT} {self.y(y)}H{right}"/><text x="{_LEFT - 6}" '
+            f'y="{self.y(y) + 4}" text-anchor="end">{number(y)}</text>'
+            for y in self.y_ticks
+        ]
+        parts += [
+            f'<text x="{self.x(x)}" y="{bottom + 16}">{number(x)}</text>'
+            for x in self.x_ticks
+        ]
+        parts += [
+            f'<text x="8" y="12" text-anchor="start">{text(y_name)}</text>',
+            f'<text x="{(_LEFT + right) // 2}" y="{bottom + 34}">{text(x_name)}</text>',
+        ]
+        return (
+            f'<svg role="img" aria-label="{text(title)}" text-anchor="middle" '
+            f'width="{self.width}" viewBox="0 0 {self.width} {self.height}">'
+            f"{''.join([*parts, *marks])}</svg>"
+        )
+
+
+def ticks(low: float, high: float, finest: float = 0.0) -> list[float]:
+    """Return a few round numbers that span a range."""
+    if high - low < 1e-9:
+        low, high = (low - 1, high) if low > 1 else (low, high + 1)
+    power = 10.0 ** math.floor(math.log10((high - low) / 5))
+    step = next(power * x for x in (1, 2, 5, 10) if (high - low) / (power * x) <= 6)
+    step = max(step, finest)
+    first, last = math.floor(low / step + 1e-9), math.ceil(high / step - 1e-9)
+    return [step * i for i in range(first, last + 1)]

@@ -1,0 +1,158 @@
+"""How well labels agree with true masks, over a batch."""
+
+from collections.abc import Iterable, Sequence
+from itertools import zip_longest
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from .._checks import locating
+from .._materials.classes import Classes, check_names
+from .._materials.estimator import MaterialClassifier
+from ._table import as_columns, classes_of, tally_of
+from ._tally import Row
+from ._truth import Overlap, overlap_of
+
+COLUMNS = "label", "name", "pictures", "iou", "bias", "lower", "upper", "concordance"
+_DEVIATIONS = 1.96  # from the bias to each limit of agreement
+
+
+def agreement(
+    labels: Iterable[ArrayLike],
+    truth: Iterable[ArrayLike],
+    *,
+    model: MaterialClassifier | None = None,
+    classes: Iterable[int] | None = None,
+    names: Sequence[str] | None = None,
+    ground: str | int | Sequence[str | int] | None = None,
+) -> dict[str, NDArray[Any]]:
+    """Compare each class's percentage, and its pixels, with those of true masks.
+
+    Use pictures that were not examples, or the result will flatter the classifier.
+
+    Parameters
+    ----------
+    labels : iterable of (M, N) array_like of int
+        Each picture's classes, as `material_table` takes them. Only one is held at a
+        time, so a generator may give any number.
+    truth : iterable of (M, N) array_like of int
+        A whole mask for each, in the same numbers. With `model`, those from
+        `~skimage_linseg.io.read_markers` are matched by their colours or names. Pixels
+        with 0 are left out, unless the mask marks no `ground`: they are then ground.
+    model, classes, names, ground : optional
+        As in `material_table`.
+
+    Returns
+    -------
+    dict of ndarray
+        A row for each class, with the columns below. Those of a percentage are NaN for
+        the ground, and where there are too few pictures.
+
+        ``label``, ``name``
+            The class. Its name is None if it has none.
+        ``pictures``
+            How many were compared. One with nothing but ground has no percentages, and
+            counts toward ``iou`` alone.
+        ``iou``
+            The intersection over the union, with the pixels of all pictures pooled.
+        ``bias``
+            The mean of our percentage less the true one, in percentage points.
+        ``lower``, ``upper``
+            The 95% limits of agreement [1]_: the bias, less and plus 1.96 standard
+            deviations of those differences.
+        ``concordance``
+            Lin's concordance correlation coefficient [2]_ of the two percentages.
+
+    References
+    ----------
+    .. [1] J. M. Bland and D. G. Altman, "Statistical methods for assessing agreement
+           between two methods of clinical measurement", The Lancet 327 (1986).
+           :DOI:`10.1016/S0140-6736(86)90837-8`
+    .. [2] L. I.-K. Lin, "A concordance correlation coefficient to evaluate
+           reproducibility", Biometrics 45 (1989). :DOI:`10.2307/2532051`
+
+    Examples
+    --------
+    >>> from skimage_linseg.measure import agreement
+    >>> ours = [[[1, 2, 2, 2]], [[1, 1, 1, 2]]]
+    >>> true = [[[1, 1, 2, 2]], [[1, 1, 1, 2]]]
+    >>> table = agreement(ours, true, names=["soil", "leaf"])
+    >>> table["iou"].tolist(), table["bias"].tolist()
+    ([0.8, 0.75], [-12.5, 12.5])
+    """
+    if any(getattr(x, "ndim", 3) < 3 or not np.iterable(x) for x in (labels, truth)):
+        raise TypeError(
+            "labels and truth must be lists, as in agreement([labels], [mask])."
+        )
+    given: Any = list(classes) if isinstance(classes, Iterable) else classes
+    options = {"model": model, "classes": given, "names": names, "ground": ground}
+    overlaps, absent = [], object()
+    for index, (ours, mask) in enumerate(zip_longest(labels, truth, fillvalue=absent)):
+        if ours is absent or mask is absent:
+            raise ValueError(
+                f"There are only {index} {'labels' if ours is absent else 'masks'}. "
+                "Give one true mask for each image of labels."
+            )
+        with locating("truth", index):
+            tally = tally_of(ours, **options)
+            examples = None if model is None else model._legend
+            overlaps.append(overlap_of(tally.labels, mask, tally.classes, examples))
+    if not overlaps:
+        raise ValueError("There are no pictures. Give labels and a mask for each.")
+    if given is None and model is not None:
+        given = model._classes()
+    present = {number for overlap in overlaps for number in overlap}
+    known = classes_of(present, given, check_names(names), ground)
+    return as_columns(COLUMNS, Comparison(known, overlaps).rows())
+
+
+class Comparison(NamedTuple):
+    """The pictures of a batch that have true masks."""
+
+    classes: Classes
+    overlaps: Sequence[Overlap]
+
+    def percentages(self) -> tuple[NDArray[np.intp], NDArray[np.float64]]:
+        """Return which pictures have percentages, and (2, classes, those): ours, true.
+
+        Those of the ground mean nothing.
+        """
+        areas, classes = self._counts()[:2], self.classes
+        counted = np.array([n not in classes.ground for n in classes.numbers], float)
+        wholes = (counted @ areas)[:, np.newaxis]
+        (known,) = wholes.all(axis=(0, 1)).nonzero()
+        return known, 100 * areas[..., known] / wholes[..., known]
+
+    def rows(self) -> list[Row]:
+        """Return a row of `COLUMNS` for each class."""
+        classes, rows = self.classes, []
+        ours, true, shared = self._counts().sum(axis=-1)
+        unions, (known, percentages) = ours + true - shared, self.percentages()
+        for code, number in enumerate(classes.numbers):
+            row: Row = dict.fromkeys(COLUMNS) | {"label": number}
+            row |= {"name": classes.names.get(number), "pictures": len(self.overlaps)}
+            if unions[code]:
+                row["iou"] = float(shared[code] / unions[code])
+            if number not in classes.ground:
+                row |= {"pictures": len(known)} | _statistics(*percentages[:, code])
+            rows.append(row)
+        return rows
+
+    def _counts(self) -> NDArray[np.float64]:
+        """Return the (3, classes, pictures) pixels."""
+        numbers = self.classes.numbers
+        counts = [[own.get(n, (0, 0, 0)) for n in numbers] for own in self.overlaps]
+        return np.array(counts, float).reshape(len(counts), len(numbers), 3).T
+
+
+def _statistics(ours: NDArray[np.float64], true: NDArray[np.float64]) -> Row:
+    if not len(differences := ours - true):
+        return {}
+    row = {"bias": (bias := float(differences.mean()))}
+    if len(differences) > 1:
+        reach = _DEVIATIONS * float(differences.std(ddof=1))
+        row |= {"lower": bias - reach, "upper": bias + reach}
+        if (by_chance := ours.var() + true.var() + bias**2) > 1e-18:
+            row["concordance"] = float(1 - np.mean(differences**2) / by_chance)
+    return row
