@@ -78,7 +78,7 @@ def test_the_order_of_the_bands_does_not_matter(order):
     """Of three bands, the shadow detector takes the middle one for green."""
     image = np.dstack([picture(), picture(1)])[..., : len(order)]
     labels = slic(picture(), 40)
-    one, other = (tables_of(x, labels, **RAW) for x in (image, image[..., order]))
+    one, other = (tables_of(x, labels) for x in (image, image[..., order]))
     scorer = fitted_edge_classifier().smoothed_logits
     np.testing.assert_allclose(scorer(one), scorer(other), atol=0.05)
 

@@ -8,7 +8,7 @@ import math
 
 import numpy as np
 
-from .tables import LOG_SHARE, FeatureTables, Floats
+from .tables import LOG_SHARE, REGION_FEATURES, FeatureTables, Floats
 
 #: The threshold for the smallest regions. It is above even odds, since a fragment that
 #: is left over costs a whole segment.
@@ -24,11 +24,16 @@ _SHORT, _SHORT_SLOPE = 0.6, 0.4
 # Neither shade nor gloss changes a hue. So for a spot within another region, as rust on
 # its leaf, the threshold falls by up to this much over this range of steps in hue.
 _HUE, _OTHER_HUES = 1.0, (math.log(0.04), math.log(0.08))  # radians
-# People outline shadows too, so the edge classifier hedges on them. The threshold rises
-# by up to this much over this range of the shadow detector's mean along a boundary.
-_SHADOW, _SHADOW_EDGES = 2.4, (0.06, 0.16)
-# Its cells are coarse, so it counts only from this length on, and in full from that.
-_SHADOW_LENGTHS = math.log(0.05), math.log(0.25)  # of the frame's side
+
+# What a shadow's edge adds, and what the edge of a dark paint does.
+_SHADOW, _PAINT = 2.4, -1.9
+# Each pair is a range over which something goes from not counting to counting in full.
+_SHADOW_EDGES = 0.06, 0.16  # the shadow detector's mean along a boundary
+_LENGTHS = math.log(0.05), math.log(0.25)  # of the frame's side. Its cells are coarse
+_PENUMBRAS = 0.55, 0.75  # the log of the far step over the near one
+_GRAINS = -1.2, -0.7  # the larger region's log fine grain
+_TINTS = 0.015, 0.04  # the share of the step in colour that shading leaves unexplained
+_GRAIN = REGION_FEATURES.index("log fine grain")
 
 
 def merge_thresholds(tables: FeatureTables, foreign: bool) -> Floats:
@@ -39,10 +44,27 @@ def merge_thresholds(tables: FeatureTables, foreign: bool) -> Floats:
     shortness = -np.log((contacts / _SHORT).clip(1e-4, 1))
     hue_steps = np.divide(tables.edge_feature("log squared hue step"), 2, dtype="f4")
     hue = _HUE * _ramp(hue_steps, *_OTHER_HUES)
-    shadow = _SHADOW * _ramp(tables.edge_feature("shadow edge"), *_SHADOW_EDGES)
-    shadow *= _ramp(tables.edge_feature("log length"), *_SHADOW_LENGTHS)
     found: Floats = own.take(tables.ends[0]) - _SHORT_SLOPE * shortness - hue * contacts
-    return found + shadow
+    return found + _for_shadows(tables)
+
+
+def _for_shadows(tables: FeatureTables) -> Floats:
+    """Return what is added along the edges that the detector takes for shadows'.
+
+    People outline shadows too, so the edge classifier hedges on them. One more sign
+    settles it: a penumbra, a textured ground, or light of another colour in the shade.
+    With none of those, a darker patch is taken for paint.
+    """
+    feature = tables.edge_feature
+    detected = _ramp(feature("shadow edge"), *_SHADOW_EDGES)
+    detected *= _ramp(feature("log length"), *_LENGTHS)
+    penumbra = feature("plain far step") - feature("plain near step")
+    unexplained = feature("root plain gap unexplained by shading")
+    tint = np.square(unexplained / (feature("root plain gap") + 1e-3))
+    grain = tables.regions[:, _GRAIN].take(tables.ends[1])
+    signs = _ramp(penumbra, *_PENUMBRAS), _ramp(grain, *_GRAINS), _ramp(tint, *_TINTS)
+    found: Floats = detected * (_PAINT + (_SHADOW - _PAINT) * np.maximum.reduce(signs))
+    return found
 
 
 def _ramp(values: Floats, start: float, end: float) -> Floats:
