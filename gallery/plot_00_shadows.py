@@ -3,8 +3,8 @@ Materials, not light
 ====================
 
 A path-traced table in hard sunlight. Shaded sides and highlights stay with their
-surfaces, and so do some cast shadows. One with a sharp outline can pass for paint.
-The edge classifier learnt from the same renderer, but never saw this scene.
+surfaces, and cast shadows with the table. The networks learnt from the same renderer,
+but never saw this scene.
 """
 
 import matplotlib.pyplot as plt

@@ -2,7 +2,7 @@
 
 import lazy_loader as _lazy
 
-__version__ = "0.5.0"
+__version__ = "0.6.0"
 
 # These repeat __init__.pyi, which attach_stub could not read from a zip file.
 __getattr__, __dir__, __all__ = _lazy.attach(

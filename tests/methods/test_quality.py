@@ -108,7 +108,7 @@ def test_everyday_photographs(data_folder):
         results.append((segment(Image.open(path)), truths))
     assert np.mean([covering(*result) for result in results]) >= 0.63
     assert np.mean([scores.swallowed(*result) for result in results]) <= 0.135
-    assert scores.boundary_f(results) >= 0.745
+    assert scores.boundary_f(results) >= 0.755
 
 
 def test_plants_are_kept(data_folder):
@@ -119,7 +119,7 @@ def test_plants_are_kept(data_folder):
         kept.append(scores.kept(labels, np.asarray(Image.open(path))))
         counts.append(labels.max())
     assert np.mean(kept) >= 0.85
-    assert min(kept) >= 0.65
+    assert min(kept) >= 0.7
     assert np.median(counts) <= 40
 
 
@@ -134,7 +134,7 @@ def test_thirty_more_photographs(data_folder):
 
 @pytest.mark.parametrize(
     ("folder", "miou", "pq"),
-    [("rendered", 0.89, 0.86), ("painted", 0.63, 0.58), ("clothes", 0.52, 0.335)],
+    [("rendered", 0.88, 0.89), ("painted", 0.64, 0.55), ("clothes", 0.52, 0.335)],
 )
 def test_scenes_that_were_never_fitted_on(data_folder, folder, miou, pq):
     scenes = []

@@ -70,6 +70,13 @@ def test_a_sharp_dark_square_on_a_card_of_its_own_hue_stays(colour, kept):
     assert np.mean((labels == 2) == square) > 0.99
 
 
+def test_a_chart_s_grey_steps_stay():
+    truth = np.indices(SHAPE)[1] * 6 // SHAPE[1]
+    light = np.array([0.9, 0.59, 0.36, 0.2, 0.09, 0.03])[truth]
+    labels = segment(photographed(np.dstack([light] * 3)))
+    assert np.mean(labels == truth + 1) > 0.98
+
+
 @pytest.mark.parametrize("paint", [(0.03, 0.03, 0.035), (0.08, 0.1, 0.13)])
 def test_dark_paint_that_hides_the_ground_s_texture_stays(paint):
     light = np.where(OUTLINE[..., None], paint, surface(SAND, data.gravel))
