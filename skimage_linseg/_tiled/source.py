@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -91,6 +92,7 @@ class Tiled:
         self, plan: Plan, density: float | None, tables: list[NDArray[Any]], start: int
     ) -> Any:
         tiles = self._tiles.of_blocks(plan.block_shape)
+        plan = replace(plan, maps=None)  # which every task would carry, and none reads
         return tiles.paint(partial(_paint, plan, density, start), plan.halo, tables)
 
 

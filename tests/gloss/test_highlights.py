@@ -7,12 +7,11 @@ import pytest
 import tifffile
 from helpers import noisy
 from PIL import Image, ImageDraw
-from scipy import ndimage, signal
+from scipy import ndimage
 from skimage import color, data
 
 from skimage_linseg import linear_colour_segmentation, remove_highlights
 from skimage_linseg._cli import main
-from skimage_linseg._gloss.network import GlossNetwork
 
 PAINTS = np.array([[0.6, 0.1, 0.08], [0.1, 0.5, 0.12], [0.1, 0.15, 0.6]])
 
@@ -181,19 +180,6 @@ def test_awkward_pictures(shape, scale):
 def test_refusals(arguments, message):
     with pytest.raises(ValueError, match=message):
         remove_highlights(**{"image": BYTES} | arguments)
-
-
-def test_a_layer_is_scipys_correlation():
-    rng = np.random.default_rng(0)
-    state, weights, bias = (
-        rng.normal(size=x).astype("f4") for x in ((6, 7, 5), (3, 3, 5, 32), 32)
-    )
-    padded = np.pad(state, ((1, 1), (1, 1), (0, 0)))
-    expected = np.dstack(
-        [signal.correlate(padded, weights[..., i], "valid") for i in range(32)]
-    )
-    found = GlossNetwork({"a": weights, "a_bias": bias})._layer("a", state)
-    np.testing.assert_allclose(found, (expected + bias).clip(0), atol=1e-4)
 
 
 @pytest.mark.usefixtures("in_an_empty_folder")

@@ -97,7 +97,7 @@ def test_a_round_without_messages_is_never_the_last():
 def test_at_one_logit_a_shade_merges_and_another_hue_does_not(spot, count):
     dot = np.hypot(*(np.indices((200, 200)) - 100)) < 3
     state = state_of(np.where(dot[..., None], spot, (0.3, 0.5, 0.1)), dot)
-    rounds.merge_likely(state, lambda tables: np.float32([0.5]))
+    rounds.merge_likely(state, lambda tables: np.float32([0.25]))
     assert len(state) == count
 
 
