@@ -11,7 +11,7 @@ from skimage_linseg._graph.snapshot import Snapshot
 from skimage_linseg._methods.adaptive import history, rounds
 from skimage_linseg._methods.adaptive.features import describe
 from skimage_linseg._methods.adaptive.tables import EDGE_SURROUNDINGS, HISTORY
-from skimage_linseg._model.boundary import LENGTH
+from skimage_linseg._model.boundary import LENGTH, column
 from skimage_linseg.evaluation import covering
 
 
@@ -97,7 +97,8 @@ def test_a_round_without_messages_is_never_the_last():
 def test_at_one_logit_a_shade_merges_and_another_hue_does_not(spot, count):
     dot = np.hypot(*(np.indices((200, 200)) - 100)) < 3
     state = state_of(np.where(dot[..., None], spot, (0.3, 0.5, 0.1)), dot)
-    rounds.merge_likely(state, lambda tables: np.float32([0.25]))
+    state.regions.boundaries[:, column("shadow edge")] = 0  # so hue alone decides
+    rounds.merge_likely(state, lambda tables: np.float32([0.5]))
     assert len(state) == count
 
 
