@@ -22,7 +22,6 @@ from .logistic import fit_regressions, softmax
 from .training_samples import Labelled
 
 _WIDTH = np.float32(0.5)  # of a kernel, in colour features
-_SPATIAL_WEIGHT = np.float32(2)  # of texture and position, beside colour
 _MOST_CENTRES = 96  # of each kind
 _PENALTY, _ITERATIONS = 1e-3, 150
 _LEAD = np.float32(1)  # the log odds by which a marked class should win
@@ -79,7 +78,7 @@ class Calibration(NamedTuple):
 
 def _scaled(colours: Floats, spatial: Floats) -> tuple[Floats, Floats]:
     """Return the features of both kinds of kernel, in units of its width."""
-    both = np.vstack([colours, _SPATIAL_WEIGHT * spatial])
+    both = np.vstack([colours, spatial])
     return np.divide(colours, _WIDTH), np.divide(both, _WIDTH)
 
 

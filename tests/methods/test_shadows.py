@@ -93,6 +93,12 @@ def test_a_shadow_across_two_grounds_leaves_two_segments():
     assert np.mean((labels == labels[0, -1]) != left) > 0.98
 
 
+def test_a_dim_thing_is_not_the_lit_part_of_a_black_ground(data_folder):
+    labels = segment(Image.open(data_folder / "gloss" / "shen-animals.png"))
+    rows, columns = labels.shape
+    assert labels[rows // 2, columns // 5] != labels[0, 0]
+
+
 def test_the_sunlit_table_keeps_no_shadow():
     path = Path(__file__).parents[2] / "gallery" / "sunlit_table.png"
     if not path.exists():

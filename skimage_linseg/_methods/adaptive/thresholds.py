@@ -30,10 +30,11 @@ _SHADOW, _PAINT = 2.4, -1.9
 # Each pair is a range over which something goes from not counting to counting in full.
 _SHADOW_EDGES = 0.06, 0.16  # the shadow detector's mean along a boundary
 _LENGTHS = math.log(0.05), math.log(0.25)  # of the frame's side. Its cells are coarse
+_LEVELS = 8, 20  # of the darker region. Black could be the shadow of anything
 _PENUMBRAS = 0.55, 0.75  # the log of the far step over the near one
 _GRAINS = -1.2, -0.7  # the larger region's log fine grain
 _TINTS = 0.015, 0.04  # the share of the step in colour that shading leaves unexplained
-_GRAIN = REGION_FEATURES.index("log fine grain")
+_LEVEL, _GRAIN = map(REGION_FEATURES.index, ("plain brightness", "log fine grain"))
 
 
 def merge_thresholds(tables: FeatureTables, foreign: bool) -> Floats:
@@ -58,6 +59,7 @@ def _for_shadows(tables: FeatureTables) -> Floats:
     feature = tables.edge_feature
     detected = _ramp(feature("shadow edge"), *_SHADOW_EDGES)
     detected *= _ramp(feature("log length"), *_LENGTHS)
+    detected *= _ramp(tables.regions[:, _LEVEL].take(tables.ends).min(axis=0), *_LEVELS)
     penumbra = feature("plain far step") - feature("plain near step")
     unexplained = feature("root plain gap unexplained by shading")
     tint = np.square(unexplained / (feature("root plain gap") + 1e-3))
