@@ -196,11 +196,13 @@ def fit_regressions(
     penalties = np.where(used, penalties, 1)[:, np.newaxis]
     keys = [x.tobytes() for x in shares]  # several models may weight the samples alike
     distinct = dict(zip(keys, shares, strict=True))
-    bounds = {key: _CURVATURE * inner(table * x, table) for key, x in distinct.items()}
+    # Bands are nearly collinear, so in single precision the steps could diverge.
+    exact: Any = table.astype(np.float64)
+    bounds = {key: _CURVATURE * inner(exact * x, exact) for key, x in distinct.items()}
     pairs = used[:, np.newaxis] & used[..., np.newaxis]
     hessians = np.array([bounds[key] for key in keys], np.float64) * pairs
     hessians += penalties * np.eye(len(table))
-    steps = (np.linalg.inv(hessians) * pairs).astype(np.float32)
+    steps = np.linalg.inv(hessians) * pairs
     ahead: Any = weights
     for done in range(iterations):
         logits = _logits(table, ahead)
@@ -208,7 +210,8 @@ def fit_regressions(
         errors -= truth
         errors *= shares[:, np.newaxis]
         gradients = inner(errors.reshape(-1, table.shape[1]), table)
-        new = ahead - (gradients.reshape(weights.shape) + penalties * ahead) @ steps
+        step = (gradients.reshape(weights.shape) + penalties * ahead) @ steps
+        new = ahead - step.astype(np.float32)
         ahead, weights = new + done / (done + 3) * (new - weights), new
     return weights - weights.mean(axis=1, keepdims=True)
 

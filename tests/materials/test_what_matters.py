@@ -142,6 +142,15 @@ def test_whole_masks_teach_a_thin_class_and_its_area():
     assert iou(found[3:], true[3:]) > 0.45
 
 
+@pytest.mark.parametrize("bands", [12, 27, 100])
+@pytest.mark.parametrize("seed", range(3))
+def test_nearly_collinear_bands_do_not_upset_the_fit(bands, seed):
+    truth = 1 + (leaf()[1] > 1)
+    spectra = np.linspace([0, 900, 3000], [0, 3000, 700], bands).T
+    cube = np.random.default_rng(seed).normal(spectra[truth], 9)
+    np.testing.assert_array_equal(find_materials(cube, examples=[(cube, truth)]), truth)
+
+
 def test_cross_validation_finds_the_example_with_a_slip():
     images, _, markers = map(list, zip(*map(tray, range(4)), strict=True))
     markers[2] = np.where(markers[2] == 3, 2, np.where(markers[2] == 2, 3, markers[2]))
