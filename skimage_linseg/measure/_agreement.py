@@ -68,9 +68,9 @@ def agreement(
     ----------
     .. [1] J. M. Bland and D. G. Altman, "Statistical methods for assessing agreement
            between two methods of clinical measurement", The Lancet 327 (1986).
-           :DOI:`10.1016/S0140-6736(86)90837-8`
+           https://doi.org/10.1016/S0140-6736(86)90837-8
     .. [2] L. I.-K. Lin, "A concordance correlation coefficient to evaluate
-           reproducibility", Biometrics 45 (1989). :DOI:`10.2307/2532051`
+           reproducibility", Biometrics 45 (1989). https://doi.org/10.2307/2532051
 
     Examples
     --------
