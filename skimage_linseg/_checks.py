@@ -11,6 +11,9 @@ from typing import Any
 
 import numpy as np
 
+#: The units of length.
+METRES = {"nm": 1e-9, "um": 1e-6, "mm": 1e-3, "cm": 1e-2, "m": 1.0}
+
 
 def real(name: str, value: Any, *, zero: bool = True, infinite: bool = False) -> float:
     """Return a number that is not negative, or raise."""
@@ -56,13 +59,21 @@ def rank(value: Any) -> int:
     return int(value)
 
 
+def quantity(text: Any) -> tuple[float, str, int]:
+    """Return the number, the unit and its power in "4cm2". A wrong number is NaN."""
+    words = re.sub("[µμ]", "u", text.strip().lower()) if isinstance(text, str) else ""
+    if found := re.fullmatch(r"(.*?)\s*(?:([a-z]+)(\^?2|²)?)?", words):
+        with suppress(ValueError):
+            if abs(number := float(found[1])) < 1e30:
+                return number, found[2] or "", 2 if found[3] else 1
+    return math.nan, "", 1
+
+
 def pixel_size(text: Any) -> tuple[float, str]:
     """Return the number and the unit of a size such as "0.05mm", or raise."""
-    words = re.sub("[µμ]", "u", text.strip().lower()) if isinstance(text, str) else ""
-    if found := re.fullmatch(r"(.*?)\s*(nm|um|mm|cm|m|dpi)", words):
-        with suppress(ValueError):
-            if 1e-30 < float(found[1]) < 1e30:
-                return float(found[1]), found[2]
+    size, unit, power = quantity(text)
+    if size > 1e-30 and unit in (*METRES, "dpi") and power == 1:
+        return size, unit
     raise ValueError(
         f'{text!r} is not the side of a pixel. Write it as in pixel_size="0.05mm", '
         "with nm, um, mm, cm, m or dpi."
@@ -72,9 +83,8 @@ def pixel_size(text: Any) -> tuple[float, str]:
 def warn(message: str) -> None:
     """Warn at the line of the caller's own code."""
     frame, level = sys._getframe(), 1
-    while frame.f_back and frame.f_globals.get("__name__", "").startswith(
-        f"{__package__}."
-    ):
+    inner = f"{__package__}.", "functools"  # which runs our cached properties
+    while frame.f_back and frame.f_globals.get("__name__", "").startswith(inner):
         frame, level = frame.f_back, level + 1
     warnings.warn(message, stacklevel=level)
 

@@ -31,8 +31,12 @@ DECISIVE = (
     *(name for name in OPTIONS if name != "workers"),
     *("materials", "n_materials", "model", "example", "markers", "zero_is_class"),
     *("names", "ground", "pixel_size", "zones", "every", "mask", "alpha", "bands"),
+    *("objects", "split", "min_object", "fill_holes", "reference"),
 )
-_MEASURING = "names", "ground", "zones", "only_table", "report", "truth"
+_MEASURING = (
+    *("names", "ground", "zones", "only_table", "report", "truth"),
+    *("objects", "split", "min_object", "fill_holes", "reference"),
+)
 #: The words that --zones and --pixel-size take, in place of a file and of a size.
 PIECES, STATED = "pieces", "dpi"
 
@@ -119,7 +123,7 @@ def parse(arguments: Sequence[str] | None) -> argparse.Namespace:
         type=Path,
         metavar="FILE",
         help="save the examples, pictures and all, with the names, the ground and the "
-        "pixel size. It needs no other image",
+        "scale. It needs no other image",
     )
     add(
         "--zero-is-class",
@@ -152,6 +156,12 @@ def parse(arguments: Sequence[str] | None) -> argparse.Namespace:
         help="as in 0.05mm, 2um, 3cm, 1m or 600dpi, or dpi for what each file states",
     )
     add(
+        "--reference",
+        metavar="CLASS=SIZE",
+        help="take each picture's scale from a marked thing of known size: its area, "
+        "as in card=4cm2, or a round one's diameter, as in coin=25mm",
+    )
+    add(
         "--zones",
         metavar="FILE",
         help="rows for each zone of a label image or of GeoJSON. The word pieces makes "
@@ -164,6 +174,29 @@ def parse(arguments: Sequence[str] | None) -> argparse.Namespace:
         type=Path,
         metavar="FOLDER",
         help="write agreement.csv, from whole masks that are named as their pictures",
+    )
+
+    add = parser.add_argument_group(
+        "counting things", "Such as seeds, or the lesions on each leaf."
+    ).add_argument
+    add(
+        "--objects",
+        action="append",
+        default=[],
+        metavar="CLASS",
+        help="write objects.csv and NAME.objects.png for a class, or for several as in "
+        "leaf+rust. It may be repeated",
+    )
+    add("--split", action="store_true", help="part objects that touch")
+    add(
+        "--min-object",
+        metavar="AREA",
+        help="leave out smaller objects and pieces: in pixels, or as in 2mm2",
+    )
+    add(
+        "--fill-holes",
+        action="store_true",
+        help="give ground that a thing encloses to the class around it",
     )
 
     add = parser.add_argument_group("segmentation").add_argument
@@ -246,7 +279,9 @@ def _mistake(settings: argparse.Namespace, given: set[str]) -> str | None:
         return (
             f"{flag} is for materials. Add --example, --model, --markers or --materials"
         )
-    if not settings.marked and (flag := first_of("zero_is_class", "every", "truth")):
+    if not settings.marked and (
+        flag := first_of("zero_is_class", "every", "truth", "reference")
+    ):
         return f"{flag} needs --example, --markers or --model"
     if settings.only_table and (
         flag := first_of("format", "mean_colour", "matte", "polygons")
@@ -258,6 +293,18 @@ def _mistake(settings: argparse.Namespace, given: set[str]) -> str | None:
         return "--pixel-size needs --table, --polygons or a flag for materials"
     if settings.zones == PIECES and not (settings.ground or settings.model):
         return "--zones pieces needs --ground, to know what lies between them"
+    if settings.reference and settings.pixel_size:
+        return "--pixel-size and --reference both set the scale. Pass one"
+    if settings.split and not settings.objects:
+        return "--split needs --objects"
+    if "min_object" in given and not (
+        settings.objects or settings.zones == PIECES or settings.fill_holes
+    ):
+        return "--min-object needs --objects or --zones pieces"
+    if settings.fill_holes and not (
+        settings.objects or settings.ground or settings.model
+    ):
+        return "--fill-holes needs --ground or --objects"
     if settings.zones == "":
         return "--zones needs a file, or the word pieces"
     return "--every must be 1 or more" if settings.every < 1 else None

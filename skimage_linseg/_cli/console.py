@@ -22,6 +22,8 @@ _AS_FLAGS = {
     r"zero_is_class=True|\(mask > 0\) \+ 1": "--zero-is-class",
     r'pixel_size="(.*?)"': r"--pixel-size \1",
     "pass pixel_size": "pass --pixel-size",
+    "or reference": "or --reference",
+    "min_object": "--min-object",
     "read_frames": "--example, --markers or --model",
     "Save them as TIFF or NPY": "Use --format tiff or --format npy",
 }

@@ -9,12 +9,15 @@ from ..io._files.formats import ENVI, FORMATS, VIDEO, by_suffix
 from ..io._files.sidecars import SIDECAR
 
 #: The files that are for a whole batch.
-SUMMARY, AGREEMENT = "materials.csv", "agreement.csv"
+SUMMARY, OBJECTS, AGREEMENT = "materials.csv", "objects.csv", "agreement.csv"
 PAGE, RECORD = "report.html", "linseg-run.json"
 _OWN_ENDINGS = (
     ".labels.png",
     ".labels.tiff",
     ".labels.npy",
+    ".objects.png",
+    ".objects.tiff",
+    ".objects.npy",
     ".overlay.png",
     ".mean.png",
     ".matte.png",
@@ -38,7 +41,7 @@ def scan(folder: Path, videos: bool) -> tuple[list[Path], list[str]]:
         and not (
             path.is_dir()
             or SIDECAR.search(path.name)
-            or path.name in (SUMMARY, AGREEMENT, PAGE, RECORD)
+            or path.name in (SUMMARY, OBJECTS, AGREEMENT, PAGE, RECORD)
         )
     }
     cubes = {envi.data_of(path) for path, found in formats.items() if found is ENVI}

@@ -12,11 +12,13 @@ from .._materials.classes import Classes, as_hex
 from .._materials.legend import common_legend
 from ..io._files.photo import Frame, Photo
 from ..io._markers import MarkerFile
+from ..measure._objects.kinds import LeastArea, kinds_of, numbers_in
 from ..measure._tally import Tally
 from ..measure._truth import Overlap, overlap_of
 from .arguments import PIECES
 from .console import Console
 
+_MEASURED_WITH = "names", "ground", "pixel_size", "reference"
 _WELL_PREDICTED = 0.7  # of a class's marks. An example with less is pointed out
 
 
@@ -26,10 +28,12 @@ def load_model(settings: Namespace) -> MaterialClassifier:
     bands = model._examples[0].picture.bands
     saved = model.get_params() | {"ground": sorted(model._classes().ground)}
     saved["bands"] = bands and list(bands)
-    for name in "names", "ground", "pixel_size", "white_level", "alpha", "bands":
+    if settings.pixel_size or settings.reference:  # either replaces the model's scale
+        saved["pixel_size"] = saved["reference"] = None
+    for name in (*_MEASURED_WITH, "white_level", "alpha", "bands"):
         if getattr(settings, name) in (None, []) and saved[name] is not None:
             setattr(settings, name, saved[name])
-    settings.summary |= any((settings.names, settings.ground, settings.pixel_size))
+    settings.summary |= any(getattr(settings, name) for name in _MEASURED_WITH)
     return model
 
 
@@ -52,6 +56,7 @@ class Materials:
             names=settings.names or None,
             ground=settings.ground or None,
             pixel_size=settings.pixel_size,
+            reference=settings.reference,
             white_level=settings.white_level,
             alpha=False if settings.alpha is False else None,
             workers=settings.workers,
@@ -62,11 +67,21 @@ class Materials:
         self._legend = common_legend(legends, settings.names, self.model._legend)
         if not settings.marked:
             numbers = [int(x) for x in settings.ground if x.isdecimal() and int(x)]
+            numbers += numbers_in(settings.objects) if settings.objects else []
             numbers += range(1, 1 + len(settings.names))
             self._legend = self._legend.including(numbers)
-        self.classes: Classes = self._legend.classes(settings.names, settings.ground)
-        if settings.zones == PIECES and not self.classes.ground:
-            raise ValueError("--zones pieces needs --ground, which the model lacks.")
+        classes = self._legend.classes(settings.names, settings.ground)
+        self.classes: Classes = classes.with_reference(settings.reference)
+        if len(self.classes.ground) <= bool(settings.reference):
+            if settings.zones == PIECES:
+                raise ValueError(
+                    "--zones pieces needs --ground, which the model lacks."
+                )
+            if settings.fill_holes and not settings.objects:
+                raise ValueError("--fill-holes needs --ground, which the model lacks.")
+        if settings.objects:
+            kinds_of(settings.objects, self.classes)
+        LeastArea.of(settings.min_object)
 
     def introduce(self) -> None:
         """Say which label is which."""
@@ -92,7 +107,7 @@ class Materials:
     def cross_validate(self) -> None:
         """Say how much of each example's marks the others predict."""
         count, given = len(self.model._examples), self._settings.example
-        if count < 2 or self._settings.quiet:
+        if count < 2 or not given or self._settings.quiet:
             return
         titles = [f"example {i + 1} of the model" for i in range(count - len(given))]
         titles += [str(photo) for photo, _ in given]
@@ -104,13 +119,6 @@ class Materials:
             shares = ", ".join(f"{self.classes.title(n)} {x:.0%}" for n, x in pairs)
             low = table["predicted"][own].min() < _WELL_PREDICTED
             say(f"  {title}: {shares}{'. A slip, or a look of its own?' * bool(low)}")
-
-    def is_example(self, photo: Photo) -> bool:
-        """Whether the classifier has learnt from this picture."""
-        shapes = {x.picture.shape for x in self.model._examples}
-        return photo.pixels.shape[:2] in shapes and self.model._has_example(
-            photo.picture()
-        )
 
     def compare(self, photo: Photo, tally: Tally, mask: Path) -> Overlap:
         """Count a picture's labels against the true mask in a file."""

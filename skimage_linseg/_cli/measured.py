@@ -16,19 +16,24 @@ from numpy.typing import NDArray
 from .._atomic import Writer
 from .._checks import warn
 from .._materials.classes import as_rgb
+from .._tiled.packed import as_array
 from ..io._files.photo import Frame, Sequence, Tags
+from ..io._polygons import write_polygons
 from ..io._report import Card
 from ..io._results import Results
 from ..io._table import rounded
 from ..io._tints import tinted
 from ..io._writing import label_pages
-from ..measure._table import tally_of
+from ..measure._columns import in_order
+from ..measure._measuring import tally_of
 from ..measure._tally import Tally
 from ..measure._units import Units
 from .folders import AGREEMENT
 from .materials import Materials
 from .outputs import Columns, Outputs
 from .tiled import on_dask
+
+_PAGED = "labels.", "objects."
 
 
 class Measured(Outputs):
@@ -52,7 +57,7 @@ class Measured(Outputs):
         self._materials, self._zones, self._truth = materials, zones, truth
         card = Card(name, settings.white_level) if settings.report else None
         self.results, self._pages = Results(name, card), ExitStack()
-        self._draft: Any = None
+        self._drafts: dict[str, Any] = {}
         self._tally: Tally
         if self.tiled and (settings.markers or not settings.marked):
             raise ValueError(
@@ -61,8 +66,9 @@ class Measured(Outputs):
             )
         if rest is not None and not settings.only_table:
             # Loose pages may be no sequence, so the first keeps its own labels.
-            own = self.endings[not rest.loose :]
-            self.endings = list(dict.fromkeys(["labels.tiff", *own]))
+            own = [x for x in self.endings if rest.loose or not x.startswith(_PAGED)]
+            stacks = [f"{x}tiff" for x in _PAGED[: 1 + bool(settings.objects)]]
+            self.endings = list(dict.fromkeys([*stacks, *own]))
 
     def _find(self) -> None:
         found = self._materials.label(self._frames())
@@ -76,6 +82,10 @@ class Measured(Outputs):
         if not present:
             self._explain_emptiness()
         self.outcome = f"{present} materials"
+        objects = self._tally.objects
+        for kind, things, dropped in () if objects is None else objects.layers:
+            self.outcome += f", {things.count:,} of {kind.name}"
+            self.outcome += f" ({dropped:,} too small)" * bool(dropped)
         if self._truth is not None:
             self._compare(self._truth)
         if self._rest is not None:
@@ -83,7 +93,9 @@ class Measured(Outputs):
 
     def _compare(self, mask: Path) -> None:
         """A mask that is of no use costs the picture none of its other results."""
-        if self._materials.is_example(self.photo):
+        model, shape = self._materials.model, self.photo.pixels.shape[:2]
+        may_be = shape in {x.picture.shape for x in model._examples}  # or is not read
+        if may_be and model._has_example(self._picture):
             warn(f"It is an example, so it is left out of {AGREEMENT}.")
             return
         try:
@@ -107,17 +119,22 @@ class Measured(Outputs):
     def _find_in_frames(self, rest: Sequence, found: Iterator[Any]) -> None:
         tags = self.photo.georeferencing
         with ExitStack() as stack:
-            add: Callable[..., None] = lambda *_: None  # noqa: E731
-            if "labels.tiff" in self.endings:
-                self._draft = self._pages.enter_context(
-                    _draft_in(self._settings.output)
+            stacks, folder = {}, self._settings.output
+            for ending in {f"{x}tiff" for x in _PAGED}.intersection(self.endings):
+                self._drafts[ending] = self._pages.enter_context(_draft_in(folder))
+                size = (rest.length or math.inf) * _page(self._tally, ending).nbytes
+                stacks[ending] = stack.enter_context(
+                    label_pages(self._drafts[ending], size)
                 )
-                size = (rest.length or math.inf) * self._labels.nbytes
-                add = stack.enter_context(label_pages(self._draft, size))
-            add(self._labels, tags)
+
+            def add(tally: Tally) -> None:
+                for ending, add_page in stacks.items():
+                    add_page(_page(tally, ending), tags)
+
+            add(self._tally)
             try:
                 for frame, labels, doubt in found:
-                    add(self._measure(frame, labels, doubt).labels, tags)
+                    add(self._measure(frame, labels, doubt))
             except ValueError as error:
                 self.error = (
                     f"{error} The {self.results.frames:,} frames before are kept."
@@ -131,7 +148,15 @@ class Measured(Outputs):
         tally = tally_of(
             labels.astype(np.min_scalar_type(max(classes.numbers, default=0))),
             classes=classes,
-            pixel_size=self._units if settings.summary else None,
+            model=self._materials.model,
+            pixel_size=self._units
+            if settings.summary and not settings.reference
+            else None,
+            objects=settings.objects or None,
+            image=frame.photo if settings.objects else None,
+            split=settings.split,
+            min_object=settings.min_object,
+            fill_holes=settings.fill_holes,
             zones=self._zones(self.photo.georeferencing),
             doubt=doubt,
         )
@@ -139,8 +164,10 @@ class Measured(Outputs):
         return tally
 
     def writer(self, ending: str) -> Writer:
-        if ending == "labels.tiff" and self._draft is not None:
-            return partial(_copy, self._draft)
+        if ending in self._drafts:
+            return partial(_copy, self._drafts[ending])
+        if ending.startswith("objects.") and self._tally.objects is not None:
+            return self._label_writer(self._tally.objects.image, ending)
         return super().writer(ending)
 
     def close(self) -> None:
@@ -148,6 +175,23 @@ class Measured(Outputs):
 
     def _overlay(self) -> NDArray[np.uint8]:
         return tinted(self._rgb, self._tally)
+
+    def _write_polygons(self, file: BinaryIO) -> None:
+        """With objects, those are the features, in place of the classes."""
+        if (objects := self._tally.objects) is None:
+            return super()._write_polygons(file)
+        table = {
+            name: [rounded(name, x) for x in objects.columns[name].tolist()]
+            for name in in_order(objects.columns)
+        }
+        tints = {
+            x.kind.name: self._tally.classes.tints[x.kind.numbers[0]]
+            for x in objects.layers
+        }
+        table |= _for_qupath([(x, tints[x]) for x in table["class"]])
+        windows = (x for _, things in objects.numbered() for x in things.windows())
+        parts = ((box, own[box.slices]) for box, own in windows)
+        return write_polygons(parts, table, "number", self.photo.georeferencing, file)
 
     def _features(self) -> Columns:
         classes, table = self._tally.classes, self._regions
@@ -157,13 +201,22 @@ class Measured(Outputs):
         }
         if classes.names:
             more["name"] = [classes.title(n) for n in numbers]
-        # These two are what QuPath reads.
-        more["objectType"] = ["annotation"] * len(numbers)
-        more["classification"] = [
-            {"name": classes.title(n), "color": as_rgb(classes.tints[n])}
-            for n in numbers
-        ]
-        return table | more
+        named = [(classes.title(n), classes.tints[n]) for n in numbers]
+        return table | more | _for_qupath(named)
+
+
+def _for_qupath(classes: list[tuple[str, int]]) -> Columns:
+    """Return the properties that it reads, given each feature's class and colour."""
+    return {
+        "objectType": ["annotation"] * len(classes),
+        "classification": [{"name": x, "color": as_rgb(tint)} for x, tint in classes],
+    }
+
+
+def _page(tally: Tally, ending: str) -> Any:
+    if ending.startswith("objects.") and tally.objects is not None:
+        return as_array(tally.objects.image, np.int32)
+    return tally.labels
 
 
 def _draft_in(folder: Path) -> Any:

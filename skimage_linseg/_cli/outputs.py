@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from .. import linear_colour_segmentation, region_models, segment_tiled
 from .._atomic import Writer
 from .._checks import warn
-from .._input.blocks import blocks_of
+from .._input.blocks import Box, blocks_of
 from .._input.forms import Picture
 from .._methods import choose_method
 from .._pipeline.options import Options
@@ -37,6 +37,7 @@ def endings_of(settings: Namespace, tiled: bool = False) -> list[str]:
     kind = settings.format or ("tiff" if tiled else "png")
     wanted = {
         f"labels.{kind}": not settings.only_table,
+        f"objects.{kind}": settings.objects and not settings.only_table,
         "overlay.png": not (settings.only_table or settings.no_overlay or tiled),
         "mean.png": settings.mean_colour,
         "matte.png": settings.matte,
@@ -62,14 +63,14 @@ class Outputs:
             settings.exact,
             settings.mean_colour,
             settings.matte,
-            settings.polygons,
+            settings.polygons and not settings.objects,
         ]
         whole += [settings.table and not settings.materials]
         if self.tiled and (any(whole) or settings.format not in (None, "tiff")):
             raise ValueError(
                 "This image is worked on in tiles, into a TIFF of labels. Leave out "
-                "--format, --exact, --mean-colour, --matte, --polygons and, for "
-                "segments, --table."
+                "--format, --exact, --mean-colour, --matte, --polygons without "
+                "--objects and, for segments, --table."
             )
 
     def label(self) -> None:
@@ -122,23 +123,34 @@ class Outputs:
             warn("Nothing is left unmasked, by alpha. For a band, pass --no-alpha.")
 
     def writer(self, ending: str) -> Writer:
-        tags, labels = self.photo.georeferencing, self._labels
+        if ending.startswith("labels."):
+            return self._label_writer(self._labels, ending)
         writers: dict[str, Writer] = {
-            "labels.png": partial(_writing.write_png_labels, labels),
-            "labels.npy": partial(_writing.write_npy_labels, labels),
-            "labels.tiff": partial(_writing.write_tiff_labels, labels, tags),
             "overlay.png": lambda file: _writing.write_png(self._overlay(), file),
             "mean.png": self._write_means,
             "matte.png": lambda file: _writing.write_png(self._matte, file),
             "regions.csv": lambda file: write_columns(self._regions, file),
-            "geojson": lambda file: write_polygons(
-                labels, self._features(), tags, file
-            ),
+            "geojson": self._write_polygons,
         }
         return writers[ending]
 
     def close(self) -> None:
         """Delete any temporary files."""
+
+    def _label_writer(self, labels: Any, ending: str) -> Writer:
+        if ending.endswith(".tiff"):
+            return partial(
+                _writing.write_tiff_labels, labels, self.photo.georeferencing
+            )
+        is_png = ending.endswith(".png")
+        write = _writing.write_png_labels if is_png else _writing.write_npy_labels
+        return lambda file: write(labels[:, :], file)
+
+    def _write_polygons(self, file: BinaryIO) -> None:
+        whole = Box(0, 0, *self._labels.shape), self._labels
+        write_polygons(
+            [whole], self._features(), "label", self.photo.georeferencing, file
+        )
 
     def _overlay(self) -> NDArray[np.uint8]:
         return _display.overlay(self._rgb, self._labels)

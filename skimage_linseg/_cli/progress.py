@@ -74,12 +74,13 @@ class Progress:
         name, results = self.names[path].as_posix(), outputs.results
         entry = Entry(name, self._relative(path), self._checksum(path), self._asked())
         entry.files, entry.error = list(map(self._relative, files)), outputs.error
-        rows, card = None, None
+        rows, card, objects = None, None, None
         if results is not None:
             entry.doubt, entry.doubtful_frame = results.doubt, results.doubtful_frame
             rows = results.rows() if self._settings.summary else None
             card = results.card.html() if results.card else None
-        self.record.add(entry, rows or (), card)
+            objects = results.rows(of_objects=True) if self._settings.objects else None
+        self.record.add(entry, rows or (), card, objects or ())
         if results is not None and path in self.masks:
             checksum = self._checksum(self.masks[path])
             self.record.truths[name] = Truth(checksum, results.overlap)

@@ -7,12 +7,17 @@ from .._atomic import IfExists, Writer
 from .._materials.classes import Classes
 from ..io._record import Ranked
 from .console import Console
-from .folders import AGREEMENT, PAGE, RECORD, SUMMARY
+from .folders import AGREEMENT, OBJECTS, PAGE, RECORD, SUMMARY
 from .progress import Progress
 from .targets import Targets
 
 _NAMED = 5  # pictures, in a list
-_FLAGS = {SUMMARY: "--table", AGREEMENT: "--truth", PAGE: "--report"}  # of each file
+_FLAGS = {  # of each file
+    SUMMARY: "--table",
+    OBJECTS: "--objects",
+    AGREEMENT: "--truth",
+    PAGE: "--report",
+}
 
 
 class Summary:
@@ -28,6 +33,7 @@ class Summary:
         self._targets, self._progress = targets, progress
         wanted = {
             SUMMARY: progress.keeps_rows,
+            OBJECTS: settings.objects,
             AGREEMENT: settings.truth,
             PAGE: settings.report,
         }
@@ -86,6 +92,7 @@ class Summary:
             failures[_listed(left)] = "The run was interrupted before these."
         writers: dict[str, Writer] = {
             SUMMARY: record.write_table,
+            OBJECTS: record.write_objects,
             AGREEMENT: partial(record.write_agreement, classes),
             PAGE: partial(record.write_report, classes, failures),
         }

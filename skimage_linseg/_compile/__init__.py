@@ -31,6 +31,7 @@ _KERNEL_SOURCES = (
     "_materials",
     "_gloss",
     "_unet.py",
+    "measure/_objects",
 )
 _CONFIG: Any = numba.config
 

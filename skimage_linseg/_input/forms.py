@@ -46,6 +46,7 @@ class StatedForm(NamedTuple):
     mask: Any
     alpha: bool | None
     numbers: tuple[int, ...] | None  # the file's own for the bands, unless all are here
+    linear: bool = False  # whether the values are known to be proportional to light
 
 
 class Admitted(NamedTuple):

@@ -27,7 +27,7 @@ from .._weights import weights_checksum
 from .classes import as_hex
 from .legend import Legend
 
-_FORMAT, _VERSION, _HEADER = "skimage-linseg model", 1, "model.json"
+_FORMAT, _VERSION, _HEADER = "skimage-linseg model", 2, "model.json"
 _SETTINGS = "names", "ground", "pixel_size", "white_level", "channel_axis", "alpha"
 _LARGEST_HEADER = 2**24  # bytes
 _MOST_DEFLATION = 1040  # no stream shrinks by more
@@ -67,12 +67,15 @@ def write(contents: Contents, file: BinaryIO) -> None:
             }
             for n in legend.numbers
         ]
+        settings = {name: contents.settings[name] for name in _SETTINGS}
+        if reference := contents.settings["reference"]:
+            settings["reference"] = reference
         header = {
             "format": _FORMAT,
-            "version": _VERSION,
+            "version": 2 if reference else 1,  # the oldest that holds it
             "release": __version__,
             "weights": weights_checksum(),
-            "settings": {name: contents.settings[name] for name in _SETTINGS},
+            "settings": settings,
             "markers": legend.kind,
             "classes": classes,
             "examples": listed,
@@ -87,6 +90,8 @@ def read(path: Path) -> Contents:
         header = _read_header(archive)
         _check_sizes(archive, header["examples"])
         settings = {name: header["settings"][name] for name in _SETTINGS}
+        if header["version"] >= 2:
+            settings["reference"] = header["settings"]["reference"]
         legend = _legend_of(header)
         examples = [_read_example(archive, entry) for entry in header["examples"]]
     if maker := other_release(header):

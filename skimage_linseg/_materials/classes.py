@@ -1,18 +1,30 @@
 """What the labels stand for: their names, their colours, and which are ground."""
 
 import colorsys
+import math
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from numbers import Integral
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
+from .. import _checks
+
 # Okabe and Ito's colours, which the colour-blind can tell apart too.
 _TINTS = 0x0072B2, 0xF0E442, 0xCC79A7, 0x009E73, 0xD55E00, 0x56B4E9, 0xE69F00
 _GOLDEN = 0.618  # of the circle of hues, from one further tint to the next
+
+
+class Reference(NamedTuple):
+    """A class of known size, which gives a picture its scale."""
+
+    number: int
+    area: float
+    unit: str  # of length
+    is_round: bool
 
 
 @dataclass(frozen=True)
@@ -23,6 +35,7 @@ class Classes:
     names: Mapping[int, str] = field(default_factory=dict)
     colours: Mapping[int, int] = field(default_factory=dict)  # of strokes, as 0xRRGGBB
     ground: frozenset[int] = frozenset()
+    reference: Reference | None = None  # it is among the ground
 
     def named(self, names: Sequence[str]) -> "Classes":
         """Give the classes these names, in order of number, if there are any."""
@@ -39,14 +52,27 @@ class Classes:
         """Make a class the ground, or several, by name or by number."""
         if ground is None:
             return self
+        numbers = {self.number_of(word, "ground") for word in check_ground(ground)}
+        numbers |= {self.reference.number} if self.reference else set()
+        return replace(self, ground=frozenset(numbers))
+
+    def with_reference(self, reference: Any) -> "Classes":
+        """Give a class a known size, as in "card=4cm2", and add it to the ground."""
+        if reference is None:
+            return self
+        word, *size = check_reference(reference)
+        own = Reference(self.number_of(word, "reference"), *size)  # type: ignore[arg-type]
+        return replace(self, ground=self.ground | {own.number}, reference=own)
+
+    def number_of(self, word: str | int, role: str) -> int:
+        """Return the class of a name or a number, or raise."""
         known: dict[object, int] = {x: n for n in self.numbers for x in (n, str(n))}
         known |= {name: n for n, name in self.names.items()}
-        words = check_ground(ground)
-        if unknown := [word for word in words if word not in known]:
+        if word not in known:
             raise ValueError(
-                f"The ground {unknown[0]!r} is no class. Use one of: {self.listed()}."
+                f"The {role} {word!r} is no class. Use one of: {self.listed()}."
             )
-        return replace(self, ground=frozenset(known[word] for word in words))
+        return known[word]
 
     def including(self, numbers: Iterable[int]) -> "Classes":
         """Add classes of these numbers, unless they are known or 0."""
@@ -54,6 +80,15 @@ class Classes:
 
     def title(self, number: int) -> str:
         return self.names.get(number, f"Class {number}")
+
+    def word(self, number: int) -> str:
+        """Return a class's name, or else its number."""
+        return self.names.get(number, str(number))
+
+    @cached_property
+    def counted(self) -> NDArray[np.bool_]:
+        """For each code, whether it is neither masked nor ground."""
+        return np.array([False, *(n not in self.ground for n in self.numbers)])
 
     @cached_property
     def tints(self) -> dict[int, int]:
@@ -102,6 +137,19 @@ def check_ground(ground: Any) -> list[str | int]:
             f"{ground!r}."
         )
     return [str(x) if isinstance(x, str) else int(x) for x in words]
+
+
+def check_reference(text: Any) -> tuple[str, float, str, bool]:
+    """Return the class, the area, the unit, and whether a diameter was given."""
+    word, _, size = text.rpartition("=") if isinstance(text, str) else ("", "", "")
+    number, unit, power = _checks.quantity(size)
+    if not (word.strip() and number > 1e-30 and unit in _checks.METRES):
+        raise ValueError(
+            f'{text!r} is no reference. Give a class and its area, as in "card=4cm2", '
+            'or a round one\'s diameter, as in "coin=25mm".'
+        )
+    area = number if power == 2 else math.pi * number**2 / 4
+    return word.strip(), area, unit, power == 1
 
 
 def as_hex(colour: int) -> str:

@@ -19,7 +19,7 @@ from .._pipeline.options import Options
 from .._threads import check_workers
 from . import archive
 from .cache import Example, example_of, model_of
-from .classes import Classes, as_hex, check_ground, check_names
+from .classes import Classes, as_hex, check_ground, check_names, check_reference
 from .examples import Examples, cross_validate
 from .legend import Legend, common_legend
 from .prepared import PreparedImage
@@ -46,8 +46,11 @@ class MaterialClassifier:
     ground : str, int or list, optional
         The classes, by name or number, that percentages leave out.
     pixel_size : str, optional
-        The side of a pixel, such as ``"0.05mm"`` or ``"600dpi"``. This, `names` and
-        `ground` are kept for `~skimage_linseg.measure.material_table`.
+        The side of a pixel, such as ``"0.05mm"`` or ``"600dpi"``. This, `names`,
+        `ground` and `reference` are kept for `~skimage_linseg.measure.material_table`.
+    reference : str, optional
+        In place of `pixel_size`, a class of known size that lies in every image: its
+        area as in ``"card=4cm2"``, or its diameter as in ``"coin=25mm"``.
     white_level, channel_axis, alpha : optional
         As in `linear_colour_segmentation`, for the examples and the images alike.
     workers : int or None, optional
@@ -86,6 +89,7 @@ class MaterialClassifier:
     _examples: tuple[Example, ...] = ()
     _legend: Legend | None = None
     _model: Examples | None = None
+    reference: str | None = None  # for one that release 0.5 pickled
 
     def __init__(
         self,
@@ -93,6 +97,7 @@ class MaterialClassifier:
         names: Sequence[str] | None = None,
         ground: str | int | Sequence[str | int] | None = None,
         pixel_size: str | None = None,
+        reference: str | None = None,
         white_level: float | None = None,
         channel_axis: int | None = -1,
         alpha: bool | None = None,
@@ -100,7 +105,7 @@ class MaterialClassifier:
     ) -> None:
         self.names, self.ground, self.pixel_size = names, ground, pixel_size
         self.white_level, self.channel_axis = white_level, channel_axis
-        self.alpha, self.workers = alpha, workers
+        self.alpha, self.workers, self.reference = alpha, workers, reference
 
     def fit(self, images: Iterable[Any], markers: Iterable[Any]) -> Self:
         """Learn the classes that are marked on some example images.
@@ -344,7 +349,7 @@ class MaterialClassifier:
             with _checks.locating(argument, index):
                 numbered.append(_numbered(markers, legend, may_be_blank=False))
         legend = legend.including(n for x in numbered for n in x.names.tolist())
-        legend.classes(names, self.ground)  # refuse before the work
+        legend.classes(names, self.ground).with_reference(self.reference)  # or refuse
 
         examples = list(self._examples) if keep else []
         for index, ((image, _), marks) in enumerate(zip(pairs, numbered, strict=True)):
@@ -362,7 +367,8 @@ class MaterialClassifier:
 
     def _classes(self) -> Classes:
         """Return the classes, with their names, their colours and the ground."""
-        return self._fitted_legend().classes(check_names(self.names), self.ground)
+        classes = self._fitted_legend().classes(check_names(self.names), self.ground)
+        return classes.with_reference(self.reference)
 
     def _has_example(self, picture: Picture) -> bool:
         """Whether a picture is one of the examples, under whatever name."""
@@ -383,6 +389,7 @@ class MaterialClassifier:
             "names": check_names(self.names) or None,
             "ground": ground,
             "pixel_size": self.pixel_size,
+            "reference": self.reference,
             "white_level": white_level,
             "channel_axis": None if axis is None else int(axis),
             "alpha": None if self.alpha is None else bool(self.alpha),
@@ -424,6 +431,12 @@ class MaterialClassifier:
         """Return the white level and the number of threads, or raise."""
         if self.pixel_size not in (None, STATED_SIZE):
             _checks.pixel_size(self.pixel_size)
+        if self.reference is not None:
+            check_reference(self.reference)
+            if self.pixel_size is not None:
+                raise ValueError(
+                    "pixel_size and reference both set the scale. Give one."
+                )
         options = Options.checked(white_level=self.white_level)
         return options.white_level, check_workers(self.workers)
 

@@ -79,7 +79,7 @@ class _Painting:
     """Jobs run one at a time. The strokes are only ever read."""
 
     def __init__(self, viewer: napari.Viewer, stack: Stack, strokes: Labels) -> None:
-        self._viewer, self._stack, self.strokes = viewer, stack, strokes
+        self._viewer, self.stack, self.strokes = viewer, stack, strokes
         self.name = stack.layer.name
         self._classifier, self._edits = SliceClassifier(stack), dict[Index, Edits]()
         dtype = np.promote_types(strokes.data.dtype, np.uint8)
@@ -120,7 +120,11 @@ class _Painting:
     def arrays(self) -> tuple[Any, ...]:
         """The labels, the doubt and the strokes, with the stack's axes."""
         layers = self.layer, self.doubt, self.strokes
-        return tuple(self._stack.of_layer(layer.data) for layer in layers)
+        return tuple(self.stack.of_layer(layer.data) for layer in layers)
+
+    def show_objects(self, objects: Any) -> None:
+        layer, name = self.stack.for_layer(objects), f"{self.name} objects"
+        self._viewer.add_labels(layer, name=name, **self.stack.placement())
 
     def stop(self) -> None:
         for event in self._events:
@@ -130,12 +134,12 @@ class _Painting:
 
     def apply_everywhere(self) -> None:
         self._jobs.append((self._take_all_strokes, "Reading the strokes"))
-        for index in np.ndindex(self._stack.shape[:-2]):
+        for index in np.ndindex(self.stack.shape[:-2]):
             self._jobs.append((partial(self._from_examples, index), f"Slice {index}"))
         self._next()
 
     def _follow(self, _: Any = None) -> None:
-        self._changed.add(self._stack.in_view(self._viewer))
+        self._changed.add(self.stack.in_view(self._viewer))
         self._next()
 
     def _next(self) -> None:
@@ -155,9 +159,9 @@ class _Painting:
     def _show(self, result: tuple[Index, Any] | None) -> None:
         if result is not None:
             index, (labels, doubt) = result
-            self._stack.of_layer(self.doubt.data)[index] = doubt
+            self.stack.of_layer(self.doubt.data)[index] = doubt
             self.doubt.refresh()
-            present = self._stack.of_layer(self.layer.data)[index]
+            present = self.stack.of_layer(self.layer.data)[index]
             if index not in self._edits:
                 self._edits[index] = Edits(np.zeros_like(present))
             present[:] = self._edits[index].carried_over(present, labels)
@@ -174,7 +178,7 @@ class _Painting:
         return None
 
     def _take_all_strokes(self) -> None:
-        for index in np.ndindex(self._stack.shape[:-2]):
+        for index in np.ndindex(self.stack.shape[:-2]):
             self._classifier.take_strokes(index, self.strokes.data)
         if not self._classifier.has_strokes:
             self._jobs.clear()

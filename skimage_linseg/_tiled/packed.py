@@ -8,7 +8,7 @@ import imagecodecs
 import numpy as np
 from numpy.typing import NDArray
 
-from .._input.blocks import BLOCK_SIDE, Box, Shape, split
+from .._input.blocks import BLOCK_SIDE, Box, Shape, shelves_of, split
 
 
 class Packed:
@@ -74,6 +74,14 @@ class Packed:
         bottom, right = (x + -x % BLOCK_SIDE for x in box[2:])
         outer = Box(top, left, bottom, right).grown(0, self.shape)
         return split(outer, (BLOCK_SIDE, BLOCK_SIDE))
+
+
+def as_array(image: Any, dtype: Any) -> NDArray[Any]:
+    """Return the whole of a 2-D image that gives only slices."""
+    array = np.empty(image.shape, dtype)
+    for shelf in shelves_of(image.shape):
+        array[shelf.slices] = image[shelf.slices]
+    return array
 
 
 def map_chunks(function: Callable[..., Any], *arrays: Any) -> list[Any]:

@@ -2,27 +2,40 @@
 
 import json
 from collections import defaultdict
+from collections.abc import Iterable
 from typing import Any, BinaryIO
 
 import numpy as np
 from numpy.typing import NDArray
 
 from .._checks import warn
+from .._input.blocks import Box
 from ._files import geo
 from ._files.photo import Tags
 
 
 def write_polygons(
-    labels: NDArray[Any], table: dict[str, list[Any]], tags: Tags, file: BinaryIO
+    parts: Iterable[tuple[Box, NDArray[Any]]],
+    table: dict[str, list[Any]],
+    key: str,
+    tags: Tags,
+    file: BinaryIO,
 ) -> None:
-    """Write one feature for each row of a table that has a ``label`` column."""
-    from rasterio import features
+    """Write a feature for each row of a table, whose column `key` holds its label.
+
+    `parts` are boxes of the image with their labels, none of which they cut.
+    """
+    from rasterio import Affine, features
 
     place, system = _placement(tags)
     pieces = defaultdict(list)
-    for shape, label in features.shapes(labels.astype(np.int32), labels > 0):
-        rings = enumerate(shape["coordinates"])
-        pieces[int(label)].append([_ring(x, place, hole=i > 0) for i, x in rings])
+    for box, labels in parts:
+        corner = Affine.translation(box.left, box.top)
+        for shape, label in features.shapes(
+            labels.astype(np.int32), labels > 0, 4, corner
+        ):
+            rings = enumerate(shape["coordinates"])
+            pieces[int(label)].append([_ring(x, place, hole=i > 0) for i, x in rings])
     rows = zip(*table.values(), strict=True)
     file.write(b'{"type": "FeatureCollection", ')
     if system is not None:
@@ -33,7 +46,7 @@ def write_polygons(
     file.write(b'"features": [')
     for index, row in enumerate(rows):
         properties = dict(zip(table, row, strict=True))
-        own = pieces.pop(properties["label"])
+        own = pieces.pop(properties[key])
         geometry = {"type": "MultiPolygon", "coordinates": own}
         if len(own) == 1:
             geometry = {"type": "Polygon", "coordinates": own[0]}

@@ -9,6 +9,7 @@ import hashlib
 import json
 import os
 from collections.abc import Iterable, Iterator, Mapping
+from contextlib import suppress
 from dataclasses import asdict, dataclass, field
 from pathlib import Path
 from tempfile import SpooledTemporaryFile
@@ -18,13 +19,14 @@ from .. import __version__
 from .._materials.classes import Classes
 from .._weights import weights_checksum
 from ..measure._agreement import Comparison
-from ..measure._tally import Doubt, Row
+from ..measure._columns import OBJECTS, Row
+from ..measure._tally import Doubt
 from ..measure._truth import Overlap
 from ._files import envi
 from ._report import Page, overview
 from ._table import write_rows
 
-_FORMAT, _VERSION = "skimage-linseg run", 1
+_FORMAT, _VERSION = "skimage-linseg run", 2
 _IN_MEMORY = 2**16  # bytes
 
 
@@ -59,11 +61,13 @@ class Ranked(NamedTuple):
 
 
 class _Spooled(NamedTuple):
-    """An entry, and where its card and then its rows lie in the temporary file."""
+    """An entry, and where its card, its rows and its objects lie in the spool."""
 
     ranked: Ranked
     start: int
     rows: int
+    objects_start: int
+    objects: int
 
 
 class RunRecord:
@@ -82,7 +86,7 @@ class RunRecord:
     def __init__(self, settings: Mapping[str, Any]) -> None:
         self.header: dict[str, Any] = {
             "format": _FORMAT,
-            "version": _VERSION,
+            "version": 2 if "objects" in settings else 1,  # the oldest that holds it
             "release": __version__,
             "weights": weights_checksum(),
             "settings": json.loads(json.dumps(settings)),
@@ -93,7 +97,8 @@ class RunRecord:
         self.truths: dict[str, Truth] = {}
 
     def __del__(self) -> None:
-        self._spool.close()
+        with suppress(OSError):  # a full disk has been reported already
+            self._spool.close()
 
     @classmethod
     def read(cls, path: Path) -> "RunRecord":
@@ -108,7 +113,8 @@ class RunRecord:
                 record.header["settings"] = dict(found["settings"])
                 for own in found["images"]:
                     rows, card = own.pop("rows"), own.pop("card")
-                    record.add(_checked(Entry(**own)), map(dict, rows), card)
+                    objects = map(dict, own.pop("objects", ()))
+                    record.add(_checked(Entry(**own)), map(dict, rows), card, objects)
                 for image, own in found.get("truth", {}).items():
                     record.truths[image] = _truth_of(own)
         except (
@@ -138,7 +144,13 @@ class RunRecord:
         every = (own.ranked for own in self._entries.values())
         return sorted(every, key=lambda x: x.doubt, reverse=True)
 
-    def add(self, entry: Entry, rows: Iterable[Row], card: str | None) -> None:
+    def add(
+        self,
+        entry: Entry,
+        rows: Iterable[Row],
+        card: str | None,
+        objects: Iterable[Row] = (),
+    ) -> None:
         """Add a file's results, in place of any under the same name."""
         worst = Ranked(entry, Doubt(0, entry.doubt or 0), entry.doubtful_frame)
         start, count = self._spool.seek(0, os.SEEK_END), 0
@@ -148,7 +160,11 @@ class RunRecord:
             count += 1
             if (doubt := Doubt.of([row])).points > worst.doubt.points:
                 worst = Ranked(entry, doubt, row.get("frame"))
-        self._entries[entry.image] = _Spooled(worst, start, count)
+        middle = self._spool.tell()
+        more = sum(
+            bool(self._spool.write(f"{json.dumps(x)}\n".encode())) for x in objects
+        )
+        self._entries[entry.image] = _Spooled(worst, start, count, middle, more)
         self.truths.pop(entry.image, None)
 
     def move_to_end(self, images: Iterable[str]) -> None:
@@ -170,17 +186,23 @@ class RunRecord:
         for index, own in enumerate(self._entries.values()):
             about = json.dumps(asdict(own.ranked.entry)).removesuffix("}")
             file.write(f'{"," * (index > 0)}\n  {about},\n   "card": '.encode())
-            card = next(lines := self._lines(own))
-            file.write(card + b',\n   "rows": [')
-            for place, row in enumerate(lines):
-                file.write(b"," * (place > 0) + b"\n    " + row)
-            file.write(b"]}")
+            file.write(next(lines := self._lines(own.start, 1 + own.rows)))
+            _write_list("rows", lines, file)
+            if own.objects:
+                _write_list(
+                    "objects", self._lines(own.objects_start, own.objects), file
+                )
+            file.write(b"}")
         truths = json.dumps({x: own._asdict() for x, own in self.truths.items()})
         file.write(f'\n ],\n "truth": {truths}\n}}\n'.encode())
 
     def write_table(self, file: BinaryIO) -> None:
         """Write the rows of all the entries as CSV."""
         write_rows(self._rows, file)
+
+    def write_objects(self, file: BinaryIO) -> None:
+        """Write the objects of all the entries as CSV."""
+        write_rows(self._objects, file, ("image", *OBJECTS))
 
     def write_agreement(self, classes: Classes, file: BinaryIO) -> None:
         """Write the agreement of the entries with their true masks as CSV."""
@@ -191,11 +213,9 @@ class RunRecord:
     ) -> None:
         """Write the cards of all the entries, the most doubtful first."""
         shown = [x for x in self.ranking() if "card" in x.entry.asked]
-        cards = (
-            json.loads(next(self._lines(self._entries[x.entry.image]))) for x in shown
-        )
-        classes = classes.including(row["label"] for row in self._rows())
-        top = overview(self._rows(), classes, self.overlaps())
+        starts = (self._entries[x.entry.image].start for x in shown)
+        cards = (json.loads(next(self._lines(start, 1))) for start in starts)
+        top = overview(self._rows(), self._objects(), classes, self.overlaps())
         page = Page(len(shown), any(any(x.doubt) for x in shown), failures)
         page.write(top, cards, file)
 
@@ -206,12 +226,16 @@ class RunRecord:
 
     def _rows(self) -> Iterator[Row]:
         for own in self._entries.values():
-            next(lines := self._lines(own))
+            next(lines := self._lines(own.start, 1 + own.rows))
             yield from map(json.loads, lines)
 
-    def _lines(self, own: _Spooled) -> Iterator[bytes]:
-        self._spool.seek(own.start)
-        return (self._spool.readline().rstrip() for _ in range(1 + own.rows))
+    def _objects(self) -> Iterator[Row]:
+        for own in self._entries.values():
+            yield from map(json.loads, self._lines(own.objects_start, own.objects))
+
+    def _lines(self, start: int, count: int) -> Iterator[bytes]:
+        self._spool.seek(start)
+        return (self._spool.readline().rstrip() for _ in range(count))
 
 
 def checksum_of(path: Path) -> dict[str, str]:
@@ -223,6 +247,13 @@ def checksum_of(path: Path) -> dict[str, str]:
         with data.open("rb") as file:
             hashlib.file_digest(file, lambda: digest)
     return {"file": path.name, "sha256": digest.hexdigest()}
+
+
+def _write_list(name: str, lines: Iterable[bytes], file: BinaryIO) -> None:
+    file.write(f',\n   "{name}": ['.encode())
+    for place, line in enumerate(lines):
+        file.write(b"," * (place > 0) + b"\n    " + line)
+    file.write(b"]")
 
 
 def _bare(value: Any) -> Any:

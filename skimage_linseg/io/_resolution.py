@@ -98,14 +98,15 @@ def map_units(tags: Tags, shape: Shape) -> Units | None:
         warn("It names no coordinate system. For real areas, pass pixel_size.")
         return None
     with np.errstate(invalid="ignore"):
-        areas = _ground_areas(place, system, shape)
+        areas, aspects = _on_the_ground(place, system, shape)
     if not np.isfinite(areas).all():
         warn("It cannot be placed on the earth. For real areas, pass pixel_size.")
         return None
-    return Units("m", areas, shape)
+    return Units("m", areas, shape, aspects)
 
 
-def _ground_areas(place: Any, system: Any, shape: Shape) -> NDArray[np.float64]:
+def _on_the_ground(place: Any, system: Any, shape: Shape) -> NDArray[np.float64]:
+    """Return a pixel's area, and its height over its width, at the nodes of a grid."""
     from rasterio import warp
 
     rows, columns = np.meshgrid(
@@ -117,10 +118,11 @@ def _ground_areas(place: Any, system: Any, shape: Shape) -> NDArray[np.float64]:
     try:
         degrees = warp.transform(system, "OGC:CRS84", x.ravel(), y.ravel())
     except Exception:  # rasterio does not export the classes of GDAL's errors
-        return np.array([[np.nan]])
+        return np.full((2, 1, 1), np.nan)
     right, left, down, up = _in_space(*np.radians(degrees)).reshape(4, *rows.shape, 3)
     areas = np.linalg.norm(np.cross(right - left, down - up), axis=-1)
-    return np.asarray(areas / (2 * _STEP) ** 2)
+    heights, widths = np.linalg.norm([down - up, right - left], axis=-1)
+    return np.array([areas / (2 * _STEP) ** 2, heights / widths])
 
 
 def _in_space(longitudes: Any, latitudes: Any) -> NDArray[np.float64]:

@@ -2,9 +2,11 @@
 
 import json
 from collections.abc import Iterator
+from contextlib import suppress
 from tempfile import SpooledTemporaryFile
 
-from ..measure._tally import Row, Tally
+from ..measure._columns import Row
+from ..measure._tally import Tally
 from ..measure._truth import Overlap
 from ._files.photo import Frame
 from ._report import Card
@@ -26,7 +28,8 @@ class Results:
         self.overlap: Overlap | None = None
 
     def __del__(self) -> None:
-        self._rows.close()
+        with suppress(OSError):  # a full disk has been reported already
+            self._rows.close()
 
     def add(self, frame: Frame, tally: Tally) -> None:
         """Note the measurements of a still, or of the next frame."""
@@ -37,12 +40,17 @@ class Results:
             about["seconds"] = float(frame.seconds)
         if self.card is not None:
             self.card.add(frame, tally)
+        tables = tally.rows(), () if tally.objects is None else tally.objects.rows()
         # In one piece, so that an interruption leaves whole frames.
-        self._rows.write("".join(f"{json.dumps(about | x)}\n" for x in tally.rows()))
+        self._rows.write(
+            f"{json.dumps([[about | x for x in own] for own in tables])}\n"
+        )
         self.frames += 1
         if tally.doubt is not None and (self.doubt is None or tally.doubt > self.doubt):
             self.doubt, self.doubtful_frame = tally.doubt, frame.number
 
-    def rows(self) -> Iterator[Row]:
+    def rows(self, of_objects: bool = False) -> Iterator[Row]:
+        """Yield the rows of the table of materials, or of that of objects."""
         self._rows.seek(0)
-        return map(json.loads, self._rows)
+        for line in self._rows:
+            yield from json.loads(line)[of_objects]

@@ -11,18 +11,30 @@ from typing import Any, BinaryIO
 import numpy as np
 
 from .._atomic import write_all
-from ..measure._table import in_order
-from ..measure._tally import Row
+from ..measure._columns import OBJECTS, Row, in_order
 from ._images import PathLike, naming
 from ._text import as_cell
 
 _DIGITS = {"doubt": 5, "seconds": 6, "percent_doubt": 4} | dict.fromkeys(
     ("iou", "bias", "lower", "upper", "concordance"), 6
 )
+_DIGITS |= dict.fromkeys(("eccentricity", "solidity"), 4)
+_DIGITS |= dict.fromkeys(("centroid-0", "centroid-1", "lab_l", "lab_a", "lab_b"), 2)
+_DIGITS |= dict.fromkeys(("perimeter", "length", "width"), 2)
+# Significant digits, by the first word of a column's name.
+_FIGURES = {
+    "area": 9,
+    "percent": 6,
+    "pixel": 6,
+    "perimeter": 6,
+    "length": 6,
+    "width": 6,
+}
+_WHOLE = "count", "dropped", "parent"
 
 
 def write_table(path: PathLike, tables: Any) -> None:
-    """Write tables of materials as one CSV file, like the command's ``materials.csv``.
+    """Write tables as one CSV file, like ``materials.csv`` or ``objects.csv``.
 
     Numbers are rounded to well within their accuracy. Text that a spreadsheet would
     take for a formula gets an apostrophe before it.
@@ -44,15 +56,23 @@ def write_table(path: PathLike, tables: Any) -> None:
     >>> io.write_table("materials.csv", {"01.jpg": table})  # doctest: +SKIP
     """
     with naming(path) as file:
-        rows = [row for table in _each_table(tables) for row in _rows_of(table)]
-        if not rows:
+        every = list(_each_table(tables))
+        rows = [row for table in every for row in _rows_of(table)]
+        columns = [name for table in every for name in table]
+        if not (rows or set(OBJECTS) <= set(columns)):  # a tray may be empty
             raise ValueError("tables has no rows. Give it what material_table returns.")
-        write_all({file: partial(write_rows, lambda: rows)}, "replace")
+        write_all({file: partial(write_rows, lambda: rows, columns=columns)}, "replace")
 
 
-def write_rows(rows: Callable[[], Iterable[Row]], file: BinaryIO) -> None:
-    """Write the columns that any row has. `rows` is called twice, so none is held."""
-    found, plain = dict[str, Any](), True
+def write_rows(
+    rows: Callable[[], Iterable[Row]], file: BinaryIO, columns: Iterable[str] = ()
+) -> None:
+    """Write these `columns`, and any that a row has.
+
+    `rows` is called twice, so that none is held.
+    """
+    found: Row = dict.fromkeys(columns)
+    plain = all(map(str.isascii, found))
     for row in rows():
         found |= row
         plain &= all(x.isascii() for x in (*row, *row.values()) if isinstance(x, str))
@@ -72,10 +92,13 @@ def rounded(column: str, value: Any) -> Any:
         return value
     if math.isnan(value):
         return None
-    if column.startswith("area_") or column == "percent":
-        return float(f"{value:.{6 if column == 'percent' else 9}g}")
-    digits = _DIGITS.get(column)
-    return value if digits is None else round(value, digits)
+    if column in _DIGITS:
+        return round(value, _DIGITS[column])
+    if (word := column.partition("_")[0]) in _WHOLE and value.is_integer():
+        return int(value)
+    if word in _FIGURES and column != "area":
+        return float(f"{value:.{_FIGURES[word]}g}")
+    return value
 
 
 def _write_csv(rows: Iterable[Iterable[Any]], plain: bool, file: BinaryIO) -> None:
@@ -118,7 +141,7 @@ def _rows_of(table: dict[str, Any]) -> Iterator[Row]:
 def _cell(column: str, value: object) -> object:
     if not isinstance(value, str):
         return rounded(column, value)
-    return value if column == "zone" and _is_count(value) else as_cell(value)
+    return value if column in ("zone", "class") and _is_count(value) else as_cell(value)
 
 
 def _is_count(text: str) -> bool:

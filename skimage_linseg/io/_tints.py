@@ -1,26 +1,21 @@
 """Pictures of classes: each in its own colour, with a legend and the zones' names."""
 
-from collections.abc import Mapping
-from contextlib import suppress
-from functools import lru_cache
-from typing import Any
-
 import numpy as np
 from numpy.typing import NDArray
-from PIL import Image, ImageDraw, ImageFont
+from PIL import Image, ImageDraw
 
 from .._input.blocks import strips_of
 from .._materials.classes import Classes, as_rgb
+from .._tiled.packed import as_array
 from ..measure._tally import Tally
 from ..measure._zones import centres_of
+from ._lettering import font_of, with_objects, write_names
 from ._text import printable
 
 #: How much of a pixel's colour is its class's.
 STRENGTH = 0.45
 _TEXT, _LEAST_TEXT = 1 / 45, 11  # of the picture's side, and in pixels
-_MOST_ENTRIES, _MOST_ZONES = 24, 1000
-# Pillow's own has few letters beyond English.
-_FONTS = "DejaVuSans.ttf", "Arial Unicode.ttf", "arial.ttf"
+_MOST_ENTRIES = 24
 
 
 def tinted(rgb: NDArray[np.uint8], tally: Tally) -> NDArray[np.uint8]:
@@ -34,10 +29,14 @@ def tinted(rgb: NDArray[np.uint8], tally: Tally) -> NDArray[np.uint8]:
         codes = classes.codes_of(tally.labels[strip.slices])
         own = rgb[strip.slices].astype(np.uint16) * (256 - weight)
         result[strip.slices] = own + shares.take(codes, axis=0) >> 8
-    if tally.zones is None:
+    if tally.zones is None and tally.objects is None:
         return result
     image = Image.fromarray(result)
-    write_names(image, centres_of(tally.zones, (height, width)), 1, size)
+    if tally.objects is not None:
+        things = as_array(tally.objects.image, np.int32)
+        image = with_objects(image, things, 2 * size // 3)
+    if tally.zones is not None:
+        write_names(image, centres_of(tally.zones, (height, width)), 1, size)
     return np.asarray(image)
 
 
@@ -46,23 +45,8 @@ def palette_of(classes: Classes) -> NDArray[np.uint8]:
     return np.array([as_rgb(x) for x in (0, *classes.tints.values())], np.uint8)
 
 
-def write_names(
-    image: Image.Image,
-    centres: Mapping[str, tuple[float, float]],
-    scale: float,
-    size: int,
-) -> None:
-    draw = ImageDraw.Draw(image)
-    style = {"anchor": "mm", "stroke_width": -(-size // 12), "stroke_fill": "black"}
-    for name, (row, column) in (
-        centres.items() if 1 < len(centres) <= _MOST_ZONES else ()
-    ):
-        place = scale * column, scale * row
-        draw.text(place, printable(name)[:24], "white", _font(size), **style)  # type: ignore[arg-type]
-
-
 def _legend(classes: Classes, width: int, size: int) -> NDArray[np.uint8]:
-    font, line, entries = _font(size), round(1.6 * size), []
+    font, line, entries = font_of(size), round(1.6 * size), []
     left, top = (gap := size // 3), gap
     for number in classes.numbers[:_MOST_ENTRIES]:
         text = printable(f"{number} {classes.names.get(number, '')}").strip()[:60]
@@ -77,11 +61,3 @@ def _legend(classes: Classes, width: int, size: int) -> NDArray[np.uint8]:
         draw.rectangle((left, top, left + size, top + size), colour, "black")
         draw.text((left + line, top + size // 2), text, "black", font, "lm")
     return np.asarray(image)
-
-
-@lru_cache(4)
-def _font(size: int) -> Any:
-    for name in _FONTS:
-        with suppress(OSError):
-            return ImageFont.truetype(name, size)
-    return ImageFont.load_default(size)

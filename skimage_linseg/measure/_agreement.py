@@ -10,8 +10,8 @@ from numpy.typing import ArrayLike, NDArray
 from .._checks import locating
 from .._materials.classes import Classes, check_names
 from .._materials.estimator import MaterialClassifier
-from ._table import as_columns, classes_of, tally_of
-from ._tally import Row
+from ._columns import Row, as_columns
+from ._measuring import classes_of, tally_of
 from ._truth import Overlap, overlap_of
 
 COLUMNS = "label", "name", "pictures", "iou", "bias", "lower", "upper", "concordance"
@@ -118,10 +118,9 @@ class Comparison(NamedTuple):
 
         Those of the ground mean nothing.
         """
-        areas, classes = self._counts()[:2], self.classes
-        counted = np.array([n not in classes.ground for n in classes.numbers], float)
-        wholes = (counted @ areas)[:, np.newaxis]
-        (known,) = wholes.all(axis=(0, 1)).nonzero()
+        areas = self._counts()[:2]
+        wholes = (self.classes.counted[1:] @ areas)[:, np.newaxis]
+        known = np.flatnonzero(wholes.all(axis=(0, 1)))
         return known, 100 * areas[..., known] / wholes[..., known]
 
     def rows(self) -> list[Row]:

@@ -33,20 +33,24 @@ class _Entries(NamedTuple):
 
 
 def count(labels: Any, doubt: Any, units: Units | None, zones: Zones | None) -> Counts:
-    """Count (rows, columns) arrays. Dask arrays are computed together, once."""
+    """Count (rows, columns) arrays. Dask arrays are computed together, once.
+
+    Areas are summed only on a map, where pixels differ in size.
+    """
     shape, arrays = labels.shape, [labels] if doubt is None else [labels, doubt]
     if hasattr(labels, "dask"):
         results = map_chunks(partial(_count_and_pack, shape, units, zones), *arrays)
         labels = Packed.joined(packed for _, packed in results)
         found = [entries for own, _ in results for entries in own]
+    elif hasattr(doubt, "dask"):
+        beside = partial(_count_beside, units, zones, labels)
+        found = [entries for own in map_chunks(beside, doubt) for entries in own]
     else:
         found = _count_part(shape, units, zones, Box(0, 0, *shape), *arrays)
     every = _Entries(*(np.concatenate(x, axis=-1) for x in zip(*found, strict=True)))
     present, codes = np.unique(every.labels, return_inverse=True)
     sums = np.zeros((len(present), 1 + (0 if zones is None else len(zones.names)), 3))
     np.add.at(sums, (codes, every.zones), every.sums.T)
-    if units is not None and units.shape is None:  # every pixel has the same area
-        sums[..., AREAS] = sums[..., PIXELS] * units.areas.item()
     by_label = zip(present.tolist(), sums, strict=True)
     return Counts({int(label): own.T for label, own in by_label if label}, labels)
 
@@ -57,6 +61,12 @@ def _count_and_pack(
     labels = np.ma.filled(arrays[0], 0)
     packed = Packed.of_part(shape, labels.dtype, box, labels)
     return _count_part(shape, units, zones, box, labels, *arrays[1:]), packed
+
+
+def _count_beside(
+    units: Units | None, zones: Zones | None, labels: Any, box: Box, doubt: Any
+) -> list[_Entries]:
+    return _count_part(labels.shape, units, zones, box, labels[box.slices], doubt)
 
 
 def _count_part(

@@ -8,12 +8,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._materials.classes import Classes, as_hex
+from ._columns import Row
 from ._counting import DOUBTS, PIXELS
+from ._objects.table import Objects
 from ._units import Units
 from ._zones import Zones
 
-#: Figures by the names of their columns. One that has no value is None.
-Row = dict[str, Any]
 # The share of one class's doubt that is about another, even if that one has none.
 _UNSEEN = 0.003
 
@@ -40,6 +40,7 @@ class Tally(NamedTuple):
     #: (3, 1 + zones, classes): pixels, areas and doubts, first in the whole image.
     sums: NDArray[np.float64]
     has_doubt: bool
+    objects: Objects | None = None
 
     @property
     def doubt(self) -> float | None:
@@ -48,7 +49,7 @@ class Tally(NamedTuple):
 
     def totals(self) -> Iterator[Row]:
         """Yield a row for each class, whatever the zones."""
-        return self._rows(self.sums[:, 0])
+        return self._rows(self.sums[:, 0], 0)
 
     def rows(self) -> Iterator[Row]:
         """Yield a row for each class in each zone, or in the image if it has none."""
@@ -56,15 +57,17 @@ class Tally(NamedTuple):
             yield from self.totals()
             return
         for place, name in enumerate(self.zones.names, 1):
-            yield from (row | {"zone": name} for row in self._rows(self.sums[:, place]))
+            yield from (
+                row | {"zone": name} for row in self._rows(self.sums[:, place], place)
+            )
         if not self.zones.names:  # an empty tray is a result too
             doubt = {"doubt": self.doubt} if self.has_doubt else {}
-            for row in self._rows(0 * self.sums[:, 0]):
+            for row in self._rows(0 * self.sums[:, 0], 1):
                 yield row | {"zone": None} | doubt
 
-    def _rows(self, sums: NDArray[np.float64]) -> Iterator[Row]:
+    def _rows(self, sums: NDArray[np.float64], zone: int) -> Iterator[Row]:
         classes, doubt = self.classes, self._mean_doubt(sums)
-        counted = np.array([n not in classes.ground for n in classes.numbers], bool)
+        counted = classes.counted[1:]
         whole = sums[PIXELS] @ counted
         for code, number in enumerate(classes.numbers):
             pixels, area, _ = sums[:, code]
@@ -75,8 +78,13 @@ class Tally(NamedTuple):
                 row["stroke_colour"] = as_hex(classes.colours[number])
             if number in classes.names:
                 row["name"] = classes.names[number]
-            if self.units is not None:
-                row[self.units.column] = float(area)
+            if (units := self.units) is not None:
+                row[units.column] = float(area) if units.known else None
+                if units.from_reference:
+                    side = math.sqrt(units.areas.item())
+                    row[units.side_column] = side if units.known else None
+            if self.objects is not None:
+                row |= self.objects.counts(number, zone)
             if self.has_doubt:
                 row |= {"doubt": doubt, "percent_doubt": None}
                 if row["percent"] is not None:

@@ -64,6 +64,9 @@ def _matched(
     by_colour = examples.kind == "paint" and {*own.colours.values()} <= colours.keys()
     by_order = not colours and own.numbers == classes.numbers
     subjects = [n for n in classes.numbers if n not in classes.ground]
+    # Numbers or white, with no name that could be misspelt, for the only subject.
+    plain = own.kind == "labels" or list(own.colours.values()) == [0xFFFFFF]
+    is_binary = plain and len(numbers) == len(subjects) == 1
     found = []
     for number in numbers:
         match: int | None = number
@@ -73,8 +76,8 @@ def _matched(
             match = names.get(title, int(title) if is_number(title) else None)
         elif number in own.colours and (by_colour or own.kind == "paint"):
             match = number if by_order else colours.get(own.colours[number])
-        if match not in classes.numbers and len(numbers) == len(subjects) == 1:
-            match = subjects[0]  # a binary mask of the only class besides the ground
+        if match not in classes.numbers and is_binary:
+            match = subjects[0]
         if match is None or match not in classes.numbers:
             painted = own.kind == "paint" and as_hex(own.colours[number])
             raise ValueError(

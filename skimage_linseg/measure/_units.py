@@ -18,10 +18,20 @@ class Units(NamedTuple):
     name: str  # of the unit of length
     areas: NDArray[np.float64]  # at the nodes of a grid, which may be just one
     shape: Shape | None = None  # of the image that the grid spans
+    aspects: Any = 1.0  # a pixel's height over its width, at those nodes
+    from_reference: bool = False  # the area is NaN if the picture's own was of no use
 
     @property
     def column(self) -> str:
         return f"area_{self.name}2"
+
+    @property
+    def side_column(self) -> str:
+        return f"pixel_size_{self.name}"
+
+    @property
+    def known(self) -> bool:
+        return not np.isnan(self.areas).any()
 
     @classmethod
     def of_size(cls, pixel_size: Any) -> "Units":
@@ -40,7 +50,25 @@ class Units(NamedTuple):
 
     @classmethod
     def of_dpi(cls, across: float, down: float) -> "Units":
-        return cls("mm", np.array([[_INCH / across * _INCH / down]]))
+        return cls(
+            "mm", np.array([[_INCH / across * _INCH / down]]), None, across / down
+        )
+
+    def sides_at(
+        self, rows: NDArray[Any], columns: NDArray[Any]
+    ) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
+        """Return the heights and the widths of the pixels at some points."""
+        from scipy.ndimage import map_coordinates  # slow to import
+
+        spans = np.subtract(self.shape or (1, 1), 1).clip(1)
+        nodes = np.array([rows, columns]).T * np.subtract(self.areas.shape, 1) / spans
+        areas, aspects = (
+            map_coordinates(x, nodes.T, order=1, mode="nearest")
+            if self.shape
+            else np.full(len(rows), x.item())
+            for x in np.broadcast_arrays(self.areas, self.aspects)
+        )
+        return np.sqrt(areas * aspects), np.sqrt(areas / aspects)
 
     def within(self, box: Box) -> NDArray[np.float64]:
         """Return the area of each pixel in a box of a map, interpolated linearly."""

@@ -44,7 +44,7 @@ class NumberedZones(NamedTuple):
     """Zones that a label image holds."""
 
     names: Sequence[int]
-    values: Packed
+    values: Any  # (rows, columns). It need only give slices
     places: Callable[[NDArray[Any]], NDArray[np.intp]]  # from those values to zones
 
     @classmethod

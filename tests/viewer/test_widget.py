@@ -278,6 +278,15 @@ def test_the_table_is_saved_as_the_command_would(
     assert found["percent"][2::3] == [12.5, 18.75]
     assert found["area_mm2"][2::3] == [100, 150]
 
+    path = tmp_path / "objects.csv"
+    controls.objects.value, controls.fill_holes.value = "leaf+rust,rust", True
+    controls.count.native.click()
+    qtbot.waitUntil(lambda: "leaves objects" in viewer.layers)
+    found = table(path)
+    assert found["area_mm2"] == [800, 100, 800, 150]
+    assert found["parent"] == [None, 1, None, 1]
+    assert viewer.layers["leaves objects"].data[1, 40, 55] == 2
+
 
 @pytest.mark.parametrize("form", ["before the rows", "last axis"])
 def test_strokes_land_on_the_frame_in_view(viewer, widget, run, paint, form):

@@ -58,7 +58,7 @@ class Photo(NamedTuple):
     @property
     def stated_form(self) -> StatedForm:
         """With this, any of our calls takes a photo as its image."""
-        return StatedForm(self.pixels, self.mask, self.alpha, self.bands)
+        return StatedForm(self.pixels, self.mask, self.alpha, self.bands, self.linear)
 
     def picture(self) -> Picture:
         return as_picture(self)

@@ -52,8 +52,8 @@ class Axes(NamedTuple):
 
 def ticks(low: float, high: float, finest: float = 0.0) -> list[float]:
     """Return a few round numbers that span a range."""
-    if high - low < 1e-9:
-        low, high = (low - 1, high) if low > 1 else (low, high + 1)
+    if high - low <= 1e-9 * max(abs(low), abs(high)) or high - low < 1e-30:
+        low, high = (low - max(low / 100, 1), high) if low > 1 else (low, high + 1)
     power = 10.0 ** math.floor(math.log10((high - low) / 5))
     step = next(power * x for x in (1, 2, 5, 10) if (high - low) / (power * x) <= 6)
     step = max(step, finest)

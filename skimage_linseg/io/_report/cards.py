@@ -2,12 +2,13 @@
 
 from collections.abc import Iterable
 from itertools import islice
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
-from ...measure._tally import Doubt, Row, Tally
+from ...measure._columns import Row
+from ...measure._tally import Doubt, Tally
 from .._files.photo import Frame
 from .chart import Chart
-from .markup import number, swatch, text
+from .markup import number, swatch, text, unit_name
 from .thumbnails import thumbnail
 
 _MOST_ROWS = 60
@@ -38,7 +39,8 @@ class Card:
         if frame.number is not None:
             self._shots["Last"] = shot
             timed = self._shots["First"].frame.seconds is not None
-            if (time := frame.seconds if timed else frame.number) is not None:
+            time = frame.seconds if timed else frame.number
+            if time is not None and (tally.units is None or tally.units.known):
                 self._chart.add(time, [_area(tally, row) for row in tally.totals()])
 
     def html(self) -> str:
@@ -68,11 +70,12 @@ class Card:
 
 
 def _unit(tally: Tally) -> str:
-    return "pixels" if tally.units is None else f"{tally.units.name.replace('u', 'µ')}²"
+    return unit_name(tally.units.name if tally.units else "", 2)
 
 
-def _area(tally: Tally, row: Row) -> float:
-    return float(row["area" if tally.units is None else tally.units.column])
+def _area(tally: Tally, row: Row) -> Any:
+    """It is None in a picture that has no scale, where the others have."""
+    return row["area" if tally.units is None else tally.units.column]
 
 
 def _table(tally: Tally, rows: Iterable[Row]) -> str:
@@ -84,10 +87,15 @@ def _table(tally: Tally, rows: Iterable[Row]) -> str:
         lines.append(
             f"<tr><td>{zone}{name}<td>{number(_area(tally, row))}<td>{percent}"
         )
+        if tally.objects is not None:
+            lines.append(
+                f"<td>{'' if row['count'] is None else format(row['count'], ',')}"
+            )
         if tally.has_doubt:
             points = row["percent_doubt"]
             lines.append("<td>" if points is None else f"<td>± {points:.2f}")
     if next(rows, None):
         lines.append('<tr><td colspan="3">The rest is in materials.csv')
-    head = f"<tr><th>Class<th>{_unit(tally)}<th>%{'<th>Doubt' * tally.has_doubt}"
+    head = f"<tr><th>Class<th>{_unit(tally)}<th>%"
+    head += "<th>Count" * (tally.objects is not None) + "<th>Doubt" * tally.has_doubt
     return f"<table>{head}{''.join(lines)}</table>"

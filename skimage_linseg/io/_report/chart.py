@@ -29,6 +29,8 @@ class Chart:
 
     def svg(self, classes: Classes, unit: str, timed: bool) -> str:
         """The ground is left out, since it would dwarf the rest."""
+        if not self._spans:
+            return ""
         every = np.concatenate(self._spans).swapaxes(0, 1)
         lines = dict(zip(classes.numbers, every, strict=True))
         lines = {n: x for n, x in lines.items() if n not in classes.ground} or lines

@@ -8,8 +8,9 @@ from typing import Any, BinaryIO, NamedTuple
 from ... import __version__
 from ..._atomic import write_all
 from ..._materials.classes import Classes
-from ...measure._table import tally_of
-from ...measure._tally import Row, Tally
+from ...measure._columns import Row
+from ...measure._measuring import Options, tally_of
+from ...measure._tally import Tally
 from ...measure._truth import overlap_of
 from .._arrays import as_photo
 from .._files.photo import Frame
@@ -59,8 +60,8 @@ def write_report(
         Whole masks for some of the images, by their names. The page then shows their
         `~skimage_linseg.measure.agreement` too.
     **options
-        Any of `model`, `classes`, `names`, `ground`, `pixel_size` and `zones`, as in
-        `~skimage_linseg.measure.material_table`.
+        Any that `~skimage_linseg.measure.material_table` takes, but `doubt` and
+        `image`. With `objects`, those are outlined, and their sizes are shown.
 
     Examples
     --------
@@ -71,20 +72,18 @@ def write_report(
     ... )  # doctest: +SKIP
     >>> io.write_report("report.html", results, model=model)  # doctest: +SKIP
     """
-    known = "model", "classes", "names", "ground", "pixel_size", "zones"
-    if unknown := options.keys() - set(known):
-        raise TypeError(
-            f"There is no option {min(unknown)!r}. Use any of: {', '.join(known)}."
-        )
+    Options.checked(**options)
     if not isinstance(truth, Mapping | None):
         raise TypeError('truth must be a dict, as in {"01.jpg": mask}.')
     masks = {str(name): mask for name, mask in (truth or {}).items()}
     cards, rows, overlaps, classes = [], list[Row](), {}, Classes()
+    objects: list[Row] = []
     with naming(path) as file:
         for result in results:
             name, card, tally = _card_of(result, options)
             cards.append((card.doubt, card.html()))
             rows += tally.rows()
+            objects += () if tally.objects is None else tally.objects.rows()
             classes = tally.classes.including(classes.numbers)
             if name in masks:
                 examples = getattr(options.get("model"), "_legend", None)
@@ -99,7 +98,7 @@ def write_report(
             )
         cards.sort(key=lambda pair: pair[0], reverse=True)
         page = Page(len(cards), any(any(doubt) for doubt, _ in cards), {})
-        top = overview(rows, classes, overlaps)
+        top = overview(rows, objects, classes, overlaps)
         write = partial(page.write, top, (html for _, html in cards))
         write_all({file: write}, "replace")
 
@@ -134,7 +133,10 @@ def _card_of(result: Any, options: dict[str, Any]) -> tuple[str, Card, Tally]:
     if not (isinstance(result, tuple | list) and len(result) in (3, 4)):
         raise TypeError("Each of results must be (name, image, labels[, doubt]).")
     name, image, labels, doubt = (*result, None)[:4]
-    photo, tally = as_photo(image), tally_of(labels, doubt=doubt, **options)
+    photo = as_photo(image)
+    if options.get("objects") is not None:
+        options = options | {"image": photo}
+    tally = tally_of(labels, doubt=doubt, **options)
     if photo.pixels.shape[:2] != tally.labels.shape:
         raise ValueError(
             f"In results, the image {name!r} has shape {photo.pixels.shape}, but its "

@@ -18,5 +18,10 @@ def number(value: float | None, digits: int = 4) -> str:
     )
 
 
+def unit_name(unit: str, power: int) -> str:
+    """Return a unit of length or of area. With no name, it is pixels."""
+    return unit.replace("u", "µ") + "²" * (power == 2) if unit else "pixels"
+
+
 def swatch(colour: int) -> str:
     return f'<i style="background:{as_hex(colour)}"></i>'

@@ -1,19 +1,20 @@
-"""The top of the page: the batch's percentages, and their agreement with true masks."""
+"""The top of the page: the batch's percentages and sizes, and any true masks."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ..._materials.classes import Classes, as_hex
 from ...measure._agreement import Comparison
-from ...measure._tally import Row
+from ...measure._columns import Row
 from ...measure._truth import Overlap
 from .axes import Axes, ticks
-from .markup import swatch, text
+from .markup import number, swatch, text, unit_name
 
 _MOST_CLASSES = 12
+_GREY = 0x888888
 _BARS = 5  # between two ticks
 _FIGURES = {
     "pictures": ("Pictures", ","),
@@ -26,17 +27,27 @@ _FIGURES = {
 
 
 def overview(
-    rows: Iterable[Row], classes: Classes, overlaps: Mapping[str, Overlap]
+    rows: Iterable[Row],
+    objects: Iterable[Row],
+    classes: Classes,
+    overlaps: Mapping[str, Overlap],
 ) -> str:
-    """Return the HTML for the rows of a table, and for any pictures with true masks."""
-    percentages = defaultdict(list)
+    """Return the HTML for the rows of both tables, and for any true masks."""
+    percentages = defaultdict[int, list[float]](list)
     for row in rows:
-        if row.get("percent") is not None:
-            percentages[row["label"]].append(row["percent"])
-    shown = [n for n in classes.numbers if n in percentages][:_MOST_CLASSES]
-    html = _panel(
-        "Percentages", (_histogram(classes, n, percentages[n]) for n in shown)
+        percentages[row["label"]] += (
+            [] if row.get("percent") is None else [row["percent"]]
+        )
+    classes = classes.including(percentages)
+    shown = [n for n in classes.numbers if percentages[n]][:_MOST_CLASSES]
+    histograms = (
+        _histogram(
+            percentages[n], classes.title(n), classes.tints[n], "%", "Rows of the table"
+        )
+        for n in shown
+        if len(shown) > 1  # or else it is always 100
     )
+    html = _panel("Percentages", histograms) + _panel("Sizes", _sizes(objects, classes))
     if not overlaps:
         return html
     comparison = Comparison(classes, list(overlaps.values()))
@@ -55,8 +66,28 @@ def _panel(title: str, parts: Iterable[str]) -> str:
     return (body := "".join(parts)) and f"<aside><h3>{title}</h3>{body}</aside>"
 
 
-def _histogram(classes: Classes, label: int, values: Sequence[float]) -> str:
-    name, tint = classes.title(label), classes.tints[label]
+def _sizes(objects: Iterable[Row], classes: Classes) -> Iterator[str]:
+    """Yield histograms of each kind's areas and lengths, in any real units."""
+    sizes = defaultdict[tuple[str, str, str], list[float]](list)
+    for row in objects:
+        unit = next((x[7:] for x in row if x.startswith("length_")), "")
+        area, length = (
+            (f"area_{unit}2", f"length_{unit}") if unit else ("area", "length")
+        )
+        if row[area] is not None:
+            sizes[row["class"], "Area", unit_name(unit, 2)].append(row[area])
+            sizes[row["class"], "Length", unit_name(unit, 1)].append(row[length])
+    tints = {classes.word(n): tint for n, tint in classes.tints.items()}
+    for (kind, measure, unit), values in list(sizes.items())[:_MOST_CLASSES]:
+        tint = tints.get(kind, tints.get(kind.partition("+")[0], _GREY))
+        name = f"{measure} of {kind}"
+        yield _histogram(values, name, tint, unit, f"Objects, {len(values):,} in all")
+
+
+def _histogram(
+    values: Sequence[float], name: str, tint: int, unit: str, counted: str
+) -> str:
+    after = unit if unit == "%" else f" {unit}"
     steps = ticks(min(values), max(values))
     bins = np.linspace(steps[0], steps[-1], _BARS * (len(steps) - 1) + 1)
     counts, _ = np.histogram(np.clip(values, bins[0], bins[-1]), bins)
@@ -65,15 +96,18 @@ def _histogram(classes: Classes, label: int, values: Sequence[float]) -> str:
         f'<rect x="{axes.x(low)}" y="{axes.y(count)}" fill="{as_hex(tint)}" '
         f'width="{axes.x(high) - axes.x(low):.1f}" '
         f'height="{axes.y(0) - axes.y(count):.1f}"'
-        f"><title>{count:,} from {low:.3g} to {high:.3g}%</title></rect>"
+        f"><title>{count:,} from {low:.3g} to {high:.3g}{after}</title></rect>"
         for count, low, high in zip(counts, bins, bins[1:], strict=False)
         if count
     )
-    lower, median, upper = np.percentile(values, (25, 50, 75))
+    lower, median, upper = (
+        f"{x:.2f}" if unit == "%" else number(x)
+        for x in np.percentile(values, (25, 50, 75))
+    )
     return _figure(
-        axes.svg(f"Distribution of {name}", f"{name}, %", "Rows of the table", bars),
-        f"{swatch(tint)}{text(name)}: median {median:.2f}%, "
-        f"quartiles {lower:.2f} and {upper:.2f}",
+        axes.svg(f"Distribution of {name}", f"{name}, {unit}", counted, bars),
+        f"{swatch(tint)}{text(name)}: median {median}{after}, "
+        f"quartiles {lower} and {upper}",
     )
 
 

@@ -14,7 +14,8 @@ from ...measure._tally import Tally
 from ...measure._zones import centres_of
 from .._display import shown
 from .._files.photo import Photo
-from .._tints import STRENGTH, palette_of, write_names
+from .._lettering import with_objects, write_names
+from .._tints import STRENGTH, palette_of
 
 _SIDE, _LEAST_SIDE = 1100, 640  # pixels. A detailed picture gets fewer, to fit:
 _MOST_BYTES = 36_000
@@ -29,24 +30,29 @@ def thumbnail(photo: Photo, tally: Tally, white_level: float | None) -> str:
     pixels, mask = (x if x is None else x[::step, ::step] for x in photo[:2])
     picture = photo._replace(pixels=pixels, mask=mask).picture()
     rgb = Image.fromarray(np.ascontiguousarray(shown(photo, picture, white_level)))
-    codes = Image.fromarray(_codes(tally, _size(shape, _SIDE)))
+    sampled = tally.classes.codes_of(_sampled(tally.labels, _size(shape, _SIDE)))
+    codes, things = Image.fromarray(sampled.astype(np.int32)), None
+    if tally.objects is not None:
+        things = Image.fromarray(_sampled(tally.objects.image, codes.size))
 
     def at(side: float) -> str:
         size = _size(shape, side)
         under = rgb.resize(size, Image.Resampling.BOX)
         kind = "webp" if features.check("webp") else "jpeg"
         lines = _outlines(_resized(codes, size), tally)
-        return _tag(under, kind, "photograph", quality=50, method=2) + _tag(
-            _layer(lines, tally, 1), "png", "outlines"
+        layer = _layer(
+            lines, tally, 1, None if things is None else _resized(things, size)
         )
+        photograph = _tag(under, kind, "photograph", quality=50, method=2)
+        return photograph + _tag(layer, "png", "outlines")
 
     layers, side = at(_SIDE), min(_SIDE, max(shape))
     if len(layers) > _MOST_BYTES and side > _LEAST_SIDE:
         layers = at(max(side * (_MOST_BYTES / len(layers)) ** 0.6, _LEAST_SIDE))
-    classes = tally.classes
-    tinted = np.array([n not in classes.ground for n in (0, *classes.numbers)])
     small = _resized(codes, _size(shape, _TINTS_SIDE))
-    layers += _tag(_layer(small * tinted[small], tally, STRENGTH), "png", "tints")
+    layers += _tag(
+        _layer(small * tally.classes.counted[small], tally, STRENGTH), "png", "tints"
+    )
     return f'<details class="zoom"><summary>{layers}</summary></details>'
 
 
@@ -60,9 +66,8 @@ def _resized(codes: Image.Image, size: tuple[int, int]) -> NDArray[np.int32]:
     return np.asarray(codes.resize(size, Image.Resampling.NEAREST))
 
 
-def _codes(tally: Tally, size: tuple[int, int]) -> NDArray[np.int32]:
-    """Sample the labels, which may give only slices."""
-    labels = tally.labels
+def _sampled(labels: Any, size: tuple[int, int]) -> NDArray[np.int32]:
+    """Sample labels, which may give only slices."""
     rows, columns = (
         ((np.arange(few) + 0.5) * many / few).astype(int)
         for few, many in zip(size[::-1], labels.shape, strict=True)
@@ -71,8 +76,7 @@ def _codes(tally: Tally, size: tuple[int, int]) -> NDArray[np.int32]:
         labels[box.slices][rows[(rows >= box.top) & (rows < box.bottom)] - box.top]
         for box in shelves_of(labels.shape)
     )
-    sampled = np.concatenate([part[:, columns] for part in parts])
-    return tally.classes.codes_of(sampled).astype(np.int32)
+    return np.concatenate([part[:, columns] for part in parts]).astype(np.int32)
 
 
 def _outlines(codes: NDArray[np.int32], tally: Tally) -> NDArray[np.intp]:
@@ -82,26 +86,33 @@ def _outlines(codes: NDArray[np.int32], tally: Tally) -> NDArray[np.intp]:
     """
     from scipy.ndimage import maximum_filter  # slow to import
 
-    classes = tally.classes
-    areas = np.bincount(codes.ravel(), minlength=1 + len(classes.numbers))
-    drawn = np.array([False, *(n not in classes.ground for n in classes.numbers)])
+    drawn = tally.classes.counted
+    areas = np.bincount(codes.ravel(), minlength=len(drawn))
     order = np.lexsort((-areas, drawn))
     ranks = (order.argsort() * drawn).astype(np.min_scalar_type(len(order)))[codes]
     grown = maximum_filter(ranks, 2 * math.ceil(_LINE * max(codes.shape)) + 1)
     return np.where(grown > ranks, order[grown], 0)
 
 
-def _layer(codes: NDArray[Any], tally: Tally, opacity: float) -> Image.Image:
-    """Return the codes in their classes' colours, with the names of any zones."""
+def _layer(
+    codes: NDArray[Any],
+    tally: Tally,
+    opacity: float,
+    things: NDArray[Any] | None = None,
+) -> Image.Image:
+    """Return the codes in their classes' colours, with any zones and objects."""
     palette = palette_of(tally.classes)
     opacities = np.uint8(255 * opacity) * (np.arange(len(palette)) > 0)
     colours = np.column_stack([palette, opacities])
     image = Image.fromarray(colours.view(np.uint32)[codes].view(np.uint8))
+    size = max(round(_TEXT * max(codes.shape)), 11)
+    if things is not None:
+        image = with_objects(image, things, size // 2)
     if tally.zones is not None:
         centres = centres_of(tally.zones, shape := tally.labels.shape)
-        size = max(round(_TEXT * max(codes.shape)), 11)
         write_names(image, centres, max(codes.shape) / max(shape), size)
-    count = min(len(palette) + 8 * (tally.zones is not None), 256)
+    has_text = tally.zones is not None or things is not None
+    count = min(len(palette) + 8 * has_text, 256)
     return image.quantize(count, Image.Quantize.FASTOCTREE)
 
 

@@ -1,0 +1,60 @@
+"""From classes to numbered things."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from ..._checks import warn
+from . import specks, splitting
+from .kinds import Kind
+from .photograph import Photograph
+from .runs import Runs
+
+_NOTABLE = 0.05  # of a kind's area: to leave out more by default deserves a word
+
+
+class Layer(NamedTuple):
+    """The things of one kind, numbered from 1 in raster order."""
+
+    kind: Kind
+    things: Runs
+    dropped: int  # for being too small
+
+
+class Finder(NamedTuple):
+    """How things are told apart."""
+
+    split: bool = False
+    least: float | None = None  # pixels. By default it goes by the typical thing
+    photograph: Photograph | None = None
+
+    def layer(self, labels: Runs, kind: Kind) -> Layer:
+        things = labels.some(kind.holds(labels.values)).pieces()
+        if self.split:
+            things = splitting.split(things, self.photograph)
+        areas, least = things.areas(), self.least
+        if least is None:
+            share = splitting.LEAST_SHARE if self.split else specks.LEAST_SHARE
+            least = max(specks.LEAST_PIXELS, share * specks.typical_area(areas))
+        kept = areas >= least * (1 - 1e-9)
+        dropped = int(np.count_nonzero(~kept))
+        if self.least is None and areas[~kept].sum() > _NOTABLE * areas.sum():
+            warn(
+                f"Specks of under {least:.0f} pixels are left out, {dropped:,} in all, "
+                f"though they are over {_NOTABLE:.0%} of {kind.name}. To keep them, "
+                "pass min_object."
+            )
+        numbers = kept.cumsum() * kept
+        return Layer(kind, things.with_values(numbers[things.values - 1]), dropped)
+
+
+def label_image(layers: Sequence[Layer]) -> Runs:
+    """Number all the kinds' things in turn. One that lies within another is on top."""
+    firsts = np.cumsum([0, *(x.things.count for x in layers)])
+    image = layers[0].things.some(slice(0))
+    for index in np.argsort([len(x.kind.numbers) for x in layers], kind="stable"):
+        things = layers[index].things
+        shown = image.gaps().shared_with(things)[1]
+        image = Runs.joined([image, shown.with_values(shown.values + firsts[index])])
+    return image

@@ -1,0 +1,80 @@
+"""Read parts of the image whose objects are measured. It may be a Dask array."""
+
+import math
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..._input.blocks import Box, Shape, split
+from ..._input.containers import in_memory
+from ..._input.forms import Picture, admit, channels_last
+from ..._input.levels import Levels, find_levels
+from ..._input.survey import survey
+from ...colour._transfer import decode
+
+Floats = NDArray[np.float32]
+
+_READ = 2**24  # pixels at a time
+_ROUNDED_ONE = 1.1
+_SURVEYED = 2**20  # pixels, from which full scale is found
+
+
+class Photograph:
+    """An image, with the settings of the classifier that it was labelled with."""
+
+    def __init__(
+        self,
+        image: Any,
+        shape: Shape,
+        white_level: float | None = None,
+        channel_axis: int | None = -1,
+        alpha: bool | None = None,
+    ) -> None:
+        self._form = admit(image, None, channel_axis, alpha)
+        if self._form.shape != shape:
+            raise ValueError(
+                f"The image has {self._form.shape} rows and columns, but its labels "
+                f"have {shape}. Give the image that was labelled, with its bands last."
+            )
+        self._pixels = channels_last(self._form.image, self._form.band_axis)
+        self._white_level = white_level
+        self._linear = getattr(getattr(image, "stated_form", None), "linear", False)
+        #: Whether it is grey or RGB, so that it has colours as people see them.
+        self.has_colours = self._read(Box(0, 0, 1, 1)).pixels.shape[-1] in (1, 3)
+
+    def values(self, box: Box, step: int) -> Floats:
+        """Return (bands, rows, columns) stored values, of every so many pixels."""
+        pixels = np.moveaxis(self._read(box, step).pixels, -1, 0)
+        return np.nan_to_num(pixels.astype(np.float32, order="C"), False, 0, 0, 0)
+
+    def light_at(self, rows: NDArray[Any], columns: NDArray[Any]) -> Floats:
+        """Return the (n, 3) linear intensities of some pixels, with full scale at 1."""
+        shape, levels = self._form.shape, self._levels()
+        found = np.empty((len(rows), 3), np.float32)
+        for box in split(Box(0, 0, *shape), (-(-_READ // shape[1]), shape[1])):
+            (own,) = ((rows >= box.top) & (rows < box.bottom)).nonzero()
+            if len(own):
+                stored = self._read(box).pixels[rows[own] - box.top, columns[own]]
+                part = Picture(np.nan_to_num(stored[np.newaxis]), None)
+                found[own] = levels.fractions(part, planar=False)[0]
+        return decode(found, "linear" if self._linear else "srgb")
+
+    def _levels(self) -> Levels:
+        """Go by the type where that tells, so that a batch's colours are comparable."""
+        whole = Box(0, 0, *self._form.shape)
+        if self._pixels.dtype == np.uint8 and self._white_level is None:
+            return Levels(255, 255)
+        sample = self._read(whole, math.isqrt(math.prod(whole.shape) // _SURVEYED) + 1)
+        sample = sample._replace(pixels=np.nan_to_num(sample.pixels))
+        seen, dtype = survey(sample), sample.pixels.dtype
+        if self._white_level is None:
+            if dtype.kind in "iu" and dtype.itemsize == 2:
+                return Levels(np.iinfo(dtype).max, np.iinfo(dtype).max)
+            if seen.peak <= _ROUNDED_ONE:
+                return Levels(1.0, 2.0**16)
+        return find_levels(seen, dtype, self._white_level, True)
+
+    def _read(self, box: Box, step: int = 1) -> Picture:
+        part = self._pixels[box.top : box.bottom : step, box.left : box.right : step]
+        return self._form.picture(in_memory(part), None)
