@@ -180,7 +180,7 @@ def test_version_1_of_the_record_is_resumed_whole():
     [
         (lambda x: x[:-9], 2, "damaged"),
         (lambda x: x.replace('"image": "0', '"image": "../0', 1), 2, "damaged"),
-        (lambda x: x.replace('"version": 1', '"version": 2'), 2, "newer"),
+        (lambda x: x.replace('"version": 1', '"version": 3'), 2, "newer"),
         (lambda x: x.replace('"release": "', '"release": "0.'), 0, "not be comparable"),
         (None, 2, "no linseg-run.json"),
     ],

@@ -102,7 +102,7 @@ def test_another_release_gets_a_note(header):
 @pytest.mark.parametrize(
     ("change", "message"),
     [
-        ({"version": 2, "examples": "anything"}, "newer.*Upgrade"),
+        ({"version": 3, "examples": "anything"}, "newer.*Upgrade"),
         ({"members": declaring((10**6, 10**6, 3))}, "than memory holds"),
         ({"members": declaring((20_000, 20_000, 2000), "<f8")}, "than memory holds"),
         ({"members": declaring((3000, 3000, 3))}, "damaged.*declares"),
