@@ -83,10 +83,12 @@ def remove_highlights(
     True
     """
     options = Options.checked(transfer=transfer, white_level=white_level)
-    workers, image = check_workers(workers), unwrap(image)
+    workers, given, image = check_workers(workers), image, unwrap(image)
     picture = as_picture(image, mask, channel_axis, alpha)
     result = in_memory(image).copy(order="K")
     out = channels_last(np.asarray(result), picture.band_axis)[..., :3]
+    if picture.bands == getattr(getattr(given, "stated_form", None), "numbers", None):
+        picture = picture._replace(bands=None)  # they were picked as the file was read
     remove_gloss(picture, labels, light, options, workers, out)
     return result
 
@@ -121,13 +123,13 @@ def remove_gloss(
 def scale_of(picture: Picture, options: Options, workers: int) -> Scale | None:
     """Return None if there is nothing to see."""
     seen = survey(picture._replace(presumed_alpha=None), workers)
-    if seen.peak <= 0:
+    if seen.peak <= 0 and not seen.lowest.any():
         return None
     if not np.ptp(seen.sample, axis=1).any() and _is_grey(picture):
         return None
     levels = find_levels(seen, picture.pixels.dtype, options.white_level, True)
     white = decode(np.array(levels.whites, "f4"), options.transfer)
-    return Scale(levels.full_scale, float(white[0]), options.transfer)
+    return Scale(levels.full_scale, float(white[0]), options.transfer, levels.signed)
 
 
 def _is_grey(picture: Picture) -> bool:

@@ -81,13 +81,12 @@ def region_models(
     names, indices = as_labels(labels, picture)
     seen = survey(picture)
     levels = find_levels(seen, picture.pixels.dtype, white_level, True)
-    level = levels.full_scale / WHITE  # one 8-bit level, in the image's units
+    level = levels.full_scale * (1 + levels.signed) / WHITE  # in the image's units
 
     owners = indices - np.count_nonzero(names <= 0)
     names = names[names > 0]
-    clusters = describe_clusters(
-        picture.pixels, owners.clip(-1, None, owners), len(names)
-    )
+    pixels = picture.pixels + 1 if levels.signed else picture.pixels  # black is 0
+    clusters = describe_clusters(pixels, owners.clip(-1, None, owners), len(names))
     means, variances, bodies = clusters
     if tolerance is None:
         noise = max(noise_level(seen), _ROUNDING_NOISE * level) if seen.count else 0
@@ -99,7 +98,10 @@ def region_models(
     residuals = np.sqrt(variances.sum(axis=1, where=np.arange(3) >= ranks[:, None]))
 
     table = {"label": names, "rank": ranks}
-    for name, vectors in (("mean_colour", means), ("body_colour", bodies)):
+    for name, vectors in (
+        ("mean_colour", means - levels.signed),
+        ("body_colour", bodies),
+    ):
         columns = zip(picture.bands or count(), vectors.T, strict=False)
         table |= {f"{name}-{band}": column for band, column in columns}
     table["residual"] = residuals

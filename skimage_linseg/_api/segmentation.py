@@ -88,7 +88,7 @@ def linear_colour_segmentation(
         Only pixels where this is true are read and segmented. Transparent pixels
         and the masked entries of a masked array are left out too.
     start_label : int, optional
-        The first label.
+        The first label. LIME needs 0, or else it never tests the last segment.
     channel_axis : int or None, optional
         The axis of the colour channels. A 2-D image is grey.
     alpha : bool, optional

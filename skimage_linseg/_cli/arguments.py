@@ -32,6 +32,7 @@ DECISIVE = (
     *("materials", "n_materials", "model", "example", "markers", "zero_is_class"),
     *("names", "ground", "pixel_size", "zones", "every", "mask", "alpha", "bands"),
     *("objects", "split", "min_object", "fill_holes", "reference"),
+    *("ignore_value", "zone_property"),
 )
 _MEASURING = (
     *("names", "ground", "zones", "only_table", "report", "truth"),
@@ -103,7 +104,8 @@ def parse(arguments: Sequence[str] | None) -> argparse.Namespace:
     add = parser.add_argument_group(
         "materials",
         "One label for all pieces of a material. Markers are a label image, GeoJSON, "
-        "or strokes in flat colours on a blank layer or a copy of the photograph.",
+        "labelme's JSON, or strokes in flat colours on a blank layer or a copy of the "
+        "photograph.",
     ).add_argument
     add("--materials", action="store_true", help="find them unaided")
     add("--n-materials", type=int, metavar="N", help="find this many")
@@ -131,6 +133,12 @@ def parse(arguments: Sequence[str] | None) -> argparse.Namespace:
         help="for a whole mask: 0 is class 1, and the others move up by one",
     )
     add(
+        "--ignore-value",
+        type=int,
+        metavar="N",
+        help="in a label image, a number that is no class, such as 255",
+    )
+    add(
         "--every",
         type=int,
         default=1,
@@ -141,7 +149,14 @@ def parse(arguments: Sequence[str] | None) -> argparse.Namespace:
     add = parser.add_argument_group(
         "measuring materials", "Each of these writes materials.csv."
     ).add_argument
-    add("--names", default=[], type=_names, metavar="A,B,C", help="in order of number")
+    add(
+        "--names",
+        default=[],
+        type=_names,
+        metavar="A,B,C",
+        help="by the strokes' colours, as in blue=paper,green=leaf or #3f48cc=paper, "
+        "or else in order of number",
+    )
     add(
         "--ground",
         action="append",
@@ -167,6 +182,7 @@ def parse(arguments: Sequence[str] | None) -> argparse.Namespace:
         help="rows for each zone of a label image or of GeoJSON. The word pieces makes "
         "a zone of each piece that is not ground",
     )
+    add("--zone-property", metavar="NAME", help="the one that names each polygon")
     add("--only-table", action="store_true", help="write no files for each picture")
     add("--report", action="store_true", help="write report.html, to check them on")
     add(
@@ -213,7 +229,10 @@ def parse(arguments: Sequence[str] | None) -> argparse.Namespace:
         help="whether a fourth channel is alpha, or a band (default: as the file says)",
     )
     add(
-        "--bands", type=_bands, metavar="1-20,24", help="use only these, counted from 1"
+        "--bands",
+        type=_bands,
+        metavar="1-20,24",
+        help="use only these, counted from 1. They may be a grey TIFF's pages",
     )
     add(
         "--tiled",
@@ -280,7 +299,7 @@ def _mistake(settings: argparse.Namespace, given: set[str]) -> str | None:
             f"{flag} is for materials. Add --example, --model, --markers or --materials"
         )
     if not settings.marked and (
-        flag := first_of("zero_is_class", "every", "truth", "reference")
+        flag := first_of("zero_is_class", "ignore_value", "every", "truth", "reference")
     ):
         return f"{flag} needs --example, --markers or --model"
     if settings.only_table and (
@@ -305,6 +324,10 @@ def _mistake(settings: argparse.Namespace, given: set[str]) -> str | None:
         settings.objects or settings.ground or settings.model
     ):
         return "--fill-holes needs --ground or --objects"
+    if "zone_property" in given and settings.zones in (None, PIECES):
+        return "--zone-property needs --zones with a file of polygons"
+    if "ignore_value" in given and settings.ignore_value < 1:
+        return "--ignore-value must be 1 or more, since 0 is unmarked already"
     if settings.zones == "":
         return "--zones needs a file, or the word pieces"
     return "--every must be 1 or more" if settings.every < 1 else None

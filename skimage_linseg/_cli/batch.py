@@ -17,7 +17,7 @@ from .._pipeline.options import Options
 from .._threads import check_workers
 from ..io._files.formats import GEO
 from ..io._files.photo import Frame, Photo
-from ..io._files.reading import check_file, read_first, read_photo, read_sequence
+from ..io._files.reading import check_file, read_photo, read_sequence
 from ..io._resolution import stated_units
 from ..io._zones import open_zones
 from ..measure._units import Units
@@ -86,7 +86,10 @@ class _Batch:
         self._zones: Any = lambda _: settings.zones
         if settings.zones not in (None, PIECES):
             with console.needing(path := Path(settings.zones)):
-                self._zones = open_zones(path, settings.tiled)
+                zones = open_zones(path, settings.tiled, settings.zone_property)
+            self._zones = zones.for_map
+            if zones.named_by:
+                console.say(f"Zones are named by their {zones.named_by}")
         self._materials = self._fitted(model) if settings.materials else None
         settings.output.mkdir(parents=True, exist_ok=True)
 
@@ -97,7 +100,7 @@ class _Batch:
         if settings.save_model:
             self._targets.claim(settings.save_model, if_exists)
         first = next((x for x in self._paths if x not in console.failed), None)
-        materials = Materials(settings, console, model, first, self._read_example)
+        materials = Materials(settings, console, model, first, self._read_frames)
         materials.introduce()
         materials.fit()
         materials.cross_validate()
@@ -212,11 +215,13 @@ class _Batch:
             return Photo(data.coffee())
         return read_photo(path, tiled, self._settings.alpha, self._settings.bands)
 
-    def _read_example(self, path: Path) -> Photo:
-        """Of a sequence, that is the first frame."""
-        if path is _DEMO:
-            return self._read_photo(path, False)
-        return read_first(path, False, self._settings.alpha, self._settings.bands)
+    def _read_frames(self, path: Path) -> Iterator[Frame]:
+        """Yield an example's frames. A still is one that has no number."""
+        alpha, bands = self._settings.alpha, self._settings.bands
+        sequence = None if path is _DEMO else read_sequence(path, 1, alpha, bands)
+        yield from (
+            sequence.frames if sequence else [Frame(self._read_photo(path, False))]
+        )
 
     def _in_turn(self, frames: Iterator[Frame], length: int | None) -> Iterator[Frame]:
         """A decoder switches the terminal off, so it must wait for other threads."""

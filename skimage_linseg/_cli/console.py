@@ -23,6 +23,9 @@ _AS_FLAGS = {
     r'pixel_size="(.*?)"': r"--pixel-size \1",
     "pass pixel_size": "pass --pixel-size",
     "or reference": "or --reference",
+    "ignore_value=": "--ignore-value ",
+    "name_by": "--zone-property",
+    r"bands=range\(1, (\d+) \+ 1\)": r"--bands 1-\1",
     "min_object": "--min-object",
     "read_frames": "--example, --markers or --model",
     "Save them as TIFF or NPY": "Use --format tiff or --format npy",
@@ -48,6 +51,10 @@ class Console:
         reason = getattr(error, "strerror", None) or str(error)
         if isinstance(error, MemoryError):
             reason = "Out of memory. Save the image as a TIFF, and pass --tiled."
+        elif not isinstance(error, OSError | TypeError | ValueError):
+            reason = (
+                f"An unforeseen {type(error).__name__} ({reason}). Please report it."
+            )
         where = "" if path is None else f"{path}: "
         reason = _with_flags(" ".join(reason.split()))
         self.insist(f"{where}{reason}")
@@ -84,7 +91,7 @@ class Console:
         try:
             with self.about(path):
                 yield
-        except (MemoryError, OSError, TypeError, ValueError) as error:
+        except Exception as error:  # even one that is a fault of ours
             self.failed[path] = self.complain(path, error)
 
     @contextmanager

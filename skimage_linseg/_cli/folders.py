@@ -15,16 +15,14 @@ _OWN_ENDINGS = (
     ".labels.png",
     ".labels.tiff",
     ".labels.npy",
-    ".objects.png",
-    ".objects.tiff",
-    ".objects.npy",
     ".overlay.png",
     ".mean.png",
-    ".matte.png",
     ".regions.csv",
     ".geojson",
     ".linseg",
 )
+# A picture may have one of these too. It is ours if its source or its labels are there.
+_MAYBE_OWN = ".matte.png", ".objects.png", ".objects.tiff", ".objects.npy"
 # Any other kind of file often lies beside a copy of its picture, and gives way to it.
 _COMMON = (
     *(".bmp", ".gif", ".jpeg", ".jpg", ".pgm"),
@@ -44,6 +42,14 @@ def scan(folder: Path, videos: bool) -> tuple[list[Path], list[str]]:
             or path.name in (SUMMARY, OBJECTS, AGREEMENT, PAGE, RECORD)
         )
     }
+    names = [path.name for path in folder.iterdir()]
+    sources = {path.stem for path in formats}
+    sources |= {x.rpartition(".labels.")[0] for x in names}
+    own = {
+        x
+        for x in formats
+        if x.name.endswith(_MAYBE_OWN) and Path(x.stem).stem in sources
+    }
     cubes = {envi.data_of(path) for path, found in formats.items() if found is ENVI}
     taken = {path.stem for path in formats if path.suffix.lower() in _COMMON}
     images: list[Path] = []
@@ -53,7 +59,11 @@ def scan(folder: Path, videos: bool) -> tuple[list[Path], list[str]]:
     for path, found in sorted(formats.items(), key=lambda item: ranks[item[1]]):
         if path in cubes:  # its header stands for it
             continue
-        if found is None:
+        if path in own:
+            skipped[
+                "".join(path.suffixes[-2:]), "an output for the picture of that name"
+            ] += 1
+        elif found is None:
             skipped[path.suffix.lower() or "other", "not a known kind of image"] += 1
         elif path.suffix.lower() not in _COMMON and path.stem in taken:
             skipped[found.name, "another image has that name"] += 1

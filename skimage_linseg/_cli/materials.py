@@ -3,12 +3,12 @@
 import copy
 from argparse import Namespace
 from collections.abc import Callable, Iterable, Iterator
-from functools import partial
 from pathlib import Path
 from typing import Any
 
 from .. import MaterialClassifier, find_materials
-from .._materials.classes import Classes, as_hex
+from .._materials.classes import Classes
+from .._materials.colour_words import described
 from .._materials.legend import common_legend
 from ..io._files.photo import Frame, Photo
 from ..io._markers import MarkerFile
@@ -40,7 +40,7 @@ def load_model(settings: Namespace) -> MaterialClassifier:
 class Materials:
     """The batch's classifier and classes.
 
-    `read` reads an example. --markers are taken to be painted on the `first` image.
+    `read` gives an example's frames. --markers may be painted on the `first` image.
     """
 
     def __init__(
@@ -49,7 +49,7 @@ class Materials:
         console: Console,
         model: MaterialClassifier | None,
         first: Path | None,
-        read: Callable[[Path], Photo],
+        read: Callable[[Path], Iterator[Frame]],
     ) -> None:
         self._settings, self._console, self._read = settings, console, read
         self.model = (model or MaterialClassifier()).set_params(
@@ -61,9 +61,15 @@ class Materials:
             alpha=False if settings.alpha is False else None,
             workers=settings.workers,
         )
-        self._files = [self._open(*pair) for pair in settings.example]
+        self._files = [(x, self._open(x, own)) for x, own in settings.example]
         self._own = settings.markers and self._open(first, settings.markers)
-        legends = [file.legend for file in (*self._files, self._own) if file]
+        if first and self._own and self._own.frames != [0]:  # they mark later frames
+            self._files, self._own = [*self._files, (first, self._own)], None
+        self._titles = [
+            f"example {i + 1} of the model" for i in range(len(self.model._examples))
+        ]
+        files = *(own for _, own in self._files), self._own
+        legends = [file.legend for file in files if file]
         self._legend = common_legend(legends, settings.names, self.model._legend)
         if not settings.marked:
             numbers = [int(x) for x in settings.ground if x.isdecimal() and int(x)]
@@ -87,8 +93,12 @@ class Materials:
         """Say which label is which."""
         for number in self.classes.numbers:
             words: list[Any] = [self.classes.names.get(number)]
+            if (title := self._legend.titles.get(number, words[0])) != words[0]:
+                words.append(f"which the markers call {title}")
             if number in self.classes.colours:
-                words.append(f"the strokes in {as_hex(self.classes.colours[number])}")
+                words.append(
+                    f"the strokes in {described(self.classes.colours[number])}"
+                )
             elif self._settings.zero_is_class and (number == 1 or not words[0]):
                 words.append(
                     f"marked {number - 1}" if number > 1 else "what is unmarked"
@@ -98,32 +108,48 @@ class Materials:
 
     def fit(self) -> None:
         """Give the classifier its examples, one by one, so that errors name a file."""
-        for path, _ in self._settings.example:
+        while self._files:
+            path, file = self._files.pop(0)
             with self._console.needing(path):
-                photo = self._read(path)
-                fit = self.model.partial_fit if self.model._examples else self.model.fit
-                fit([photo], [self._files.pop(0).on(photo, self._legend)])
+                for photo, number, _ in self._marked(path, file.frames):
+                    fit = (
+                        self.model.partial_fit
+                        if self.model._examples
+                        else self.model.fit
+                    )
+                    fit([photo], [file.on(photo, self._legend, number)])
+                    self._titles.append(f"{path}{f', frame {number}' * bool(number)}")
+
+    def _marked(self, path: Path, numbers: list[int]) -> Iterator[Frame]:
+        """Yield those frames of a sequence, or else a still."""
+        for frame in self._read(path):
+            if frame.number is None or frame.number in numbers:
+                yield frame
+            if frame.number in (None, numbers[-1]):
+                return
+        raise ValueError(
+            f"Its shapes were drawn on frame {numbers[-1]}, which it lacks. Give the "
+            "stack that they are for."
+        )
 
     def cross_validate(self) -> None:
         """Say how much of each example's marks the others predict."""
-        count, given = len(self.model._examples), self._settings.example
-        if count < 2 or not given or self._settings.quiet:
+        if len(self._titles) < 2 or not self._settings.example or self._settings.quiet:
             return
-        titles = [f"example {i + 1} of the model" for i in range(count - len(given))]
-        titles += [str(photo) for photo, _ in given]
         table, say = self.model.cross_validate(), self._console.say
         say("How much of each example's marks the others predict:")
-        for index, title in enumerate(titles):
+        for index, title in enumerate(self._titles):
             own = table["example"] == index
             pairs = zip(table["label"][own], table["predicted"][own], strict=True)
             shares = ", ".join(f"{self.classes.title(n)} {x:.0%}" for n, x in pairs)
             low = table["predicted"][own].min() < _WELL_PREDICTED
             say(f"  {title}: {shares}{'. A slip, or a look of its own?' * bool(low)}")
 
-    def compare(self, photo: Photo, tally: Tally, mask: Path) -> Overlap:
+    def compare(
+        self, photo: Photo, tally: Tally, mask: Path, frame: int | None
+    ) -> Overlap:
         """Count a picture's labels against the true mask in a file."""
-        options = self._settings.zero_is_class, self._settings.white_level
-        truth = MarkerFile(mask, lambda: photo, *options).on(photo)
+        truth = self._marker_file(mask, lambda: photo).on(photo, frame=frame)
         return overlap_of(tally.labels, truth, tally.classes, self._legend)
 
     def label(self, frames: Iterable[Frame]) -> Iterator[tuple[Frame, Any, Any]]:
@@ -142,6 +168,7 @@ class Materials:
                 continue
             markers = None
             if self._own and index == 0:
+                self._own.check_is_for(photo)
                 markers = self._own.on(photo, self._legend)
                 first = [photo], [markers]
             elif first and index == 1:
@@ -150,9 +177,12 @@ class Materials:
             yield frame, labels, doubt
 
     def _open(self, photo: Path | None, path: Path) -> MarkerFile:
-        settings = self._settings
-        painted_on = partial(self._read, photo) if photo else lambda: None
         with self._console.needing(path):
-            return MarkerFile(
-                path, painted_on, settings.zero_is_class, settings.white_level
+            return self._marker_file(
+                path, lambda: photo and next(self._read(photo)).photo
             )
+
+    def _marker_file(self, path: Path, painted_on: Callable[[], Any]) -> MarkerFile:
+        settings = self._settings
+        options = settings.zero_is_class, settings.white_level, settings.ignore_value
+        return MarkerFile(path, painted_on, *options)

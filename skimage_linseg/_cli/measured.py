@@ -56,7 +56,7 @@ class Measured(Outputs):
         self._first, self._rest = first, rest
         self._materials, self._zones, self._truth = materials, zones, truth
         card = Card(name, settings.white_level) if settings.report else None
-        self.results, self._pages = Results(name, card), ExitStack()
+        self.results, self._pages = Results(name, card, settings.output), ExitStack()
         self._drafts: dict[str, Any] = {}
         self._tally: Tally
         if self.tiled and (settings.markers or not settings.marked):
@@ -100,7 +100,7 @@ class Measured(Outputs):
             return
         try:
             self.results.overlap = self._materials.compare(
-                self.photo, self._tally, mask
+                self.photo, self._tally, mask, self._first.number
             )
         except (OSError, TypeError, ValueError) as error:
             self.error = f"It was not compared with {mask}: {error}"

@@ -31,7 +31,7 @@ class Progress:
         self._checksum = cache(
             lambda path: "" if settings.demo else checksum_of(path)["sha256"]
         )
-        self.record = RunRecord(_described(settings.decisive))
+        self.record = RunRecord(_described(settings.decisive), self._folder)
         self.record.header["replacing"] = settings.force
         self.resumed = settings.resume and self._file.exists()
         if self.resumed:

@@ -3,17 +3,10 @@
 from collections import Counter
 from pathlib import Path
 
-_SUFFIXES = (
-    ".png",
-    ".tif",
-    ".tiff",
-    ".npy",
-    ".geojson",
-    ".json",
-    ".bmp",
-    ".gif",
-    ".webp",
-)
+from ..io._files.formats import ENVI, FORMATS, JPEG, RAW, VIDEO
+
+_EXACT = (x for x in FORMATS if x not in (ENVI, JPEG, RAW, VIDEO))
+_SUFFIXES = ".npy", ".geojson", ".json", *(x for own in _EXACT for x in own.suffixes)
 #: What may follow a picture's name in its mask's. The first that is found is taken.
 _TAGS = ".truth", "_truth", ".mask", "_mask", ".labels", ""
 

@@ -59,6 +59,9 @@ def take_gloss(
             change = np.where(change > 0, encode(before, scale.transfer) - after, 0)
         wide = np.float32 if own.itemsize <= 2 else np.float64
         change = change * wide(scale.full_scale)
+        if scale.signed:
+            own -= np.minimum(2 * change, (own + 1).clip(0))
+            return
         if own.dtype.kind != "f":
             change = np.rint(change, out=change).astype(own.dtype)
         own -= np.minimum(change, own if own.dtype.kind == "u" else own.clip(0))

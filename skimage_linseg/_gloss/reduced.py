@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from .._input.blocks import BLOCK_SIDE, Box, Shape, split
 from .._input.forms import Picture
+from .._input.levels import unsigned
 from ..colour._transfer import Transfer, decode
 
 Floats = NDArray[np.float32]
@@ -23,10 +24,12 @@ class Scale(NamedTuple):
     full_scale: float
     white: float  # in light, where full scale is 1
     transfer: Transfer
+    signed: bool = False  # whether black is at -1
 
     def light_of(self, picture: Picture) -> Floats:
         """Return (3, rows, columns), which is 0 where masked."""
         values = np.moveaxis(picture.pixels, -1, 0)
+        values = unsigned(values) if self.signed else values
         with np.errstate(all="ignore"):  # anything may lie under the mask
             narrow = values.dtype.kind != "f" and values.itemsize <= 2
             light = np.empty(values.shape, np.float32)

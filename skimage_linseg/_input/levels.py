@@ -31,6 +31,7 @@ _LIGHT_SOURCE_RATIO = 8.0  # this far above most of an HDR scene is a lamp or th
 _OVEREXPOSED = 4.0  # times white: no sound white level leaves half the image there
 _NEGATIVE_DEPTH = 0.1  # of white: deeper than black-level subtraction goes
 _NEGATIVE_SHARE = 5e-4
+_LEAST_REACH = 0.2  # of floats from -1 to 1. Fainter ones are in other units
 _LAB_DEPTH = 0.02  # of the highest lightness
 
 
@@ -41,10 +42,13 @@ class Levels(NamedTuple):
     steps: float  # the grid has this many steps up to `full_scale`
     #: The share of `full_scale` that becomes level 255, in all bands or in each.
     whites: tuple[float, ...] = (1.0,)
+    #: Whether black is at -1. The figures above are then for the `unsigned` values.
+    signed: bool = False
 
     def fractions(self, picture: Picture, planar: bool = True) -> NDArray[np.float32]:
         """Return values on the grid, with full scale at 1. Planar has bands first."""
         values = np.moveaxis(picture.pixels, -1, 0) if planar else picture.pixels
+        values = unsigned(values) if self.signed else values
         if values.dtype == np.uint8 and self.full_scale == self.steps:
             # RGB may stay interleaved in memory, since the filter copies it anyway.
             order: Any = "K" if planar and len(values) == 3 else "C"
@@ -74,7 +78,18 @@ def find_levels(
     """Take white from the caller, or else from the pixels or from the dtype."""
     if survey.count == 0:
         return Levels(1.0, _FINE_STEPS)
-    _refuse_negative(survey, white_level)
+    if _is_signed(survey, dtype, white_level):
+        _checks.warn(
+            "The image runs from about -1 to 1, so it is read with black at -1. If 0 "
+            "is its black, clip it there."
+        )
+        lifted = survey._replace(
+            peak=float(unsigned(survey.peak)),
+            sample=unsigned(survey.sample),
+            steps=survey.steps / 2,
+            lowest=0 * survey.lowest,
+        )
+        return find_levels(lifted, dtype, white_level, estimate)._replace(signed=True)
     if white_level is not None:
         if (typical := np.median(survey.sample)) > _OVEREXPOSED * white_level:
             raise ValueError(
@@ -86,6 +101,11 @@ def find_levels(
         levels = _estimate_levels(survey, dtype)
         return levels if survey.bands in (1, 3) else _even_out(levels, survey)
     return Levels(_dtype_range(survey, dtype), _FINE_STEPS)
+
+
+def unsigned(values: Any) -> Any:
+    """Map values from -1 to 1 onto 0 to 1."""
+    return np.add(values, 1, dtype=np.promote_types(np.asarray(values).dtype, "f4")) / 2
 
 
 def noise_level(survey: Survey) -> float:
@@ -176,21 +196,28 @@ def _dtype_range(survey: Survey, dtype: np.dtype[Any]) -> float:
     return full_scale
 
 
-def _refuse_negative(survey: Survey, white_level: float | None) -> None:
+def _is_signed(survey: Survey, dtype: np.dtype[Any], white_level: float | None) -> bool:
+    """Whether black is at -1, as in a network's input. Other negative values raise."""
     if not survey.lowest.any():
-        return
+        return False
     if _is_lab(survey):
         raise ValueError(
             "The image looks like Lab: its first channel lies within 0 and 100, and "
             "the others go negative. Convert it with skimage.color.lab2rgb."
         )
     top = white_level or max(np.quantile(survey.sample, _WHITE_QUANTILE), 0)
-    if np.mean(survey.sample < -_NEGATIVE_DEPTH * top) > _NEGATIVE_SHARE:
+    if np.mean(survey.sample < -_NEGATIVE_DEPTH * top) <= _NEGATIVE_SHARE:
+        return False
+    reach = max(survey.peak, -survey.lowest.min())
+    if not (
+        dtype.kind == "f" and _LEAST_REACH < reach < 1.01 and white_level in (None, 1)
+    ):
         raise ValueError(
             f"The image has strongly negative values, down to {survey.sample.min():g}, "
             "but must hold RGB intensities with black at 0. Convert Lab with "
             "skimage.color.lab2rgb, and undo any standardisation."
         )
+    return True
 
 
 def _is_lab(survey: Survey) -> bool:

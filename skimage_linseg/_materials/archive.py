@@ -25,6 +25,7 @@ from .._input.forms import MAX_BANDS, MAX_PIXELS, Picture
 from .._input.markers import Marks, as_marks
 from .._weights import weights_checksum
 from .classes import as_hex
+from .colour_words import are_tied
 from .legend import Legend
 
 _FORMAT, _VERSION, _HEADER = "skimage-linseg model", 2, "model.json"
@@ -68,11 +69,12 @@ def write(contents: Contents, file: BinaryIO) -> None:
             for n in legend.numbers
         ]
         settings = {name: contents.settings[name] for name in _SETTINGS}
-        if reference := contents.settings["reference"]:
+        reference = contents.settings["reference"]
+        if newer := reference or are_tied(settings["names"] or ()):
             settings["reference"] = reference
         header = {
             "format": _FORMAT,
-            "version": 2 if reference else 1,  # the oldest that holds it
+            "version": 2 if newer else 1,  # the oldest that holds it
             "release": __version__,
             "weights": weights_checksum(),
             "settings": settings,

@@ -12,6 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .. import _checks
+from .colour_words import are_tied, untied, word_for
 
 # Okabe and Ito's colours, which the colour-blind can tell apart too.
 _TINTS = 0x0072B2, 0xF0E442, 0xCC79A7, 0x009E73, 0xD55E00, 0x56B4E9, 0xE69F00
@@ -38,9 +39,17 @@ class Classes:
     reference: Reference | None = None  # it is among the ground
 
     def named(self, names: Sequence[str]) -> "Classes":
-        """Give the classes these names, in order of number, if there are any."""
+        """Give the classes these names, if there are any: by colour, or in order."""
         if not names:
             return self
+        if are_tied(names):
+            tied = untied(names, self.colours)
+            if unnamed := [n for n in self.numbers if n not in tied]:
+                raise ValueError(
+                    f"Class {unnamed[0]} has no name, among {self.listed()}. Give one "
+                    "for each, or paint over a stray colour."
+                )
+            return replace(self, names=tied)
         if len(names) != len(self.numbers):
             raise ValueError(
                 f"There are {len(names)} names for {len(self.numbers)} classes: "
@@ -68,6 +77,11 @@ class Classes:
         """Return the class of a name or a number, or raise."""
         known: dict[object, int] = {x: n for n in self.numbers for x in (n, str(n))}
         known |= {name: n for n, name in self.names.items()}
+        alike = [
+            n for n, x in self.names.items() if x.casefold() == str(word).casefold()
+        ]
+        if word not in known and len(alike) == 1:
+            return alike[0]
         if word not in known:
             raise ValueError(
                 f"The {role} {word!r} is no class. Use one of: {self.listed()}."
@@ -107,7 +121,8 @@ class Classes:
         return np.searchsorted(self.numbers, every, "right")
 
     def listed(self) -> str:
-        about = {n: as_hex(paint) for n, paint in self.colours.items()} | {**self.names}
+        about = {n: f"{word_for(x)}, {as_hex(x)}" for n, x in self.colours.items()}
+        about |= self.names
         words = [f"{n} ({about[n]})" if n in about else str(n) for n in self.numbers]
         return ", ".join(words[:12] + ["..."] * (len(words) > 12))
 
@@ -116,10 +131,14 @@ def check_names(names: Any) -> list[str]:
     """Return the names as a list, which is empty for None, or raise."""
     if names is None:
         return []
+    if isinstance(names, Mapping):
+        pairs = [f"{colour}={name}" for colour, name in names.items()]
+        names = pairs if all(are_tied([x]) for x in pairs) else names
     ordered = np.iterable(names) and not isinstance(names, str | Mapping | set)
     if not (ordered and all(isinstance(name, str) for name in names)):
         raise TypeError(
-            f'names must be a list of words, as in ["soil", "leaf"], not {names!r}.'
+            f'names must be a list of words, as in ["soil", "leaf"], or a dict such as '
+            f'{{"blue": "soil", "green": "leaf"}}, not {names!r}.'
         )
     words = [str(name) for name in names]
     if not all(map(str.strip, words)) or len(set(words)) < len(words):

@@ -2,7 +2,7 @@
 
 import inspect
 import os
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from functools import partial
 from pathlib import Path
 from typing import Any, Self
@@ -41,8 +41,10 @@ class MaterialClassifier:
 
     Parameters
     ----------
-    names : list of str, optional
-        A name for each class, in order of number. Markers from GeoJSON bring their own.
+    names : dict or list of str, optional
+        A name for each colour of stroke, by its word or its code, as in
+        ``{"blue": "paper", "#22b14c": "leaf"}``. Or else a list, in order of number.
+        Shapes bring names of their own.
     ground : str, int or list, optional
         The classes, by name or number, that percentages leave out.
     pixel_size : str, optional
@@ -94,7 +96,7 @@ class MaterialClassifier:
     def __init__(
         self,
         *,
-        names: Sequence[str] | None = None,
+        names: Mapping[str, str] | Sequence[str] | None = None,
         ground: str | int | Sequence[str | int] | None = None,
         pixel_size: str | None = None,
         reference: str | None = None,

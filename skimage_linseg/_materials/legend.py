@@ -12,7 +12,9 @@ from typing import Any, Literal
 import numpy as np
 from numpy.typing import NDArray
 
+from .._checks import warn
 from .classes import Classes
+from .colour_words import are_tied
 
 #: How classes are matched: by their numbers, their colours or their titles.
 Kind = Literal["labels", "paint", "shapes"]
@@ -46,9 +48,11 @@ class Legend:
         if own and self.unmarked is not None:
             own[self.unmarked] = "unmarked"
         classes = Classes(self.numbers, own, self.colours)
-        if sorted(names) != sorted(own.values()) or len(own) < len(self.numbers):
-            classes = classes.named(names)
-        return classes.on_ground(ground)
+        if own and len(names) == len(self.numbers) and not are_tied(names):
+            names = _matched(
+                names, [own.get(n, "") for n in self.numbers], self.unmarked is not None
+            )
+        return classes.named(names).on_ground(ground)
 
     def renumbered(self, values: NDArray[Any], common: "Legend") -> NDArray[Any]:
         """Return markers of this legend, in the numbers of a common one."""
@@ -96,7 +100,7 @@ def common_legend(
         zero = None in found and None not in numbers
         new = sorted(found - {None, *numbers})
         if kind == "shapes" and base is None:
-            new = _in_order(new, names[zero:])
+            new = _in_order(new, names)
         start = 1 + max(taken, default=0)
         numbers |= {key: n for n, key in enumerate([None] * zero + new, start)}
     colours = {
@@ -106,6 +110,11 @@ def common_legend(
         if n in legend.colours
     }
     titles = {n: key for key, n in numbers.items() if isinstance(key, str)}
+    if len({x.casefold() for x in titles.values()}) < len(titles):
+        warn(
+            f"Some of {', '.join(titles.values())} differ only in their letter case, "
+            "and count as different classes. If they are one, spell them alike."
+        )
     common = Legend(kind, taken, colours, titles, numbers.get(None))
     return common.including(numbers.values())
 
@@ -127,11 +136,27 @@ def _common_kind(legends: Sequence[Legend]) -> Kind:
 
 
 def _in_order(titles: list[str], names: Sequence[str]) -> list[str]:
-    if sorted(names) == titles:
-        return list(names)
-    if any(x in titles and x != own for x, own in zip(names, titles, strict=False)):
+    """Put the titles in the order of the names, if they are all among those."""
+    places = [_place_of(title, names) for title in titles]
+    if None in places or len(set(places)) < len(places):
+        return titles
+    return [title for _, title in sorted(zip(places, titles, strict=True))]
+
+
+def _matched(names: Sequence[str], titles: list[str], has_unmarked: bool) -> list[str]:
+    """Return a name for each title: its own in any letter case, or else the next."""
+    places = [_place_of(title, names) for title in titles]
+    spare = [i for i in range(len(names)) if i not in places]
+    if len(spare) == places.count(None) <= has_unmarked and None not in places[1:]:
+        return [names[spare[0] if i is None else i] for i in places]
+    if any(place not in (None, index) for index, place in enumerate(places)):
         raise ValueError(
-            f"The shapes are named {', '.join(titles)}. Give all of those as the "
-            "names, or new ones in that order."
+            f"The shapes are named {', '.join(titles[has_unmarked:])}. Give all of "
+            "those as the names, or new ones in that order."
         )
-    return titles
+    return list(names)
+
+
+def _place_of(title: str, names: Sequence[str]) -> int | None:
+    alike = [i for i, x in enumerate(names) if x.casefold() == title.casefold()]
+    return names.index(title) if title in names else next(iter(alike), None)

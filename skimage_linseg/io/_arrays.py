@@ -90,7 +90,11 @@ def _masked_image(pixels: NDArray[Any], mask: Any, note: Any) -> MaskedFileImage
 
 def _without_place(note: Any) -> Photo | None:
     """A crop or a mirror image no longer lies where the file does."""
-    return note._replace(georeferencing=()) if isinstance(note, Photo) else None
+    return (
+        note._replace(georeferencing=(), turned_by=None)
+        if isinstance(note, Photo)
+        else None
+    )
 
 
 @cache
@@ -104,7 +108,7 @@ def as_array(photo: Photo) -> Any:
     """Return the array that users get for a photo."""
     pixels, mask = photo.pixels, photo.mask
     kept = {x: getattr(photo, x) for x in ("alpha", "rgb", "georeferencing", "linear")}
-    note = Photo(pixels.shape, bands=photo.bands, **kept)
+    note = Photo(pixels.shape, bands=photo.bands, turned_by=photo.turned_by, **kept)
     if mask is not None:
         mask = ~mask if pixels.ndim == 2 else ~mask[..., np.newaxis]
         mask = np.broadcast_to(mask, pixels.shape)
@@ -119,7 +123,7 @@ def as_array(photo: Photo) -> Any:
     if mask is not None and mask.any():
         return _masked_image(pixels, mask.copy(), note)
     ordinary = pixels.shape[2:] in ((), (3,)) and photo.bands is None
-    if ordinary and not (photo.georeferencing or photo.linear):
+    if ordinary and not (photo.georeferencing or photo.linear or photo.turned_by):
         return pixels
     return _annotated(FileImage, pixels, note)
 

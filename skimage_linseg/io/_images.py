@@ -29,7 +29,8 @@ def read_image(
     path : str or path-like
         In any of :doc:`the formats </files>`.
     bands : list of int, optional
-        Read only these. They count from 1, as in GDAL and in ``--bands``.
+        Read only these. They count from 1, as in GDAL and in ``--bands``. They may be
+        the grey pages of a TIFF that does not say what those are.
     alpha : bool, optional
         Whether a fourth channel is alpha, or a band. By default it is as the file says.
     tiled : bool, optional

@@ -18,6 +18,8 @@ def matte_of(
     """Return the pixels to write. `labels` are the segments, or None to find them."""
     pixels = np.atleast_3d(photo.pixels).copy()
     colours = pixels[..., :3]
+    if picture.bands == photo.bands:  # they were picked as the file was read
+        picture = picture._replace(bands=None)
     remove_gloss(picture, labels, None, options, workers, colours)
     if pixels.dtype in (np.uint8, np.uint16) and not photo.linear:
         return pixels

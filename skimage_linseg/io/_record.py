@@ -73,7 +73,8 @@ class _Spooled(NamedTuple):
 class RunRecord:
     """The header of a run, and its entries in order.
 
-    Rows and cards wait in a temporary file, so a batch may be of any length.
+    Rows and cards wait in a nameless file, so a batch may be of any length. It is in
+    the output's `folder`, since the system's temporary one may have no room.
 
     Attributes
     ----------
@@ -83,7 +84,7 @@ class RunRecord:
         For those entries that have a true mask, by their names.
     """
 
-    def __init__(self, settings: Mapping[str, Any]) -> None:
+    def __init__(self, settings: Mapping[str, Any], folder: Path) -> None:
         self.header: dict[str, Any] = {
             "format": _FORMAT,
             "version": 2 if "objects" in settings else 1,  # the oldest that holds it
@@ -92,7 +93,7 @@ class RunRecord:
             "settings": json.loads(json.dumps(settings)),
             "replacing": False,
         }
-        self._spool = SpooledTemporaryFile(_IN_MEMORY)  # noqa: SIM115
+        self._spool = SpooledTemporaryFile(_IN_MEMORY, dir=str(folder))  # noqa: SIM115
         self._entries: dict[str, _Spooled] = {}
         self.truths: dict[str, Truth] = {}
 
@@ -103,7 +104,7 @@ class RunRecord:
     @classmethod
     def read(cls, path: Path) -> "RunRecord":
         """Read a record, or raise."""
-        record, contents = cls({}), path.read_bytes()
+        record, contents = cls({}, path.parent), path.read_bytes()
         try:
             found = json.loads(contents)
             if found["format"] != _FORMAT:

@@ -1,24 +1,25 @@
-"""A pixel's size, as a file gives it: by a scanner's resolution, or by a map."""
+"""A pixel's size, as a file gives it: by a scanner, a microscope or a map."""
 
-from contextlib import suppress
+import math
 from pathlib import Path
 from typing import Any
 
 import numpy as np
-import tifffile
 from numpy.typing import NDArray
-from PIL import Image
 
 from .._checks import warn
 from .._input.blocks import Shape
 from ..measure._units import Units
 from ._files import geo
-from ._files.formats import GEO, TIFF, identify
+from ._files.formats import GEO
 from ._files.photo import Tags
-from ._files.reading import plain_decoders, read_first
+from ._files.reading import read_first
+from ._files.scales import read_stated
 from ._images import PathLike, naming
 
-_PER_INCH = {2: 1.0, 3: 2.54, 4: 25.4}  # by TIFF's code for the unit
+_NONE_STATED = 'The file states no resolution. Give it, as in pixel_size="600dpi".'
+_COARSE = 20  # micrometres: areas of larger pixels are given in square millimetres
+_NOMINAL = 180, 240, 300, 350  # which cameras write
 _PLACEHOLDERS = 72, 96  # which cameras and editors write when they know nothing
 _RADIUS, _FLATTENING = 6378137.0, 1 / 298.257223563  # of WGS 84
 _NODES = 129  # along each side of a map, at which a pixel is measured
@@ -32,19 +33,20 @@ def read_pixel_size(path: PathLike) -> Any:
     ----------
     path : str or path-like
         A georeferenced image, which needs the ``geo`` extra, or else a scan that states
-        its resolution.
+        its resolution, or a TIFF that ImageJ, OME or Aperio has calibrated.
 
     Returns
     -------
     object
         The `pixel_size` of `~skimage_linseg.measure.material_table`. A map gives square
-        metres on the ground, whatever its projection. A scan gives square millimetres.
+        metres on the ground, whatever its projection. A scan gives square millimetres,
+        and a microscope square micrometres.
 
     Raises
     ------
     ValueError
-        If the file does not say, or states the 72 or 96 dpi that programs write when
-        they know nothing.
+        If the file does not say, is from a camera, or states the 72 or 96 dpi that
+        programs write when they know nothing.
 
     Examples
     --------
@@ -59,28 +61,30 @@ def read_pixel_size(path: PathLike) -> Any:
 
 
 def stated_units(path: Path) -> Units:
-    """Return the pixel's area by the file's dots per inch, or raise."""
-    across = down = 0.0
-    with suppress(KeyError, OSError, ValueError), plain_decoders():
-        if identify(path) is TIFF:
-            with tifffile.TiffFile(path) as tiff:
-                page = tiff.pages.first
-                unit = _PER_INCH[page.resolutionunit]
-                across, down = (unit * x for x in page.resolution)
-        else:
-            with Image.open(path) as image:
-                across, down = map(float, image.info["dpi"])
-    if not (across > 1 and down > 1):
-        raise ValueError(
-            'The file states no resolution. Give it, as in pixel_size="600dpi".'
-        )
-    if round(across) in _PLACEHOLDERS:
-        raise ValueError(
-            f"The file states {across:.0f} dpi, as those that know nothing do. Give "
-            f'the true size, or pixel_size="{across:.0f}dpi" if that is so.'
+    """Return the pixel's area by the file's calibration or dots per inch, or raise."""
+    width, height, calibrated, camera, maker = read_stated(path)
+    if not (0 < width < math.inf and 0 < height < math.inf):
+        raise ValueError(_NONE_STATED)
+    if calibrated:
+        unit, scale = ("um", 1.0) if width < _COARSE else ("mm", 1e-3)
+        return Units(
+            unit, np.array([[width * height * scale**2]]), None, height / width
         )
     # PNG holds whole dots to the metre, so that 300 comes back as 299.9994.
-    across, down = (round(x) if abs(x - round(x)) < 0.02 else x for x in (across, down))
+    dots = (25_400 / side for side in (width, height))
+    across, down = (round(x) if abs(x - round(x)) < 0.02 else x for x in dots)
+    if min(across, down) <= 1:
+        raise ValueError(_NONE_STATED)
+    if camera or round(across) in _PLACEHOLDERS:
+        those = "cameras do at any distance" if camera else "those that know nothing do"
+        raise ValueError(
+            f"The file states {across:.0f} dpi, as {those}. Give the true size or a "
+            f'reference, or pixel_size="{across:.0f}dpi" if that is so.'
+        )
+    if maker and across in _NOMINAL:
+        warn(
+            f"It states {across:.0f} dpi. That is true of a scan, but not of a camera."
+        )
     return Units.of_dpi(across, down)
 
 

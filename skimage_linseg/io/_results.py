@@ -3,6 +3,7 @@
 import json
 from collections.abc import Iterator
 from contextlib import suppress
+from pathlib import Path
 from tempfile import SpooledTemporaryFile
 
 from ..measure._columns import Row
@@ -17,9 +18,10 @@ _IN_MEMORY = 2**16  # bytes
 class Results:
     """The rows and the card of one file. It takes no more memory for more frames."""
 
-    def __init__(self, name: str, card: Card | None) -> None:
+    def __init__(self, name: str, card: Card | None, folder: Path) -> None:
+        """Rows wait in a nameless file in `folder`, where their table will go."""
         self.name, self.card = name, card
-        self._rows = SpooledTemporaryFile(_IN_MEMORY, "w+")  # noqa: SIM115
+        self._rows = SpooledTemporaryFile(_IN_MEMORY, "w+", dir=str(folder))  # noqa: SIM115
         self.frames = 0
         #: The highest mean doubt of a frame, and that frame's number.
         self.doubt: float | None = None

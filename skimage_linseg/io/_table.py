@@ -15,7 +15,7 @@ from ..measure._columns import OBJECTS, Row, in_order
 from ._images import PathLike, naming
 from ._text import as_cell
 
-_DIGITS = {"doubt": 5, "seconds": 6, "percent_doubt": 4} | dict.fromkeys(
+_DIGITS = {"doubt": 5, "percent_doubt": 4} | dict.fromkeys(
     ("iou", "bias", "lower", "upper", "concordance"), 6
 )
 _DIGITS |= dict.fromkeys(("eccentricity", "solidity"), 4)
@@ -92,6 +92,8 @@ def rounded(column: str, value: Any) -> Any:
         return value
     if math.isnan(value):
         return None
+    if column == "seconds":  # to the microsecond, or finer if it is that brief
+        return round(value, 6) if abs(value) >= 1 else float(f"{value:.6g}")
     if column in _DIGITS:
         return round(value, _DIGITS[column])
     if (word := column.partition("_")[0]) in _WHOLE and value.is_integer():

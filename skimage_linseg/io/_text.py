@@ -4,8 +4,19 @@ import re
 
 # Controls, line breaks, changes of direction, and bytes that were not text.
 _UNSAFE = re.compile("[\0-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff]")
-# The start of a formula, or a whole name that passes for a number or a date.
-_NOT_TEXT = re.compile(r"""\s*[=+\-@'"]|[\d\s.,:/eE+\-%]+$|(?i:true|false)$""")
+_MONTH = (
+    "jan(uary)?|feb(ruary)?|mar(ch)?|apr(il)?|may|june?|july?|aug(ust)?|sep(t(ember)?)?"
+    "|oct(ober)?|nov(ember)?|dec(ember)?"
+)
+# The start of a formula, or a whole name that passes for a number, a date or a time.
+_NOT_TEXT = re.compile(
+    rf"""\s*([=+\-@'"]
+    | [$(.,]?\d[\d\s.,:/\-]*(e[+\-]?\d+|[ap]m)?[%)]?\s*$
+    | (\d+[\s/\-]*)({_MONTH})([\s,/\-]*\d+)?\s*$
+    | ({_MONTH})[\s./\-]*\d[\d\s,/\-]*$
+    | (true|false)\s*$)""",
+    re.IGNORECASE | re.VERBOSE,
+)
 
 
 def printable(text: str) -> str:

@@ -1,10 +1,11 @@
 """Read zones from a label image or from GeoJSON."""
 
+import math
 from collections import defaultdict
 from collections.abc import Callable, Iterator
 from functools import lru_cache, partial
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,25 +14,33 @@ from .._checks import warn
 from .._input.blocks import Box, Shape, split
 from ..measure._zones import NumberedZones, Zones, ZoneSource
 from ._arrays import as_photo
+from ._files import geo
+from ._files.formats import GEO
 from ._files.labels import numbers_in, read_drawn
 from ._files.photo import Tags
-from ._files.shapes import Feature, Shapes, as_text, fill, is_geojson, read_shapes
+from ._files.shapes import Feature, Shapes, fill, is_geojson, read_shapes, reprojected
 from ._images import PathLike, naming
+from ._markers.paints import count_rims
+from ._zone_names import names_of
 
 _FILLED = 2**22  # pixels of a polygon at a time
+_CHECKED = 2**25  # pixels: no paint program made a larger image
+_MOST_GREYS, _MANY_RIMS = 255, 4
 
 
-def read_zones(path: PathLike, image: Any = None) -> Any:
+def read_zones(path: PathLike, image: Any = None, *, name_by: str | None = None) -> Any:
     """Read the plots, wells or cores that are each to be measured.
 
     Parameters
     ----------
     path : str or path-like
-        A label image, or GeoJSON polygons, which need the ``geo`` extra and may
+        A label image, or polygons, which need the ``geo`` extra and may
         overlap. See :doc:`/measuring`.
     image : array_like, optional
         The image as `read_image` returned it. Polygons in map coordinates need it, for
         its georeferencing. Without it they are in pixels.
+    name_by : str, optional
+        The property that names each polygon, such as ``"plot_id"``.
 
     Returns
     -------
@@ -46,21 +55,77 @@ def read_zones(path: PathLike, image: Any = None) -> Any:
     """
     tags = () if image is None else as_photo(image).georeferencing
     with naming(path) as file:
-        return open_zones(file, tiled=None)(tags)
+        return open_zones(file, None, name_by).for_map(tags)
 
 
-def open_zones(path: Path, tiled: bool | None) -> Callable[[Tags], ZoneSource]:
+class ZoneFile(NamedTuple):
+    """A file of zones that has been read."""
+
+    for_map: Callable[[Tags], ZoneSource]  # given an image's georeferencing
+    named_by: str | None = None  # in words, for polygons
+
+
+def open_zones(path: Path, tiled: bool | None, name_by: str | None = None) -> ZoneFile:
     """Read a file once, for images with any georeferencing."""
     if is_geojson(path):
         shapes = read_shapes(path)
-        lay = partial(_lay_polygons, shapes, _names_of(shapes))
-        return lru_cache(1)(lambda tags: ZoneSource(partial(lay, tags)))
-    if (numbers := numbers_in(read_drawn(path, tiled))) is None:
+        if any(part.kind != "Polygon" for x in shapes.features for part in x.parts):
+            raise ValueError(
+                "A line or a point has no area. Draw each zone as a polygon."
+            )
+        names, named_by = names_of(shapes.features, name_by)
+        lay = partial(_lay_polygons, shapes, names)
+        return ZoneFile(lru_cache(1)(lambda x: ZoneSource(partial(lay, x))), named_by)
+    if name_by is not None:
+        raise ValueError("A label image has no properties. Its numbers name its zones.")
+    if (numbers := numbers_in(photo := read_drawn(path, tiled))) is None:
         raise ValueError(
             "Zones need a number for each pixel. Save them as grey labels."
         )
-    source = ZoneSource(NumberedZones.of(numbers[0]).lay)
-    return lambda _: source
+    lay_image = partial(
+        _lay_image, zones := NumberedZones.of(numbers[0]), photo.georeferencing
+    )
+    _check_edges(zones)
+    return ZoneFile(lru_cache(1)(lambda x: ZoneSource(partial(lay_image, x))))
+
+
+def _check_edges(zones: NumberedZones) -> None:
+    """A smooth edge blends two numbers into others, which lie only in thin lines."""
+    values, count = zones.values, len(zones.names)
+    if not 2 < count <= _MOST_GREYS or math.prod(values.shape) > _CHECKED:
+        return
+    rims, _ = count_rims(values[:, :])
+    cure = "Draw them with hard edges, and resize them by nearest neighbour."
+    if count > rims >= max(_MANY_RIMS, count / 2):
+        raise ValueError(
+            f"{rims} of these {count} zones come from smooth edges. {cure}"
+        )
+    if rims:
+        warn(f"{rims} of the zones are thin lines, as smooth edges leave. {cure}")
+
+
+def _lay_image(
+    zones: NumberedZones, own: Tags, tags: Tags, shape: Shape
+) -> tuple[Zones, list[str]]:
+    """If both are on a map, they must lie on one another pixel for pixel."""
+    zones.lay(shape)
+    if not (geo.is_placed(own) and geo.is_placed(tags)) or own == tags:
+        return zones, []
+    if GEO.lacking:
+        return zones, [f"To check where the zones lie needs an extra: {GEO.lacking}."]
+    if not (placement := geo.placement(own)) or not (other := geo.placement(tags)):
+        return zones, []
+    corners = np.array([(0, 0), (shape[1], 0), (0, shape[0]), shape[::-1]], float)
+    points = np.column_stack(geo.moved(placement[0], *corners.T))
+    if placement[1] and other[1]:
+        points = reprojected(points, placement[1], other[1])
+    misses = np.hypot(*(geo.moved(~other[0], *points.T) - corners.T))
+    if (miss := np.nan_to_num(misses, nan=np.inf).max()) > 1:
+        raise ValueError(
+            f"On the map, the zones lie {miss:,.0f} pixels from the picture. Warp them "
+            "to its grid, as with gdalwarp, or give those of this place."
+        )
+    return zones, []
 
 
 class _Polygons:
@@ -90,24 +155,13 @@ class _Polygons:
             yield shared, inside * np.intp(place)
 
 
-def _names_of(shapes: Shapes) -> list[str]:
-    if any(part.kind != "Polygon" for x in shapes.features for part in x.parts):
-        raise ValueError("A line or a point has no area. Draw each zone as a polygon.")
-    names = []
-    for position, (_, properties, own_id) in enumerate(shapes.features, 1):
-        name = properties.get("name", properties.get("id", own_id))
-        names.append(as_text(position if name is None else name))
-    if len(set(names)) < len(names):
-        warn("Some polygons have one name, and count as one zone.")
-    return names
-
-
-def _lay_polygons(shapes: Shapes, names: list[str], tags: Tags, shape: Shape) -> Zones:
-    features = shapes.in_pixels(shape, tags)
-    beyond = sum(
-        bool(((x.points < -1) | (x.points > np.add(shape[::-1], 1))).any())
-        for x in features
-    )
+def _lay_polygons(
+    shapes: Shapes, names: list[str], tags: Tags, shape: Shape
+) -> tuple[Zones, list[str]]:
+    features, remark, beyond = shapes.in_pixels(shape, tags)
+    remarks = [remark] if remark else []
     if beyond:
-        warn(f"{beyond} of the zones reach beyond it. Only what is inside counts.")
-    return _Polygons(names, features, shape)
+        remarks += [
+            f"{beyond} of the zones reach beyond it. Only what is inside counts."
+        ]
+    return _Polygons(names, features, shape), remarks

@@ -58,7 +58,8 @@ def _matched(
     numbers: list[int], own: Legend, classes: Classes, examples: Legend
 ) -> list[int]:
     """Return the class of each number in a mask: by name, by colour or as it is."""
-    names = {x: n for n, x in (*examples.titles.items(), *classes.names.items())}
+    titled = *examples.titles.items(), *classes.names.items()
+    names = {x.casefold(): n for n, x in titled} | {x: n for n, x in titled}
     colours = {x: n for n, x in classes.colours.items()}
     # A label image's palette counts only against paint. Paint may mean mere numbers.
     by_colour = examples.kind == "paint" and {*own.colours.values()} <= colours.keys()
@@ -73,7 +74,8 @@ def _matched(
         if number == own.unmarked:
             match = examples.unmarked or min(classes.ground, default=1)
         elif (title := own.titles.get(number)) is not None:
-            match = names.get(title, int(title) if is_number(title) else None)
+            match = names.get(title) or names.get(title.casefold())
+            match = match or (int(title) if is_number(title) else None)
         elif number in own.colours and (by_colour or own.kind == "paint"):
             match = number if by_order else colours.get(own.colours[number])
         if match not in classes.numbers and is_binary:

@@ -6,6 +6,7 @@ from typing import Any, NamedTuple, Protocol
 import numpy as np
 from numpy.typing import NDArray
 
+from .._checks import warn
 from .._input.blocks import Box, Shape, shelves_of, split
 from .._input.containers import in_memory
 from .._tiled.packed import Packed
@@ -29,14 +30,17 @@ class Zones(Protocol):
 class ZoneSource:
     """Zones that can be laid on an image, once its rows and columns are known."""
 
-    def __init__(self, lay: Callable[[Shape], Zones]) -> None:
+    def __init__(self, lay: Callable[[Shape], tuple[Zones, list[str]]]) -> None:
+        """`lay` returns the zones, and anything to warn of."""
         self._lay = lay
-        self._last: tuple[Shape, Zones] | None = None
+        self._last: tuple[Shape, Zones, list[str]] | None = None
 
     def lay(self, shape: Shape) -> Zones:
         """Return the zones of such an image, or raise. The last are remembered."""
         if (last := self._last) is None or last[0] != shape:
-            self._last = last = shape, self._lay(shape)
+            self._last = last = shape, *self._lay(shape)
+        for remark in last[2]:
+            warn(remark)
         return last[1]
 
 

@@ -2,7 +2,9 @@
 
 import struct
 import tracemalloc
+from fractions import Fraction
 from pathlib import Path
+from types import SimpleNamespace
 
 import av
 import numpy as np
@@ -11,6 +13,7 @@ import tifffile
 from leaves import EXAMPLE, leaf, save_example, table
 from PIL import Image
 
+from skimage_linseg import io
 from skimage_linseg._cli import main
 
 FRAMES, TRUTHS = map(
@@ -159,3 +162,132 @@ def test_memory_does_not_grow_with_the_frames(write):
         peaks.append(tracemalloc.get_traced_memory()[1])
         tracemalloc.stop()
     assert peaks[2] - peaks[1] < 72 * TRUTHS[0].nbytes / 2
+
+
+def seconds_of(name, status=0):
+    assert main([name, *EXAMPLE, "--only-table", "-f"]) == status
+    return table()["seconds"][::3]
+
+
+def test_frames_that_an_avi_stores_out_of_order():
+    film("a.avi")
+    with av.open("a.avi") as container:
+        assert container.streams.video[0].codec_context.has_b_frames
+    assert seconds_of("a.avi") == list(np.arange(8) / 4)
+    assert table()["area"][2::3] == pytest.approx(RUST, abs=8)
+
+
+@pytest.mark.parametrize("last", [5, 8])
+def test_a_damaged_stretch_ends_an_avi(last, capsys):
+    FILES["a.avi"][0]("a.avi")
+    contents = bytearray(Path("a.avi").read_bytes())
+    with av.open("a.avi") as container:
+        places = [x.pos - 8 for x in container.demux() if x.size]
+    start, end = places[3], [*places, contents.rindex(b"idx1")][last]
+    contents[start:end] = bytes(end - start)
+    Path("a.avi").write_bytes(contents)
+    assert seconds_of("a.avi", 1) == [0, 0.25, 0.5]
+    assert "damaged" in capsys.readouterr().err
+
+
+def test_an_avi_that_was_written_to_a_pipe():
+    parts = []
+    pipe = SimpleNamespace(
+        write=lambda x: parts.append(bytes(x)) or len(x), name="a.avi"
+    )
+    film(pipe, codec="mjpeg", form="yuvj444p")
+    Path("a.avi").write_bytes(b"".join(parts))
+    assert len(seconds_of("a.avi")) == 8
+
+
+def test_a_movie_that_starts_with_a_skip_atom():
+    film("a.mov")
+    Path("a.mov").write_bytes(Path("a.mov").read_bytes().replace(b"ftyp", b"skip", 1))
+    assert len(seconds_of("a.mov")) == 8
+
+
+@pytest.mark.parametrize("turns", range(4))
+@pytest.mark.parametrize("mirrored", [False, True])
+def test_every_display_matrix(turns, mirrored):
+    """It takes a stored (x, y) to the place where a player shows that."""
+    film("a.mp4", FRAMES[:1])
+    matrix = np.linalg.matrix_power([[0, 1], [-1, 0]], turns) * (1 - 2 * mirrored, 1)
+    contents = bytearray(Path("a.mp4").read_bytes())
+    numbers = np.insert(matrix.ravel(), 2, 0) * 2**16
+    struct.pack_into(">5i", contents, contents.index(b"tkhd") + 44, *numbers.tolist())
+    Path("a.mp4").write_bytes(contents)
+    places = np.indices((90, 120))[::-1].reshape(2, -1).T @ matrix
+    x, y = (places - places.min(axis=0)).T
+    ((shown, _, _),) = io.read_frames("a.mp4")
+    assert abs(shown[y, x] - FRAMES[0].reshape(-1, 3).astype(int)).mean() < 3
+
+
+def film_with(change):
+    with av.open("a.mp4", "w", options={"movflags": "use_metadata_tags"}) as container:
+        stream = container.add_stream("libx264", 30)
+        stream.height, stream.width = 90, 120
+        change(container, stream.codec_context)
+        for frame in FRAMES[:3]:
+            container.mux(
+                stream.encode(av.VideoFrame.from_ndarray(frame, format="rgb24"))
+            )
+        container.mux(stream.encode())
+
+
+def test_slow_motion_is_in_the_time_of_filming():
+    film_with(lambda x, _: x.metadata.update({"com.android.capture.fps": "240.0"}))
+    with pytest.warns(UserWarning, match="filmed at 240"):
+        assert [x[2] for x in io.read_frames("a.mp4")] == pytest.approx(
+            np.arange(3) / 240
+        )
+
+
+@pytest.mark.parametrize(
+    ("name", "value", "message"),
+    [
+        ("color_trc", 18, "HDR"),
+        ("sample_aspect_ratio", Fraction(4, 3), "1.33 times as wide"),
+    ],
+)
+def test_what_a_player_would_change_gets_a_warning(name, value, message):
+    film_with(lambda _, codec: setattr(codec, name, value))
+    with pytest.warns(UserWarning, match=message):
+        next(io.read_frames("a.mp4"))
+
+
+@pytest.mark.parametrize(
+    ("write", "step"),
+    [
+        (described(PLANES, "imagej", "TCYX", finterval=2, tunit="\\u00B5s"), 2e-6),
+        (described(PLANES, "imagej", "ZCYX", finterval=3), 3),
+        (described(TimeIncrement=50, TimeIncrementUnit="ns"), 5e-8),
+    ],
+)
+def test_units_of_time(write, step):
+    write("a.tif")
+    assert seconds_of("a.tif") == pytest.approx(step * np.arange(8), rel=1e-5, abs=0)
+
+
+def test_a_stack_that_was_written_in_two_batches():
+    page_by_page("a.tif", [FRAMES[:5], FRAMES[5:7], FRAMES[7]])
+    assert main(["a.tif", *EXAMPLE, "--only-table"]) == 0
+    assert table()["area"][2::3] == RUST.tolist()
+
+
+def test_other_wells_get_a_warning():
+    with tifffile.TiffWriter("a.ome.tif") as tiff:
+        for _ in range(3):
+            tiff.write(FRAMES[:2], metadata={"axes": "TYXS"})
+    with pytest.warns(UserWarning, match="holds 3 series"):
+        assert len(list(io.read_frames("a.ome.tif"))) == 2
+
+
+def test_grey_pages_are_frames_unless_they_are_named_as_bands(capsys):
+    tifffile.imwrite("a.tif", cube := np.concatenate([PLANES[0], PLANES[0] // 2]))
+    flags = ["a.tif", "--markers", "m.png", "--only-table", "-f"]
+    assert main(flags) == 0
+    assert "taken for frames" in (said := capsys.readouterr().err)
+    assert main([*flags, *said.split("pass ")[1].split(".")[0].split()]) == 0
+    assert table()["area"] == [7600, 2800, 400]
+    image = io.read_image("a.tif", bands=range(1, 7))
+    np.testing.assert_array_equal(image, np.moveaxis(cube, 0, -1))

@@ -201,6 +201,7 @@ def test_our_own_polygons_are_markers_again():
         ("[" * 10**5, "not JSON"),
         ("7", "not GeoJSON"),
         ('{"shapes": []}', "not GeoJSON"),
+        ('{"shapes": [{"label": "a"}]}', "not labelme's JSON"),
         ("[]", "no shapes"),
         (json.dumps(feature(LINE)), "No shape has a class"),
         (json.dumps(feature(rectangle(0, 0, 9, np.nan), name="a")), "not a number"),
@@ -209,7 +210,7 @@ def test_our_own_polygons_are_markers_again():
             "None of the shapes",
         ),
     ],
-    ids=range(8),
+    ids=range(9),
 )
 def test_bad_shapes(text, message, capsys):
     Path("m.geojson").write_text(text)

@@ -16,6 +16,7 @@ from rasterio import features
 from skimage_linseg import linear_colour_segmentation as segment
 from skimage_linseg import region_models
 from skimage_linseg._cli import main
+from skimage_linseg._input.blocks import Box
 from skimage_linseg.io._files import formats, geo, sidecars
 from skimage_linseg.io._files.reading import read_photo
 from skimage_linseg.io._polygons import write_polygons
@@ -173,7 +174,9 @@ def test_polygons_are_valid_and_leave_no_gaps(seed):
     """Random classes have holes, and pieces that touch at a corner."""
     labels = np.random.default_rng(seed).choice(4, (30, 40), p=[0.1, 0.6, 0.2, 0.1])
     with open("a.geojson", "wb") as file:
-        write_polygons(labels, {"label": [1, 2, 3]}, (), file)
+        write_polygons(
+            [(Box(0, 0, *labels.shape), labels)], {"n": [1, 2, 3]}, "n", (), file
+        )
     shapes = [
         shapely.geometry.shape(x["geometry"])
         for x in json.loads(Path("a.geojson").read_text())["features"]

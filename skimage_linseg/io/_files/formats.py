@@ -46,7 +46,7 @@ class Format(NamedTuple):
 
 TIFF = Format(
     "TIFF",
-    (".tif", ".tiff", ".btf"),
+    (".tif", ".tiff", ".btf", ".svs"),
     rb"II[*+]\0|MM\0[*+]",
     tiff.read,
     "Any depth, compression and bands; GeoTIFF, OME and ImageJ",

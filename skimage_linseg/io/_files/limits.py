@@ -9,7 +9,7 @@ def check_frames(frames: int) -> None:
     if frames > 1:
         raise UnsuitableError(
             f"The file holds {frames} images. Save each on its own, or read a TIFF "
-            "stack with read_frames."
+            "stack with read_frames. If its grey pages are bands, name those."
         )
 
 

@@ -48,6 +48,8 @@ class Photo(NamedTuple):
     bands: tuple[int, ...] | None = None
     #: Each of the masks that make up `mask`, by what it comes from.
     masks: tuple[tuple[str, Any], ...] = ()
+    #: The EXIF orientation by which it has been turned or mirrored, if it has.
+    turned_by: int | None = None
 
     # A reader only passes these on, and `reading.py` acts on them.
     no_data: Any = None  # values, for all bands or for each
@@ -71,12 +73,13 @@ class Photo(NamedTuple):
         return self._replace(mask=both, masks=(*self.masks, (cause, mask)))
 
     def upright(self) -> "Photo":
+        by = self.orientation if self.orientation in range(2, 9) else None
         pixels, mask, indices = (
-            None if array is None else _turned(array, self.orientation)
+            None if array is None else turned(array, by)
             for array in (self.pixels, self.mask, self.indices)
         )
         return self._replace(
-            pixels=pixels, mask=mask, indices=indices, orientation=None
+            pixels=pixels, mask=mask, indices=indices, orientation=None, turned_by=by
         )
 
 
@@ -95,7 +98,13 @@ class Sequence(NamedTuple):
     loose: bool = False
 
 
-def _turned(array: Any, orientation: int | None) -> Any:
+def as_stored(array: Any, orientation: int) -> Any:
+    """Undo `turned`."""
+    return turned(array, {6: 8, 8: 6}.get(orientation, orientation))
+
+
+def turned(array: Any, orientation: int | None) -> Any:
+    """Return an image as it is shown, given its EXIF orientation."""
     if orientation in (5, 6, 7, 8):
         array = array.swapaxes(0, 1)
     if orientation in (2, 3, 6, 7):

@@ -39,7 +39,11 @@ def read_photo(
     if tiled and found is not TIFF:
         raise ValueError("Only a TIFF can be read in tiles. Convert the file to one.")
     with _decoding(found):
-        photo = tiff.read(path, tiled) if found is TIFF else found.read(path)
+        photo = (
+            tiff.read(path, tiled, any(bands or ()))
+            if found is TIFF
+            else found.read(path)
+        )
         return _settled(path, found, photo, alpha, bands)
 
 
@@ -51,7 +55,11 @@ def read_sequence(
     if found not in (TIFF, VIDEO):
         return None
     with _decoding(found):
-        sequence = (stacks if found is TIFF else video).sequence(path, every)
+        sequence = (
+            stacks.sequence(path, every, any(bands or ()))
+            if found is TIFF
+            else video.sequence(path, every)
+        )
     if sequence is None:
         return None
 

@@ -1,7 +1,9 @@
-"""Read GeoJSON, and find where its shapes lie in a picture. GDAL fills them in."""
+"""Read GeoJSON or labelme, and find where the shapes lie. GDAL fills them in."""
 
 import json
+import re
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -10,14 +12,23 @@ from numpy.typing import NDArray
 
 from ..._checks import warn
 from ..._input.blocks import Box, Shape
-from . import geo
+from . import geo, labelme
 from .formats import GEO
 from .photo import Tags
 
 Points = NDArray[np.float64]  # (n, 2): x and y
 _EXPORT = "Export it as GeoJSON again."
-_AUTHORITIES = "EPSG", "ESRI", "IGNF", "OGC"
+# Of a compound system, the first part is the horizontal one.
+_CODE = re.compile(r"\b(EPSG|ESRI|IGNF|OGC)(?::[\d.]*:|/[\d.]+/|:)(?!def\b)(\w+)", re.I)
 _KINDS = "Point", "LineString", "Polygon"
+_EITHER = (
+    "The shapes lie on it both as pixels and as its map's coordinates, and are read as "
+    "the latter. If they are pixels, measure a copy that has no world file."
+)
+_UNPLACED = (
+    "The shapes name the coordinate system {}, but the picture is not georeferenced, "
+    "so they are read as pixels. If they are on a map, georeference the picture."
+)
 _FAR = 1e9  # pixels: GDAL counts them in 32 bits
 
 
@@ -37,10 +48,24 @@ class Feature(NamedTuple):
     parts: list[Part]
     properties: dict[str, Any]  # by keys in lower case, and without blank ones
     id: Any
+    frame: int | None = None  # of a stack, where QuPath names one
 
     @property
     def points(self) -> Points:
         return np.concatenate([part.rings[0] for part in self.parts])
+
+    @property
+    def classification(self) -> dict[str, Any]:
+        """QuPath's, whose ``name`` is None if it has none."""
+        member = self.properties.get("classification")
+        if isinstance(member, str) and member.startswith("{"):  # it has been in a table
+            with suppress(ValueError):
+                member = json.loads(member)
+        if not isinstance(member, dict):
+            return {"name": member}
+        if isinstance(member.get("names"), list):  # a class within a class
+            return member | {"name": ": ".join(map(as_text, member["names"]))}
+        return {"name": None} | member
 
     def box_in(self, shape: Shape) -> Box | None:
         """Return the pixels that it may cover, if there are any."""
@@ -50,16 +75,33 @@ class Feature(NamedTuple):
         return Box(*low, *high) if low[0] < high[0] and low[1] < high[1] else None
 
 
+class Placed(NamedTuple):
+    """Features counted from a picture's corner."""
+
+    features: list[Feature]
+    remark: str | None  # on how their coordinates were read
+    beyond: int  # how many lie partly or wholly outside the picture
+
+
 class Shapes(NamedTuple):
     features: list[Feature]
     system: str | None
+    #: For labelme's, which are always in pixels: the picture's shape, or () if unknown.
+    drawn_on: tuple[int, ...] | None = None
 
-    def in_pixels(self, shape: Shape, tags: Tags) -> list[Feature]:
-        """Return the features counted from the picture's corner, or raise."""
+    def in_pixels(self, shape: Shape, tags: Tags) -> Placed:
+        """Lay the features on a picture, or raise."""
+        if self.drawn_on and self.drawn_on != shape:
+            raise ValueError(
+                f"The shapes were drawn on a picture of shape {self.drawn_on}, but "
+                f"this one has {shape}. Give the picture that they are for."
+            )
         points = [r for x in self.features for part in x.parts for r in part.rings]
         ends = np.cumsum([len(ring) for ring in points])[:-1]
-        options = []
-        for convert, remark in self._readings(tags):
+        options, corner = [], np.add(shape[::-1], 1)
+        for convert, remark in self._readings(
+            () if self.drawn_on is not None else tags
+        ):
             moved = np.nan_to_num(convert(np.concatenate(points)), nan=_FAR)
             rings = iter(np.split(moved.clip(-_FAR, _FAR), ends))
             features = [
@@ -73,17 +115,22 @@ class Shapes(NamedTuple):
             if np.ptp(moved, axis=0).max() >= 1 and any(
                 x.box_in(shape) for x in features
             ):
-                inside = ((moved >= -1) & (moved <= np.add(shape[::-1], 1))).all(axis=1)
-                options.append((not inside.any(), features, remark))
+                outside = (
+                    ((x.points < -1) | (x.points > corner)).any() for x in features
+                )
+                placed = Placed(features, remark, sum(map(bool, outside)))
+                inside = ((moved >= -1) & (moved <= corner)).all(axis=1)
+                options.append((not inside.any(), placed, moved))
         if not options:
             raise ValueError(
                 "None of the shapes lies on the picture. Give them in pixels from its "
                 "top left corner, or georeference it and name their coordinate system."
             )
-        _, features, remark = min(options, key=lambda option: option[0])
-        if remark:
-            warn(remark)
-        return features
+        _, placed, moved = min(options, key=lambda option: option[0])
+        rivals = (not far and not np.allclose(x, moved) for far, _, x in options)
+        if not geo.has_system(tags) and placed.remark is None and any(rivals):
+            return placed._replace(remark=_EITHER)
+        return placed
 
     def _readings(
         self, tags: Tags
@@ -92,7 +139,8 @@ class Shapes(NamedTuple):
         if (placement := geo.placement(tags)) is None:
             # QGIS hangs a picture without a place below the origin.
             hung = np.concatenate([x.points for x in self.features])[:, 1].mean() < 0
-            yield (lambda points: points * (1, -1 if hung else 1)), None
+            remark = self.system and _UNPLACED.format(self.system[:60])
+            yield (lambda points: points * (1, -1 if hung else 1)), remark
             return
         place, system = placement
 
@@ -101,13 +149,14 @@ class Shapes(NamedTuple):
 
         if system:
             own = _system(self.system or "OGC:CRS84")
-            yield (lambda points: from_map(_reprojected(points, own, system))), None
+            yield (lambda points: from_map(reprojected(points, own, system))), None
         else:
             yield from_map, None
         if self.system is None:
-            remark = "The shapes do not lie on it as degrees, so they are read as {}."
-            yield np.asarray, remark.format("pixels")
-            yield from_map, remark.format("its own coordinates")
+            what = "degrees" if system else "its own coordinates"
+            remark = f"The shapes do not lie on it as {what}, so they are read as "
+            yield np.asarray, f"{remark}pixels."
+            yield from_map, f"{remark}its own coordinates."
 
 
 def is_geojson(path: Path) -> bool:
@@ -123,19 +172,23 @@ def read_shapes(path: Path) -> Shapes:
         raise ValueError("The file is not UTF-8. Save it in that encoding.") from None
     except (RecursionError, ValueError) as error:
         raise ValueError(f"This is not JSON ({error}). {_EXPORT}") from None
+    kind, drawn_on = "GeoJSON", None
     try:
+        if labelme.is_labelme(found):
+            kind, drawn_on = "labelme's JSON", labelme.stated_shape(found) or ()
+            found = labelme.as_features(found)
         # QuPath may write a bare list of features, or a single one.
         whole = found if isinstance(found, dict) else {"features": found}
         features = [_feature(x) for x in whole.get("features", [whole])]
         system = _named_system(whole.get("crs"))
     except (AttributeError, LookupError, OverflowError, TypeError, ValueError) as error:
         cause = f"a member {error} is missing" if isinstance(error, KeyError) else error
-        raise ValueError(f"This is not GeoJSON ({cause}). {_EXPORT}") from None
+        raise ValueError(f"This is not {kind} ({cause}). Export it again.") from None
     if not (drawn := [feature for feature in features if feature.parts]):
         raise ValueError(f"The file holds no shapes. {_EXPORT}")
     if len(drawn) < len(features):
         warn(f"{len(features) - len(drawn)} of its features have no shape.")
-    return Shapes(drawn, system)
+    return Shapes(drawn, system, drawn_on)
 
 
 def as_text(value: Any) -> str:
@@ -165,7 +218,9 @@ def _feature(found: dict[str, Any]) -> Feature:
         for key, value in (found.get("properties") or {}).items()
         if value is not None and as_text(value)
     }
-    return Feature(list(_parts(geometry)), properties, found.get("id"))
+    plane = (geometry or {}).get("plane")
+    frame = int(plane.get("t") or plane.get("z") or 0) if plane else None
+    return Feature(list(_parts(geometry)), properties, found.get("id"), frame)
 
 
 def _parts(geometry: dict[str, Any] | None) -> Iterator[Part]:
@@ -201,15 +256,11 @@ def _system(name: str) -> Any:
     from rasterio.errors import CRSError
 
     # GDAL's reader of any text would also fetch a URL, or open a file.
-    words = name.replace("/", ":").split(":")
-    authority = next(
-        (x.upper() for x in words[::-1] if x.upper() in _AUTHORITIES), None
-    )
     try:
         with Env():
-            if "[" in name or authority is None or not words[-1].isalnum():
+            if "[" in name or (code := _CODE.search(name)) is None:
                 return CRS.from_wkt(name)
-            return CRS.from_string(f"{authority}:{words[-1]}")
+            return CRS.from_string(f"{code[1].upper()}:{code[2]}")
     except (CRSError, ValueError):
         raise ValueError(
             f"The coordinate system {name[:60]!r} is unknown. Export the shapes as "
@@ -217,7 +268,7 @@ def _system(name: str) -> Any:
         ) from None
 
 
-def _reprojected(points: Points, source: Any, target: Any) -> Points:
+def reprojected(points: Points, source: Any, target: Any) -> Points:
     from rasterio import warp
 
     try:

@@ -1,6 +1,7 @@
 """The frames of a TIFF stack, one at a time, as far as the file goes."""
 
 import math
+import re
 import struct
 from collections.abc import Callable, Iterator
 from contextlib import suppress
@@ -12,14 +13,18 @@ import numpy as np
 import tifffile
 from numpy.typing import NDArray
 
+from ..._checks import warn
+from ..._input.forms import MAX_BANDS
 from . import limits
 from .photo import Frame, Sequence, UnsuitableError
-from .tiff import bands_last, obstacle_in
+from .tiff import PREVIEW_SHARE, bands_last, is_plain_stack, obstacle_in
 from .tiff_samples import interpret
 
 _PADDING = 16  # bytes that may lie between pixels and the next header
 _SECONDS = {
-    **dict.fromkeys(["µs", "μs", "us"], 1e-6),
+    **{"fs": 1e-15, "ps": 1e-12, "cs": 1e-2, "ds": 0.1, "ks": 1e3},
+    **dict.fromkeys(["ns", "nsec"], 1e-9),
+    **dict.fromkeys(["us", "usec"], 1e-6),
     **dict.fromkeys(["ms", "msec"], 1e-3),
     **dict.fromkeys(["s", "sec", "second", "seconds"], 1),
     **dict.fromkeys(["min", "minute", "minutes"], 60),
@@ -34,12 +39,31 @@ class _Planes(NamedTuple):
     read: Callable[[int], NDArray[Any]]  # a plane, as (rows, columns, samples)
     timed: bool = False
     loose: bool = False
+    may_be_bands: bool = False  # since the file does not say what its pages are
+    left_out: int = 0  # other series that are no thumbnails
 
 
-def sequence(path: Path, every: int) -> Sequence | None:
+def unit_of(text: str) -> str:
+    """Spell a unit in lower case, with u for micro. ImageJ escapes such letters."""
+    text = re.sub(r"\\u([0-9A-Fa-f]{4})", lambda x: chr(int(x[1], 16)), str(text))
+    return re.sub("[µμ]", "u", text.strip().lower())
+
+
+def sequence(path: Path, every: int, several_bands: bool = False) -> Sequence | None:
+    """If `several_bands` are asked for, a plain stack of grey pages is one picture."""
     with tifffile.TiffFile(path) as tiff:
-        if (stack := _find(tiff)) is None:
+        if (stack := _find(tiff)) is None or (stack.may_be_bands and several_bands):
             return None
+        if stack.may_be_bands and (count := len(stack.planes)) <= MAX_BANDS:
+            warn(
+                f"Its {count} grey pages are taken for frames. If they are the bands "
+                f"of one picture, pass bands=range(1, {count} + 1)."
+            )
+        if stack.left_out:
+            warn(
+                f"The file holds {stack.left_out + 1} series, and only the first of "
+                "the largest is measured. Save each on its own to measure all."
+            )
         page = stack.page
         bands = stack.planes.shape[1] * page.samplesperpixel
         limits.check_extent(
@@ -75,7 +99,21 @@ def _find(tiff: Any) -> _Planes | None:
             "is left beside the channels."
         )
     if steps:
-        return _of_series(tiff, series, steps[0])
+        page = series.keyframe
+        area = PREVIEW_SHARE * math.prod(page.shaped[2:4])
+        full = [
+            x
+            for x in tiff.series
+            if math.prod(x.keyframe.shaped[2:4]) > area and not x.keyframe.is_mask
+        ]
+        if len(full) > 1 and not tiff.is_ome and all(_goes_on(x, page) for x in full):
+            every = [(x, i) for x in full for i in range(len(x))]
+            planes = np.arange(len(every))[:, np.newaxis]
+            return _Planes(page, planes, lambda i: _decoded(every[i][0][every[i][1]]))
+        found = _of_series(tiff, series, steps[0])
+        return found._replace(
+            may_be_bands=is_plain_stack(series), left_out=len(full) - 1
+        )
     pages = [s.keyframe for s in tiff.series if len(s) == 1 and not s.keyframe.is_mask]
     if tiff.is_ome or len(pages) < 2 or len({(x.shape, x.dtype) for x in pages}) > 1:
         return None
@@ -85,9 +123,18 @@ def _find(tiff: Any) -> _Planes | None:
     return _Planes(pages[0], planes, lambda i: _decoded(pages[i]), loose=True)
 
 
+def _goes_on(series: Any, page: Any) -> bool:
+    """Whether a series is more frames like this page, as when written in batches."""
+    own = series.keyframe
+    alike = (own.shape, own.dtype, own.axes) == (page.shape, page.dtype, page.axes)
+    whole = series.size == len(series) * own.size and series.ndim <= own.ndim + 1
+    return bool(alike and whole and "C" not in series.axes)
+
+
 def _of_series(tiff: Any, series: Any, axis: int) -> _Planes:
     page, count = series.keyframe, series.size // series.keyframe.size
-    timed, shape = series.axes[axis] == "T", series.shape
+    # ImageJ calls the pages of any plain stack slices, even with a time between them.
+    timed, shape = series.axes[axis] == "T" or tiff.is_imagej, series.shape
     outer = next(i for i in range(len(shape) + 1) if math.prod(shape[:i]) >= count)
     if axis >= outer:  # a few frames were taken for the samples of one page
         whole = np.moveaxis(series.asarray(), axis, 0)
@@ -119,7 +166,7 @@ def _remains(tiff: Any, lost: int) -> _Planes:
         return _decoded(tiff.pages[pages[index]])
 
     planes = np.arange(count - count % channels).reshape(-1, channels)
-    return _Planes(page, planes, read, "frames" in about, loose=count < 2)
+    return _Planes(page, planes, read, "finterval" in about, loose=count < 2)
 
 
 def _lost_header(tiff: Any) -> int:
@@ -161,9 +208,15 @@ def _times(tiff: Any, count: int) -> dict[int, float]:
             step = _in_seconds(pixels, "TimeIncrement")
         else:
             about = tiff.imagej_metadata
-            step = _SECONDS[about.get("tunit", "s")] * about.get("finterval", 0)
+            step = _seconds_in(about.get("tunit", "s")) * about.get("finterval", 0)
     return times or {index: index * step for index in range(count if step else 0)}
 
 
 def _in_seconds(element: Any, name: str) -> float:
-    return float(element.attrib[name]) * _SECONDS[element.get(f"{name}Unit", "s")]
+    return float(element.attrib[name]) * _seconds_in(element.get(f"{name}Unit", "s"))
+
+
+def _seconds_in(unit: str) -> float:
+    if unit_of(unit) not in _SECONDS:
+        warn(f"Its unit of time, {unit[:20]!r}, is unknown, so it gets no seconds.")
+    return _SECONDS[unit_of(unit)]

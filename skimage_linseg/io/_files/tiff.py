@@ -23,7 +23,7 @@ _PLAIN = (
     PHOTOMETRIC.PALETTE,
 )
 _JPEG = (COMPRESSION.JPEG, COMPRESSION.OJPEG)  # their decoder turns YCbCr into RGB
-_PREVIEW_SHARE = 0.3  # of the picture's area
+PREVIEW_SHARE = 0.3  # of the picture's area
 _CHUNK = 1024
 
 
@@ -37,11 +37,12 @@ def is_raw(path: Path, named_so: bool) -> bool:
     return named_so
 
 
-def read(path: Path, tiled: bool | None = False) -> Photo:
+def read(path: Path, tiled: bool | None = False, several_bands: bool = False) -> Photo:
+    """If `several_bands` are asked for, a plain stack's grey pages are those."""
     with tifffile.TiffFile(path) as tiff:
         pages = _pages(tiff)
         page = max((p for p in pages if not p.is_mask), key=_area)
-        source = _find_bands(tiff, page)
+        source = _find_bands(tiff, page, several_bands)
         _warn_of_others(pages, page, source)
         extent = _area(page), source.size // _area(page), page.bitspersample
         limits.check_bands(extent[1])
@@ -101,9 +102,16 @@ def _check_layout(page: Any, file_size: int) -> None:
         raise ValueError("it is far too short for its size")
 
 
-def _find_bands(tiff: Any, page: Any) -> Any:
+def is_plain_stack(series: Any) -> bool:
+    """Whether a series is grey pages, of which the file does not say what they are."""
+    return series.axes in ("QYX", "IYX")
+
+
+def _find_bands(tiff: Any, page: Any, several_bands: bool) -> Any:
     """Return the series whose channels are the picture's bands, or else the page."""
     series = next((s for s in tiff.series if s.keyframe.offset == page.offset), page)
+    if several_bands and is_plain_stack(series):
+        return series
     sizes = zip(series.axes, series.shape, strict=True)
     limits.check_frames(math.prod(size for axis, size in sizes if axis not in "YXSC"))
     return series
@@ -114,7 +122,7 @@ def _warn_of_others(pages: list[Any], page: Any, source: Any) -> None:
         other
         for other in pages
         if not (other.is_mask or other.is_reduced)
-        and _area(other) > _PREVIEW_SHARE * _area(page)
+        and _area(other) > PREVIEW_SHARE * _area(page)
     ]
     if (others := len(full) - source.size // page.size) > 0:
         warn(

@@ -1,16 +1,22 @@
 """The frames of a video, one at a time. PyAV decodes them."""
 
+import heapq
+import math
+import struct
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
+from ..._checks import warn
+from .containers import first_damage, is_cut_short
 from .limits import check_extent
-from .photo import Frame, Photo, Sequence, UnsuitableError
+from .photo import Frame, Photo, Sequence, UnsuitableError, turned
 
-SIGNATURE = rb"....(ftyp|moov|mdat|wide|free)|RIFF....AVI "
+SIGNATURE = rb"....(ftyp|moov|mdat|wide|free|skip|junk|pnot)|RIFF....AVI "
+_HDR = {16: "PQ", 18: "HLG"}  # by the codes of their transfer curves
 
 
 def refuse(_: Path) -> Photo:
@@ -22,7 +28,40 @@ def refuse(_: Path) -> Photo:
 def sequence(path: Path, every: int) -> Sequence:
     with _opened(path) as stream:
         check_extent(stream.width * stream.height, 3)
-        return Sequence(_frames(path, every), -(-stream.frames // every) or None)
+        _warn_of_its_form(stream)
+        count = stream.frames * (stream.frames < path.stat().st_size)  # or unknown
+        frames = _frames(path, every, _pace(stream))
+        return Sequence(frames, -(-count // every) or None)
+
+
+def _warn_of_its_form(stream: Any) -> None:
+    if curve := _HDR.get(stream.codec_context.color_trc):
+        warn(
+            f"This is HDR video ({curve}), whose colours a player changes. So a frame "
+            "that a player saved is no example for it. Mark the video itself, on a "
+            "blank layer, or convert it to SDR."
+        )
+    if (aspect := stream.sample_aspect_ratio) and abs(aspect - 1) > 0.01:
+        warn(
+            f"Its pixels are {float(aspect):.3g} times as wide as they are high, and "
+            "are measured as squares. Percentages hold. For sizes, resample it."
+        )
+
+
+def _pace(stream: Any) -> float:
+    """Return the seconds of filming in a second of playback, if a phone says."""
+    with suppress(KeyError, TypeError, ValueError, ZeroDivisionError):
+        filmed = float(stream.container.metadata["com.android.capture.fps"])
+        if (
+            0 < (pace := float(stream.average_rate) / filmed) < 1e9
+            and not 0.8 < pace < 1.25
+        ):
+            warn(
+                f"It was filmed at {filmed:g} frames a second, and plays at "
+                f"{float(stream.average_rate):.4g}. Its times are those of the filming."
+            )
+            return pace
+    return 1.0
 
 
 @contextmanager
@@ -43,45 +82,53 @@ def _opened(path: Path) -> Iterator[Any]:
             yield stream
 
 
-def _frames(path: Path, every: int) -> Iterator[Frame]:
+def _frames(path: Path, every: int, pace: float) -> Iterator[Frame]:
     with _opened(path) as stream:
-        start = None
-        for index, frame in enumerate(_decoded(stream)):
-            start = frame.time if start is None else start
+        start, orientation = None, 1
+        for index, (frame, time) in enumerate(_decoded(stream, path)):
+            if index == 0:
+                start, orientation = time, _orientation(frame)
             if index % every == 0:
-                seconds = None if frame.time is None else frame.time - start
-                yield Frame(_upright(frame), index, seconds)
-    if _is_cut_short(path):
+                seconds = (
+                    None if time is None or start is None else pace * (time - start)
+                )
+                deep = frame.format.components[0].bits > 8
+                pixels = frame.to_ndarray(format="rgb48le" if deep else "rgb24")
+                photo = Photo(np.ascontiguousarray(turned(pixels, orientation)))
+                yield Frame(photo, index, seconds)
+    if is_cut_short(path):
         raise ValueError("its end is missing")
 
 
-def _decoded(stream: Any) -> Iterator[Any]:
+def _decoded(stream: Any, path: Path) -> Iterator[tuple[Any, float | None]]:
+    """Yield the frames as they are shown, with their times.
+
+    An AVI has no times. A frame's is its place in the file, and frames that are stored
+    out of order take those places in turn.
+    """
+    is_avi, times = stream.container.format.name == "avi", list[float]()
+    damage, packets = first_damage(path) if is_avi else None, 0
     for packet in stream.container.demux(stream):
         if packet.is_corrupt:
             raise ValueError("a frame is incomplete")
+        if damage is not None and packet.size and packet.pos > damage:
+            raise ValueError("a stretch of it cannot be read")
+        if is_avi and packet.size and packet.dts is not None:
+            heapq.heappush(times, float(packet.dts * stream.time_base))
+            packets = packet.dts + 1
         for frame in packet.decode():
             if frame.is_corrupt:
                 raise ValueError("a frame cannot be decoded")
-            yield frame
+            yield frame, heapq.heappop(times) if times else frame.time
+    if damage is not None and damage < math.inf and packets < stream.frames:
+        raise ValueError("a stretch of it cannot be read")
 
 
-def _is_cut_short(path: Path) -> bool:
-    """Whether the frames' box runs past the end. The decoder would simply stop."""
-    place, end = 0, path.stat().st_size
-    with path.open("rb") as file:
-        while len(header := file.read(16)) == 16:
-            if header.startswith(b"RIFF"):
-                size = 8 + int.from_bytes(header[4:8], "little")
-            elif (size := int.from_bytes(header[:4])) == 1:
-                size = int.from_bytes(header[8:])
-            place += size
-            if size < 8 or place > end:
-                return place > end and (b"RIFF" in header or b"mdat" in header)
-            file.seek(place)
-    return False
-
-
-def _upright(frame: Any) -> Photo:
-    deep = frame.format.components[0].bits > 8
-    pixels = frame.to_ndarray(format="rgb48le" if deep else "rgb24")
-    return Photo(np.ascontiguousarray(np.rot90(pixels, round(frame.rotation / 90))))
+def _orientation(frame: Any) -> int:
+    """Return the EXIF orientation that does what the frame's display matrix does."""
+    if (matrix := frame.side_data.get("DISPLAYMATRIX")) is None:
+        return 1
+    a, b, _, c, d = struct.unpack_from("=5i", bytes(matrix))
+    if abs(a) >= abs(b):
+        return ((1, 4), (2, 3))[a < 0][d < 0]
+    return ((5, 8), (6, 7))[c < 0][b < 0]

@@ -5,24 +5,31 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-# In levels: how far two decoders of one JPEG differ as a rule, and at the worst.
-_SLIGHT, _PLAIN = 8, 48
 _SAMPLES = 2**18
+_STEP = 8  # levels
 _BITS = 4  # of each band, by which colours are counted
 
 
-def changes(
-    codes: NDArray[Any], under: NDArray[np.uint8]
-) -> tuple[NDArray[np.bool_], NDArray[np.bool_]]:
-    """Return where a copy differs from the photograph, and where it does so plainly."""
-    gaps = np.zeros(codes.shape, np.int32)
-    for band, place in enumerate((16, 8, 0)):
-        np.maximum(gaps, abs(((codes - 1) >> place & 255) - under[..., band]), out=gaps)
-    return gaps > _SLIGHT, gaps > _PLAIN
+def is_whole_mask(values: NDArray[Any], under: NDArray[np.uint8]) -> bool:
+    """Whether markers outline whole things, and are no strokes within them."""
+    return _holds_its_colours(values, under) or _follows_edges(values > 0, under)
 
 
-def holds_its_colours(values: NDArray[Any], under: NDArray[np.uint8]) -> bool:
-    """Whether each class is all there is of its colours, as in a mask, not a stroke."""
+def _follows_edges(marked: NDArray[np.bool_], under: NDArray[np.uint8]) -> bool:
+    """Whether most of the outline lies on steps in the photograph."""
+    reach, found = max(2, max(marked.shape) // 250), []
+    for mask, image in (marked, under), (marked.T, under.swapaxes(0, 1)):
+        rows, columns = np.nonzero(mask[1:] != mask[:-1])
+        steps = np.array([[1 - 3 * reach], [1 - reach], [reach], [3 * reach]])
+        line = image[(rows + steps).clip(0, len(mask) - 1), columns].astype(np.int16)
+        before, across, after = abs(np.diff(line, axis=0)).max(axis=-1)
+        found.append(across > before + after + _STEP)
+    on_edges = np.concatenate(found)
+    return bool(len(on_edges) and on_edges.mean() > 0.5)
+
+
+def _holds_its_colours(values: NDArray[Any], under: NDArray[np.uint8]) -> bool:
+    """Whether each class is most of what there is of its colours."""
     step = int(np.sqrt(values.size / _SAMPLES)) + 1
     values, coarse = values[::step, ::step].ravel(), under[::step, ::step] >> 8 - _BITS
     bins = np.ravel_multi_index(tuple(coarse.reshape(-1, 3).T), (2**_BITS,) * 3)

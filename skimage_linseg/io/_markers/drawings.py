@@ -1,8 +1,8 @@
-"""Markers in GeoJSON: polygons, lines and points, as QuPath and QGIS save them."""
+"""Markers as polygons, lines and points, as QuPath, QGIS and labelme save them."""
 
-import json
 from collections.abc import Mapping
 from contextlib import suppress
+from itertools import compress
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -10,8 +10,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..._checks import warn
-from ..._input.blocks import Box
-from .._files.photo import Photo
+from ..._input.blocks import Box, Shape
+from .._files.photo import Tags
 from .._files.shapes import Shapes, as_text, fill, read_shapes
 
 
@@ -22,10 +22,36 @@ class Drawing(NamedTuple):
     names: list[str]  # of each feature's class
     paints: dict[str, int]  # as 0xRRGGBB
 
-    def on(self, photo: Photo, numbers: Mapping[str, int]) -> NDArray[np.int32]:
+    @property
+    def frames(self) -> list[int]:
+        """Those of a stack on which the shapes were drawn."""
+        return sorted({x.frame or 0 for x in self.shapes.features})
+
+    def of_frame(self, frame: int | None) -> "Drawing":
+        """Return the shapes of one frame. None is for a picture that has no number."""
+        frames = ", ".join(map(str, self.frames))
+        if frame is None:
+            if len(self.frames) > 1:
+                raise ValueError(
+                    f"The shapes were drawn on the frames {frames} of a stack. Give "
+                    "that stack, or the shapes of one frame."
+                )
+            if self.frames[0]:
+                warn(f"The shapes were drawn on frame {frames}, so this must be that.")
+            return self
+        own = [(x.frame or 0) == frame for x in self.shapes.features]
+        if not any(own):
+            raise ValueError(
+                f"No shape was drawn on frame {frame}. Use one of: {frames}."
+            )
+        shapes = self.shapes._replace(
+            features=list(compress(self.shapes.features, own))
+        )
+        return Drawing(shapes, list(compress(self.names, own)), self.paints)
+
+    def laid(self, shape: Shape, tags: Tags, numbers: Mapping[str, int]) -> "Laid":
         """Return markers. A smaller shape lies on top, as a spot does on its leaf."""
-        shape = photo.pixels.shape[:2]
-        features = self.shapes.in_pixels(shape, photo.georeferencing)
+        features, remark, beyond = self.shapes.in_pixels(shape, tags)
         parts = [
             (part, numbers[name])
             for feature, name in zip(features, self.names, strict=True)
@@ -33,16 +59,26 @@ class Drawing(NamedTuple):
         ]
         parts.sort(key=lambda pair: -pair[0].area)
         markers = fill(parts, Box(0, 0, *shape), np.int32)
-        drawn = set(np.unique(markers[markers > 0]).tolist())
+        drawn, remarks = set(np.unique(markers[markers > 0]).tolist()), [remark]
+        if beyond:
+            remarks.append(
+                f"{beyond} of the shapes reach beyond the picture, and are cut there. "
+                "If they were drawn on it at another size, scale them to this one."
+            )
         if missed := sorted({x for x in self.names if numbers[x] not in drawn}):
-            warn(f"No pixel of the picture is marked as {', '.join(missed)}.")
-        return markers
+            remarks.append(f"No pixel of the picture is marked as {', '.join(missed)}.")
+        return Laid(markers, list(filter(None, remarks)))
+
+
+class Laid(NamedTuple):
+    markers: NDArray[np.int32]
+    remarks: list[str]  # to warn of
 
 
 def read_drawing(path: Path) -> Drawing:
     shapes, features, names, paints = read_shapes(path), [], [], {}
     for feature in shapes.features:
-        own = _classification(feature.properties.get("classification"))
+        own = feature.classification
         choices = own.get("name"), *map(feature.properties.get, ("class", "name"))
         if name := next(
             filter(None, (as_text(x) for x in choices if x is not None)), None
@@ -58,17 +94,6 @@ def read_drawing(path: Path) -> Drawing:
     if left := len(shapes.features) - len(features):
         warn(f"{left} of the shapes have no class, and mark nothing.")
     return Drawing(shapes._replace(features=features), names, paints)
-
-
-def _classification(member: Any) -> dict[str, Any]:
-    if isinstance(member, str) and member.startswith("{"):  # it has been in a table
-        with suppress(ValueError):
-            member = json.loads(member)
-    if not isinstance(member, dict):
-        return {"name": member}
-    if isinstance(member.get("names"), list):  # a class within a class
-        return member | {"name": ": ".join(map(as_text, member["names"]))}
-    return member
 
 
 def _colour(classification: dict[str, Any]) -> int:

@@ -6,10 +6,13 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from ..._checks import warn
 from .._files.labels import numbers_in, read_drawn
-from .._files.photo import Photo
-from .canvas import changes, holds_its_colours
+from .._files.photo import Photo, as_stored
+from .canvas import is_whole_mask
+from .copies import Copy
 from .paints import BLACK, WHITE, codes_of, count_rims, without_rims
+from .turning import TURNED
 
 _OPAQUE = 0.98  # of the highest alpha: less is the soft rim of a brush
 _FEW_GREYS = 32  # greys up to this are labels, since nobody would paint with them
@@ -27,27 +30,73 @@ class Strokes(NamedTuple):
     known: NDArray[np.bool_] | None = None
     #: A reason to think that what is unmarked was meant as a class.
     suspicion: str | None = None
+    #: The photograph as it is displayed, if they were painted on a copy of it.
+    original: NDArray[np.uint8] | None = None
+    #: Whether it is known that they are the same way up as the photograph is shown.
+    upright: bool = False
 
 
-def read_strokes(path: Path, under: NDArray[np.uint8] | None = None) -> Strokes:
-    """`under` is the photograph that they are for, as it is displayed."""
+def read_strokes(
+    path: Path,
+    under: NDArray[np.uint8] | None = None,
+    orientation: int | None = None,
+    ignore: int | None = None,
+) -> Strokes:
+    """`under` is the photograph as it is displayed, after any EXIF `orientation`.
+
+    In a label image, the number `ignore` is unmarked, and no class.
+    """
     photo = read_drawn(path)
+    upright, shape = photo.turned_by is not None, photo.pixels.shape[:2]
+    if under is not None and orientation and not upright:
+        stored = as_stored(under, orientation)
+        if stored.shape[:2] == shape and (
+            under.shape[:2] != shape or _is_closer_to(photo, stored, under)
+        ):
+            warn(TURNED)
+            photo, upright = photo._replace(orientation=orientation).upright(), True
     if under is not None and under.shape[:2] != photo.pixels.shape[:2]:
         under = None
-    strokes = _labels(photo, under) or _painted(photo, under)
+    strokes = _labels(photo, under, ignore) or _painted(photo, under)
+    strokes = strokes._replace(upright=upright or strokes.original is not None)
     if under is not None and strokes.suspicion is None:
         unmarked = np.mean(strokes.values == 0)
-        if 0.1 < unmarked < 0.9 and holds_its_colours(strokes.values, under):
+        if 0.1 < unmarked < 0.9 and is_whole_mask(strokes.values, under):
             return strokes._replace(suspicion="This looks like a whole mask")
     return strokes
 
 
-def _labels(photo: Photo, under: NDArray[np.uint8] | None) -> Strokes | None:
+def _is_closer_to(photo: Photo, stored: Any, shown: Any) -> bool:
+    """Whether markers are a copy of the first of two pictures, and not the other."""
+    if photo.pixels.dtype.kind != "u" or np.atleast_3d(photo.pixels).shape[2] not in (
+        1,
+        3,
+        4,
+    ):
+        return False
+    codes = codes_of(photo.pixels)
+    if (first := Copy.of(codes, stored)) is None:
+        return False
+    second = Copy.of(codes, shown)
+    return second is None or bool(first.gaps.mean() < second.gaps.mean())
+
+
+def _labels(
+    photo: Photo, under: NDArray[np.uint8] | None, ignore: int | None
+) -> Strokes | None:
     """Return None if the image was painted."""
     pixels, numbers = photo.pixels, numbers_in(photo)
     if numbers is None:
         return None
     values, known = numbers
+    if ignore is not None and (ignored := values == ignore).any():
+        values, known = values * ~ignored, ~ignored & (True if known is None else known)
+        own = (
+            _indexed(photo, values)
+            if pixels.ndim == 3 and photo.indices is not None
+            else None
+        )
+        return Strokes(values, False, own and own.palette, known)
     if values.dtype.kind != "u" or pixels is photo.indices:  # no brush made these
         both = known is not None and not known.all() and (known & (values == 0)).any()
         suspicion = "It has both 0 and gaps" if both else None
@@ -57,7 +106,7 @@ def _labels(photo: Photo, under: NDArray[np.uint8] | None) -> Strokes | None:
         return None if rims >= max(_MANY_RIMS, count / 2) else _indexed(photo, values)
     if photo.indices is None and known is None and values.dtype == np.uint8:
         on_white = count > 1 and _canvas(codes_of(pixels), under) == WHITE
-        if on_white or (under is not None and _is_copy(pixels, under)):
+        if on_white or (under is not None and Copy.of(codes_of(pixels), under)):
             return None
     if values.max() > _FEW_GREYS and rims >= max(2, count / 2):
         raise ValueError(
@@ -100,9 +149,8 @@ def _painted(photo: Photo, under: NDArray[np.uint8] | None) -> Strokes:
     colours = pixels[..., :3]
     if colours.max() <= _FEW_GREYS and (colours == colours[..., :1]).all():
         return Strokes(pixels[..., 0], False)
-    if under is not None and _is_copy(pixels, under):
-        changed, plainly = changes(codes, under)
-        return Strokes(without_rims(codes * changed, plainly, None), True)
+    if under is not None and (copy := Copy.of(codes, under)):
+        return Strokes(copy.paint(), True, original=under)
     canvas = _canvas(codes, under)
     return Strokes(
         without_rims(codes * (codes != canvas), codes != canvas, canvas), True
@@ -113,14 +161,7 @@ def _canvas(codes: NDArray[Any], under: NDArray[np.uint8] | None) -> int:
     """White is the canvas if it is most of the image, and not a whole mask's ground."""
     white = codes == WHITE
     if white.mean() <= 0.5 or (
-        under is not None and holds_its_colours(codes * ~white, under)
+        under is not None and is_whole_mask(codes * ~white, under)
     ):
         return BLACK
     return WHITE
-
-
-def _is_copy(pixels: NDArray[Any], under: NDArray[np.uint8]) -> bool:
-    """It is, if that leaves less paint to explain than any canvas does."""
-    codes = codes_of(pixels)
-    paint = min(0.5, np.mean(codes != BLACK), np.mean(codes != WHITE))
-    return bool(0 < changes(codes, under)[0].mean() < paint)

@@ -56,7 +56,8 @@ def without_rims(
     ):
         raise ValueError(
             "These strokes are not in flat colours. Paint with a hard, opaque brush, "
-            "on a blank layer or a copy of this very photograph, and save it as a PNG."
+            "on a blank layer or a copy of this very photograph, and save it as a PNG. "
+            "A copy of another goes with that one, as an example."
         )
     return codes * kept
 

@@ -2,46 +2,62 @@
 
 import warnings
 from collections.abc import Callable
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ..._checks import boolean, warn
+from ..._checks import boolean, integer, warn
 from ..._input.markers import as_marks
 from ..._materials.legend import Legend, is_number
 from .._arrays import as_markers, as_photo
 from .._display import shown
-from .._files.photo import Photo
+from .._files.photo import Photo, as_stored, turned
 from .._files.shapes import is_geojson
 from .._images import PathLike, naming
+from .copies import is_same_picture
 from .drawings import Drawing, read_drawing
 from .images import Strokes, read_strokes
+from .turning import TURNED, likelier
+
+_IGNORE, _FEW = 255, 32
 
 
-def read_markers(path: PathLike, image: Any, *, zero_is_class: bool = False) -> Any:
-    """Read painted strokes, a label image or GeoJSON as an image's markers.
+def read_markers(
+    path: PathLike,
+    image: Any,
+    *,
+    zero_is_class: bool = False,
+    ignore_value: int | None = None,
+    frame: int | None = None,
+) -> Any:
+    """Read painted strokes, a label image or shapes as an image's markers.
 
     Parameters
     ----------
     path : str or path-like
         Strokes in flat colours, on a blank layer or on a copy of the image; a label
-        image; or shapes in GeoJSON. See :doc:`/measuring`.
+        image; or shapes in GeoJSON or labelme's JSON. See :doc:`/measuring`.
     image : (M, N[, C]) array_like
         The image that they are for. It tells paint from photograph, and says where
         shapes lie.
     zero_is_class : bool, optional
         For a whole mask: make what is unmarked class 1, and move the others up by one.
+    ignore_value : int, optional
+        A number in a label image that is no class, and is not to be learnt from. It is
+        often 255.
+    frame : int, optional
+        For shapes that QuPath drew on a stack: which of its frames the image is.
 
     Returns
     -------
     (M, N) ndarray of int
         A class from 1 on each marked pixel, and 0 elsewhere. A label image keeps its
-        numbers. Colours are numbered in the order of their RGB codes, so blue, green
-        and red are 1, 2 and 3. Named shapes are numbered alphabetically. The array
-        remembers those colours and names, by which
-        `~skimage_linseg.MaterialClassifier` matches the classes of several files.
+        numbers. Colours are numbered in the order of their RGB codes, and named shapes
+        alphabetically. The array remembers those colours and names, by which
+        `~skimage_linseg.MaterialClassifier` names and matches the classes.
 
     Raises
     ------
@@ -55,8 +71,11 @@ def read_markers(path: PathLike, image: Any, *, zero_is_class: bool = False) -> 
     >>> markers = io.read_markers("strokes.png", photo)  # doctest: +SKIP
     """
     photo, zero_is_class = as_photo(image), boolean("zero_is_class", zero_is_class)
+    ignore = None if ignore_value is None else integer("ignore_value", ignore_value, 1)
+    frame = None if frame is None else integer("frame", frame, 0)
     with naming(path) as file:
-        return MarkerFile(file, lambda: photo, zero_is_class).on(photo)
+        markers = MarkerFile(file, lambda: photo, zero_is_class, ignore=ignore)
+        return markers.on(photo, frame=frame)
 
 
 class MarkerFile:
@@ -71,6 +90,8 @@ class MarkerFile:
     zero_is_class : bool
     white_level : float, optional
         With which that photo was displayed.
+    ignore : int, optional
+        As `ignore_value` in `read_markers`.
 
     Attributes
     ----------
@@ -84,13 +105,17 @@ class MarkerFile:
         painted_on: Callable[[], Photo | None],
         zero_is_class: bool,
         white_level: float | None = None,
+        ignore: int | None = None,
     ) -> None:
+        self._white_level = white_level
         self._content: Drawing | Strokes
         if is_geojson(path):
             self._content = read_drawing(path)
             self._own = _legend_of_shapes(self._content)
         else:
-            strokes = read_strokes(path, _as_displayed(painted_on, white_level))
+            strokes = read_strokes(
+                path, *_as_displayed(painted_on, white_level), ignore
+            )
             if strokes.suspicion and not zero_is_class:
                 warn(
                     f"{strokes.suspicion}. If what is unmarked is the ground, pass "
@@ -99,16 +124,39 @@ class MarkerFile:
             self._content, self._own = _numbered(strokes, zero_is_class)
         self.legend = self._own.with_unmarked_class() if zero_is_class else self._own
 
-    def on(self, photo: Photo, common: Legend | None = None) -> Any:
-        """Return the markers for a photo, numbered as in `common` if that is given."""
+    @property
+    def frames(self) -> list[int]:
+        """Those of a stack that it marks."""
+        return self._content.frames if isinstance(self._content, Drawing) else [0]
+
+    def check_is_for(self, photo: Photo) -> None:
+        """Raise if the strokes were painted on a copy of another picture."""
+        if isinstance(own := self._content, Strokes) and own.original is not None:
+            under, _ = _as_displayed(lambda: photo, self._white_level)
+            if under is None or not is_same_picture(under, own.original):
+                raise ValueError(
+                    "The strokes were painted on a copy of another picture, so they do "
+                    "not mark this one. To learn from them, pass --example PHOTO "
+                    "STROKES in place of --markers."
+                )
+
+    def on(
+        self, photo: Photo, common: Legend | None = None, frame: int | None = None
+    ) -> Any:
+        """Return the markers for a photo, numbered as in `common` if that is given.
+
+        `frame` is the photo's number in a stack.
+        """
         content, known = self._content, None
         if isinstance(content, Drawing):
-            numbers = {x: n for n, x in self._own.titles.items()}
-            values = content.on(
-                photo, {x: numbers.get(x) or int(x) for x in content.names}
-            )
+            values = self._drawn(content.of_frame(frame), photo)
         else:
             values, known = content.values, content.known
+            by, shape = photo.turned_by, photo.pixels.shape[:2]
+            if by and not content.upright and turned(values, by).shape == shape:
+                own = self._likelier(values, turned(values, by), photo)
+                known = known if known is None or own is values else turned(known, by)
+                values = own
         if values.shape != (shape := photo.pixels.shape[:2]):
             raise ValueError(
                 f"The markers have shape {values.shape}, but must have the image's "
@@ -121,19 +169,55 @@ class MarkerFile:
             values = self.legend.renumbered(values, common)
         return as_markers(values, common or self.legend)
 
+    def _drawn(self, drawing: Drawing, photo: Photo) -> NDArray[Any]:
+        titles = {x: n for n, x in self._own.titles.items()}
+        numbers = {x: titles.get(x) or int(x) for x in drawing.names}
+        shape, by, options = photo.pixels.shape[:2], photo.turned_by, []
+        if by:
+            with suppress(ValueError):
+                laid = drawing.laid(as_stored(photo.pixels, by).shape[:2], (), numbers)
+                options.append(laid._replace(markers=turned(laid.markers, by)))
+        try:
+            laid = drawing.laid(shape, photo.georeferencing, numbers)
+        except ValueError:
+            if not options:
+                raise
+            warn(TURNED)
+            laid = options.pop()
+        if (
+            options
+            and self._likelier(laid.markers, options[0].markers, photo)
+            is not laid.markers
+        ):
+            laid = options[0]
+        for remark in laid.remarks:
+            warn(remark)
+        return laid.markers
+
+    def _likelier(self, as_shown: Any, other: Any, photo: Photo) -> Any:
+        if as_shown.shape != other.shape:
+            warn(TURNED)
+            return other
+        return likelier(
+            as_shown, other, _as_displayed(lambda: photo, self._white_level)[0]
+        )
+
 
 def _as_displayed(
     read: Callable[[], Photo | None], white_level: float | None
-) -> NDArray[np.uint8] | None:
-    """What is wrong with a photo is said when it is worked on, and not here."""
+) -> tuple[NDArray[np.uint8] | None, int | None]:
+    """Return a photo in sRGB, and the EXIF orientation that it was turned by.
+
+    What is wrong with a photo is said when it is worked on, and not here.
+    """
     try:
         with warnings.catch_warnings(action="ignore"):
             photo = read()
             if photo is None or hasattr(photo.pixels, "dask"):  # too large to paint on
-                return None
-            return shown(photo, photo.picture(), white_level)
+                return None, None
+            return shown(photo, photo.picture(), white_level), photo.turned_by
     except (OSError, TypeError, ValueError):
-        return None
+        return None, None
 
 
 def _legend_of_shapes(drawing: Drawing) -> Legend:
@@ -154,6 +238,11 @@ def _numbered(strokes: Strokes, zero_is_class: bool) -> tuple[Strokes, Legend]:
         return strokes._replace(values=values), Legend("paint", tuple(colours), colours)
     if (highest := max(present, default=0)) + zero_is_class >= 2**31:
         raise ValueError("Files hold labels of 31 bits. Number them from 1.")
+    if present[-1:] == [_IGNORE] and len(present) > 1 and present[-2] <= _FEW:
+        warn(
+            f"{_IGNORE} is taken for a class. If it marks what is to be ignored, pass "
+            f"ignore_value={_IGNORE}."
+        )
     palette = strokes.palette or {}
     colours = {n: palette[n] - 1 for n in present if n in palette}
     values = strokes.values.astype(np.int16 if highest < 2**15 - 1 else np.int32)

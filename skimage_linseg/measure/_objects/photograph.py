@@ -68,12 +68,11 @@ class Photograph:
         sample = self._read(whole, math.isqrt(math.prod(whole.shape) // _SURVEYED) + 1)
         sample = sample._replace(pixels=np.nan_to_num(sample.pixels))
         seen, dtype = survey(sample), sample.pixels.dtype
-        if self._white_level is None:
-            if dtype.kind in "iu" and dtype.itemsize == 2:
-                return Levels(np.iinfo(dtype).max, np.iinfo(dtype).max)
-            if seen.peak <= _ROUNDED_ONE:
-                return Levels(1.0, 2.0**16)
-        return find_levels(seen, dtype, self._white_level, True)
+        if self._white_level is None and dtype.kind in "iu" and dtype.itemsize == 2:
+            return Levels(np.iinfo(dtype).max, np.iinfo(dtype).max)
+        levels = find_levels(seen, dtype, self._white_level, True)
+        nominal = self._white_level is None and seen.peak <= _ROUNDED_ONE
+        return levels._replace(full_scale=1.0, steps=2.0**16) if nominal else levels
 
     def _read(self, box: Box, step: int = 1) -> Picture:
         part = self._pixels[box.top : box.bottom : step, box.left : box.right : step]
