@@ -2,21 +2,21 @@
 Removing highlights
 ===================
 
-Gloss goes from the saucer's rim and the table, and the white china stays white. Some
-sharp glints, which could be paint, stay too. The spoon is metal, whose shine is its
-colour, so it is dulled.
+The lamp's reflection goes from these drawn balls, and their shading stays. The middle of
+each highlight is clipped, so it is filled with the colour around it. A photograph loses
+less of its gloss: see :doc:`/highlights`.
 """
 
 import matplotlib.pyplot as plt
-from skimage import data
 
 from skimage_linseg import remove_highlights
+from skimage_linseg.evaluation import dichromatic_scene
 
-image = data.coffee()
+image = dichromatic_scene(objects=["glossy"] * 4, rng=1).image
 matte = remove_highlights(image)
 
-pictures = {"Photograph": image, "Matte part": matte, "Gloss": image - matte}
-fig, axes = plt.subplots(1, 3, figsize=(11, 2.8), layout="constrained")
+pictures = {"Picture": image, "Matte part": matte, "Gloss": image - matte}
+fig, axes = plt.subplots(1, 3, figsize=(11, 3), layout="constrained")
 for ax, (name, picture) in zip(axes, pictures.items(), strict=True):
     ax.imshow(picture)
     ax.set_title(name)

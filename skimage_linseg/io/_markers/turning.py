@@ -10,7 +10,8 @@ from numpy.typing import NDArray
 
 from ..._checks import warn
 
-_CLEARLY = 0.15  # of the colours' variance, which the right way up explains beyond that
+# Shares of variance: what the right way up explains at least, and beyond the wrong one.
+_WELL, _CLEARLY = 0.7, 0.15
 _NOISE = 10  # levels
 _MOST_CLASSES = 256
 TURNED = (
@@ -23,15 +24,13 @@ def likelier(
     as_shown: NDArray[Any], turned: NDArray[Any], under: NDArray[np.uint8] | None
 ) -> NDArray[Any]:
     """Of two readings, return the one whose classes differ more in colour."""
-    gain = (
-        0.0
-        if under is None
-        else _explained(turned, under) - _explained(as_shown, under)
+    ours, theirs = (
+        0.0 if under is None else _explained(x, under) for x in (as_shown, turned)
     )
-    if gain > _CLEARLY:
+    if theirs > max(ours + _CLEARLY, _WELL):
         warn(TURNED)
         return turned
-    if gain > -_CLEARLY:
+    if ours <= max(theirs + _CLEARLY, _WELL):
         warn(
             "The photograph has an EXIF rotation, and the markers are taken to be for "
             "it as it is shown. If their program ignored that, they are misplaced: see "
