@@ -2,9 +2,9 @@
 Removing highlights
 ===================
 
-The lamp's reflection goes from these drawn balls, and their shading stays. The middle of
-each highlight is clipped, so it is filled with the colour around it. A photograph loses
-less of its gloss: see :doc:`/highlights`.
+The lamp's reflection goes from these drawn balls, and their shading stays. The middle
+of each highlight is clipped, so it is filled with the colour around it. A photograph
+loses less of its gloss: see :doc:`/highlights`.
 """
 
 import matplotlib.pyplot as plt
