@@ -157,8 +157,8 @@ def speed(run: Run) -> None:
     properties = "centroid", "perimeter_crofton", "feret_diameter_max", "solidity"
     times = []  # the smaller picture has 1,024, which is allowed for
     for across in (6, 2) if run.tiny else (100, 32):
-        image, truth = discs(across, pitch=35)[:2]
-        labels = 1 + (truth != truth[0, 0])
+        scene = discs(across, pitch=35)
+        image, labels = scene.image, 1 + (scene.truth > 1)
         markers = labels * (np.indices(labels.shape)[0] % 350 == 17)
         table = partial(measure.object_table, labels, 2, image=image)
         calls = {
@@ -168,13 +168,9 @@ def speed(run: Run) -> None:
             "regionprops_table": partial(
                 regionprops_table, ndimage.label(labels - 1)[0], None, properties
             ),
+            "watershed": partial(plain_watershed, labels, image),
         }
-        times.append(
-            [
-                seconds(x, repeats=1 if x.func is regionprops_table else 3)
-                for x in calls.values()
-            ]
-        )
+        times.append([seconds(x, repeats=3) for x in calls.values()])
     rows = [
         [name, f"{many / times[0][0]:.2f}", f"{many / few * 1.024:.1f}"]
         for name, many, few in list(zip(calls, *times, strict=True))[1:]

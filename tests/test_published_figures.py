@@ -7,7 +7,13 @@ import imagecodecs
 import numpy as np
 import pytest
 
-from skimage_linseg import MaterialClassifier, io, predecessors, remove_highlights
+from skimage_linseg import (
+    MaterialClassifier,
+    io,
+    measure,
+    predecessors,
+    remove_highlights,
+)
 from skimage_linseg.evaluation import score
 
 KINDS = "weeds", "coffee", "wheat", "clouds", "flowers", "wounds"
@@ -48,6 +54,26 @@ def test_materials_in_the_field(data_folder, way, floor):
             for image, dabs, truth in marked(folder / "pictures", 3)
         ]
         found.append(np.mean([np.mean(own) for own in each if own]))
+    assert np.mean(found) >= floor
+
+
+@pytest.mark.parametrize(
+    ("kind", "floor"), [("seeds", 0.98), ("fruit", 0.8), ("nuclei", 0.54)]
+)
+@pytest.mark.filterwarnings("ignore:Specks")
+def test_things_that_touch_are_parted(data_folder, kind, floor):
+    found = []
+    for path in sorted((data_folder / "objects" / kind).glob("*.marks.png"))[::2]:
+        name = path.name.removesuffix(".marks.png")
+        image = io.read_image(next(x for x in path.parent.iterdir() if x.stem == name))
+        truth = imagecodecs.imread(path.with_name(f"{name}.objects.png"))
+        labels = MaterialClassifier().predict(image, imagecodecs.imread(path))
+        ours = measure.label_objects(labels, 2, image=image, split=True)
+        shared = np.zeros((ours.max() + 1, truth.max() + 1))
+        np.add.at(shared, (ours, truth), 1)
+        unions = shared.sum(axis=0) + shared.sum(axis=1, keepdims=True) - shared
+        matched = np.count_nonzero((2 * shared > unions)[1:, 1:])
+        found.append(2 * matched / (ours.max() + truth.max()))
     assert np.mean(found) >= floor
 
 

@@ -4,7 +4,8 @@ A watershed on the distance from the ground cuts each piece into far too many ba
 Those are merged, except across a neck. A long or a bent thing has none.
 
 Nor have things that lie side by side. So what is still too large is tried again, with
-the creases in the picture counted as ground.
+the creases in the picture counted as ground. The segments of the main call would not
+help, since it joins things of one material that touch.
 """
 
 from collections.abc import Callable
