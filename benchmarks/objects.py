@@ -152,31 +152,36 @@ def colours(run: Run) -> None:
     print_table("CIEDE2000 between a bean with its gloss and without", headers, rows)
 
 
+def _calls(across: int) -> dict[str, Callable[[], Any]]:
+    """Return the calls to time, on a square of so many discs each way."""
+    scene = discs(across, pitch=35)
+    image, labels = scene.image, 1 + (scene.truth > 1)
+    markers = labels * (np.indices(labels.shape)[0] % 350 == 17)
+    shapes = "centroid", "perimeter_crofton", "feret_diameter_max", "solidity"
+    table = partial(measure.object_table, labels, 2, image=image)
+    return {
+        "find_materials": partial(find_materials, image, markers),
+        "object_table": table,
+        "With split": partial(table, split=True),
+        "regionprops_table": partial(regionprops_table, scene.truth - 1, None, shapes),
+        "watershed": partial(plain_watershed, labels, image),
+    }
+
+
 def speed(run: Run) -> None:
-    """Discs of one size: 10,000 in 12 megapixels, and a tenth as many in a tenth."""
-    properties = "centroid", "perimeter_crofton", "feret_diameter_max", "solidity"
-    times = []  # the smaller picture has 1,024, which is allowed for
-    for across in (6, 2) if run.tiny else (100, 32):
-        scene = discs(across, pitch=35)
-        image, labels = scene.image, 1 + (scene.truth > 1)
-        markers = labels * (np.indices(labels.shape)[0] % 350 == 17)
-        table = partial(measure.object_table, labels, 2, image=image)
-        calls = {
-            "find_materials": partial(find_materials, image, markers),
-            "object_table": table,
-            "With split": partial(table, split=True),
-            "regionprops_table": partial(
-                regionprops_table, ndimage.label(labels - 1)[0], None, properties
-            ),
-            "watershed": partial(plain_watershed, labels, image),
-        }
-        times.append([seconds(x, repeats=3) for x in calls.values()])
-    rows = [
-        [name, f"{many / times[0][0]:.2f}", f"{many / few * 1.024:.1f}"]
-        for name, many, few in list(zip(calls, *times, strict=True))[1:]
-    ]
+    """10,000 discs in 12 megapixels, and 1,024 in a tenth of that. All take turns."""
+    large, small = map(_calls, (6, 2) if run.tiny else (100, 32))
+    times = np.array(
+        [
+            [(seconds(large[name]), seconds(small[name])) for name in large]
+            for _ in run.some(range(7))
+        ]
+    )
+    many, few = times.T
+    ratios = np.median([many / many[0], many / few * 1.024], axis=-1)
+    rows = [[x, f"{a:.2f}", f"{b:.1f}"] for x, a, b in zip(large, *ratios, strict=True)]
     headers = "Call", "Time over find_materials'", "Over a tenth as many"
-    print_table("10,000 objects in 12 megapixels", headers, rows)
+    print_table("10,000 objects in 12 megapixels", headers, rows[1:])
 
 
 if __name__ == "__main__":
