@@ -92,6 +92,8 @@ def test_strokes_on_a_copy_mark_no_other_picture(capsys):
     assert main(["d", "--markers", "m.png", "--table"]) == 1
     assert table()["area"] == AREAS
     assert "d/1.png: The strokes were painted on a copy" in capsys.readouterr().err
+    save("mask.png", np.indices(TRUTH.shape)[0] < 80)
+    assert main(["d/0.png", "--markers", "m.png", "--mask", "mask.png", "-f"]) == 0
 
 
 def save_labelme(shapes, rows=90, columns=120):

@@ -16,10 +16,7 @@ Pixels = NDArray[np.uint8]
 _SLIGHT, _CLEAR, _PLAIN = 8, 24, 48
 _SAME = 0.9  # of an unconverted copy's pixels lie within 2 levels
 _SAMPLES = 2**14
-_LEAST_CLEAR, _LEAST_FAINT = (
-    5,
-    9,
-)  # pixels of a paint: that stand out, or that are solid
+_LEAST_CLEAR, _LEAST_FAINT = 5, 25  # pixels of a paint, by how far it stands out
 _AROUND = 5  # pixels, over which a decoder may spread a colour
 
 
@@ -54,19 +51,12 @@ class Copy(NamedTuple):
         colours, counts = np.unique(codes[beyond > _CLEAR], return_counts=True)
         paints = colours[counts >= _LEAST_CLEAR]
         if np.mean(self.gaps <= 2) > _SAME * (1 - np.isin(codes, paints).mean()):
-            # In a true copy, a faint colour is paint too if it makes a solid stroke.
-            flat = ndimage.minimum_filter(codes, 3) == ndimage.maximum_filter(codes, 3)
-            solid = flat & (beyond > _SLIGHT)
-            colours, counts = np.unique(codes[solid], return_counts=True)
+            # In a true copy, a faint colour is paint too if there is enough of it.
+            colours, counts = np.unique(codes[beyond > _SLIGHT], return_counts=True)
             paints = np.append(paints, colours[counts >= _LEAST_FAINT])
         # Whatever else stands out must be a brush's rim, or the paint is not flat.
         painted = changed & (np.isin(codes, paints) | (beyond > _CLEAR))
         return without_rims(codes * painted, beyond > _PLAIN, None)
-
-
-def is_same_picture(a: Pixels, b: Pixels) -> bool:
-    """Whether two are one photograph, though perhaps not from one decoder."""
-    return a.shape == b.shape and bool(_gaps(a, b, b).max() <= _SLIGHT)
 
 
 def _gaps(pixels: Pixels, low: Pixels, high: Pixels) -> Pixels:

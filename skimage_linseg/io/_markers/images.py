@@ -30,8 +30,7 @@ class Strokes(NamedTuple):
     known: NDArray[np.bool_] | None = None
     #: A reason to think that what is unmarked was meant as a class.
     suspicion: str | None = None
-    #: The photograph as it is displayed, if they were painted on a copy of it.
-    original: NDArray[np.uint8] | None = None
+    on_a_copy: bool = False  # of the photograph
     #: Whether it is known that they are the same way up as the photograph is shown.
     upright: bool = False
 
@@ -58,7 +57,7 @@ def read_strokes(
     if under is not None and under.shape[:2] != photo.pixels.shape[:2]:
         under = None
     strokes = _labels(photo, under, ignore) or _painted(photo, under)
-    strokes = strokes._replace(upright=upright or strokes.original is not None)
+    strokes = strokes._replace(upright=upright or strokes.on_a_copy)
     if under is not None and strokes.suspicion is None:
         unmarked = np.mean(strokes.values == 0)
         if 0.1 < unmarked < 0.9 and is_whole_mask(strokes.values, under):
@@ -150,7 +149,7 @@ def _painted(photo: Photo, under: NDArray[np.uint8] | None) -> Strokes:
     if colours.max() <= _FEW_GREYS and (colours == colours[..., :1]).all():
         return Strokes(pixels[..., 0], False)
     if under is not None and (copy := Copy.of(codes, under)):
-        return Strokes(copy.paint(), True, original=under)
+        return Strokes(copy.paint(), True, on_a_copy=True)
     canvas = _canvas(codes, under)
     return Strokes(
         without_rims(codes * (codes != canvas), codes != canvas, canvas), True

@@ -3,6 +3,7 @@
 import warnings
 from collections.abc import Callable
 from contextlib import suppress
+from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -17,7 +18,6 @@ from .._display import shown
 from .._files.photo import Photo, as_stored, turned
 from .._files.shapes import is_geojson
 from .._images import PathLike, naming
-from .copies import is_same_picture
 from .drawings import Drawing, read_drawing
 from .images import Strokes, read_strokes
 from .turning import TURNED, likelier
@@ -108,7 +108,9 @@ class MarkerFile:
         ignore: int | None = None,
     ) -> None:
         self._white_level = white_level
+        self._original: Any = None  # the pixels, if it was painted on a copy of them
         self._content: Drawing | Strokes
+        painted_on = cache(painted_on)
         if is_geojson(path):
             self._content = read_drawing(path)
             self._own = _legend_of_shapes(self._content)
@@ -121,6 +123,8 @@ class MarkerFile:
                     f"{strokes.suspicion}. If what is unmarked is the ground, pass "
                     "zero_is_class=True."
                 )
+            if strokes.on_a_copy and (photo := painted_on()) is not None:
+                self._original = photo.pixels
             self._content, self._own = _numbered(strokes, zero_is_class)
         self.legend = self._own.with_unmarked_class() if zero_is_class else self._own
 
@@ -131,14 +135,13 @@ class MarkerFile:
 
     def check_is_for(self, photo: Photo) -> None:
         """Raise if the strokes were painted on a copy of another picture."""
-        if isinstance(own := self._content, Strokes) and own.original is not None:
-            under, _ = _as_displayed(lambda: photo, self._white_level)
-            if under is None or not is_same_picture(under, own.original):
-                raise ValueError(
-                    "The strokes were painted on a copy of another picture, so they do "
-                    "not mark this one. To learn from them, pass --example PHOTO "
-                    "STROKES in place of --markers."
-                )
+        original = self._original
+        if original is not None and not np.array_equal(original, photo.pixels, True):
+            raise ValueError(
+                "The strokes were painted on a copy of another picture, so they do not "
+                "mark this one. To learn from them, pass --example PHOTO STROKES in "
+                "place of --markers."
+            )
 
     def on(
         self, photo: Photo, common: Legend | None = None, frame: int | None = None
