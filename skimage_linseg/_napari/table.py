@@ -10,6 +10,7 @@ from napari.utils.notifications import show_error, show_info
 from qtpy.QtWidgets import QFileDialog
 
 from .. import io, measure
+from ..io._files.photo import Photo
 from ..io._text import split_names
 from .layers import Stack
 from .workers import in_background
@@ -113,7 +114,8 @@ def _write(
     objects = np.zeros(labels.shape, np.int32)
     for frame, index in done.items():
         if choices.objects:
-            options["image"] = results.stack.read(index)
+            pixels = results.stack.read(index).picture().pixels
+            options["image"] = Photo(pixels, alpha=False)
         own = labels[index]
         if choices.fill_holes:
             own = measure.fill_holes(own, **options)

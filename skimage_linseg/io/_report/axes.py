@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from .markup import number, text
 
-_LEFT, _TOP, _RIGHT, _BOTTOM = 56, 24, 20, 40  # margins, in pixels
+_LEFT, _TOP, _RIGHT, _BOTTOM = 56, 24, 28, 40  # margins, in pixels
 
 
 class Axes(NamedTuple):
