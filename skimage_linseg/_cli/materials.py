@@ -108,15 +108,12 @@ class Materials:
 
     def fit(self) -> None:
         """Give the classifier its examples, one by one, so that errors name a file."""
+        model = self.model
         while self._files:
             path, file = self._files.pop(0)
             with self._console.needing(path):
                 for photo, number, _ in self._marked(path, file.frames):
-                    fit = (
-                        self.model.partial_fit
-                        if self.model._examples
-                        else self.model.fit
-                    )
+                    fit = model.partial_fit if model._examples else model.fit
                     fit([photo], [file.on(photo, self._legend, number)])
                     self._titles.append(f"{path}{f', frame {number}' * bool(number)}")
 

@@ -5,7 +5,7 @@ import shutil
 import tempfile
 from argparse import Namespace
 from collections.abc import Callable, Iterator
-from contextlib import ExitStack, nullcontext
+from contextlib import ExitStack, nullcontext, suppress
 from functools import partial
 from pathlib import Path
 from typing import Any, BinaryIO
@@ -84,7 +84,8 @@ class Measured(Outputs):
         self.outcome = f"{present} materials"
         objects = self._tally.objects
         for kind, things, dropped in () if objects is None else objects.layers:
-            self.outcome += f", {things.count:,} of {kind.name}"
+            plural = "s" * (things.count != 1)
+            self.outcome += f", {things.count:,} object{plural} of {kind.name}"
             self.outcome += f" ({dropped:,} too small)" * bool(dropped)
         if self._truth is not None:
             self._compare(self._truth)
@@ -145,13 +146,12 @@ class Measured(Outputs):
         classes, settings = self._materials.classes, self._settings
         if not settings.marked:
             classes = classes.including(range(labels.max() + 1))
+        scaled = settings.summary and not settings.reference
         tally = tally_of(
             labels.astype(np.min_scalar_type(max(classes.numbers, default=0))),
             classes=classes,
             model=self._materials.model,
-            pixel_size=self._units
-            if settings.summary and not settings.reference
-            else None,
+            pixel_size=self._units if scaled else None,
             objects=settings.objects or None,
             image=frame.photo if settings.objects else None,
             split=settings.split,
@@ -171,7 +171,8 @@ class Measured(Outputs):
         return super().writer(ending)
 
     def close(self) -> None:
-        self._pages.close()
+        with suppress(OSError):  # a full disk has been reported already
+            self._pages.close()
 
     def _overlay(self) -> NDArray[np.uint8]:
         return tinted(self._rgb, self._tally)

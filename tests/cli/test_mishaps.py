@@ -1,6 +1,8 @@
 """A batch loses no more than it must."""
 
 import os
+import subprocess
+import sys
 import tempfile
 
 import numpy as np
@@ -37,6 +39,23 @@ def test_the_table_needs_no_room_in_the_temporary_folder(monkeypatch):
     assert main(["d", *EXAMPLE, "--zones", "z.png", "--only-table", "-o", "out"]) == 0
     assert len(table("out/materials.csv")["area"]) == 2 * 900 * 3
     assert sorted(os.listdir("out")) == ["linseg-run.json", "materials.csv"]
+
+
+def test_a_full_disk_gets_one_line_for_each_file():
+    resource = pytest.importorskip("resource")
+    tifffile.imwrite("s.tif", np.array([leaf(20 + i)[0] for i in range(40)]))
+    flags = ["s.tif", "d/a.png", *EXAMPLE, "--objects", "3", "--report"]
+    assert main([*flags, "-o", "room"]) == 0  # which also fills the compiler's cache
+    done = subprocess.run(
+        [sys.executable, "-m", "skimage_linseg", *flags],
+        capture_output=True,
+        text=True,
+        preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (4096, 4096)),
+        check=False,
+    )
+    assert done.returncode == 1
+    assert "s.tif: File too large" in done.stderr
+    assert "Traceback" not in done.stderr
 
 
 def test_a_picture_may_be_named_like_an_output(capsys):

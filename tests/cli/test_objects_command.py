@@ -31,7 +31,7 @@ def test_a_batch_with_a_scale(capsys):
     save("b.png", tray(card=None)[0]), save("c.png", tray(card=None)[0][135:])
     assert main(["a.png", "b.png", "c.png", *FLAGS, *SCALE, "--report"]) == 0
     printed = capsys.readouterr()
-    assert "a.png: 3 materials, 7 of seed" in printed.out
+    assert "a.png: 3 materials, 7 objects of seed" in printed.out
     assert "b.png: The reference, card, is missing" in printed.err
     found, totals = table("objects.csv"), table()
     assert list(found) == [

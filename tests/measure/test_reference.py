@@ -58,6 +58,13 @@ def test_with_no_examples_a_card_must_be_convex_and_even(covered):
         assert np.isnan(material_table(labels, reference="3=4cm2")["area_cm2"]).all()
 
 
+def test_a_strip_that_is_hidden_along_one_side_gives_no_scale(model):
+    _, labels = tray(turn=0)
+    labels[:19] = 1  # 4 of its 50 rows
+    with pytest.warns(UserWarning, match="another shape"):
+        assert np.isnan(material_table(labels, model=model)["area_cm2"]).all()
+
+
 def test_a_card_that_is_cut_off_gives_no_scale(model):
     _, labels = tray(turn=0)
     for own in labels[16:], labels * (np.arange(160) > 15)[:, None]:

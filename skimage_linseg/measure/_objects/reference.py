@@ -13,7 +13,7 @@ from ..._materials.classes import Classes
 from ..._materials.estimator import MaterialClassifier
 from .._units import Units
 from .runs import Runs
-from .shapes import centroids, hulls
+from .shapes import centroids, eccentricities, hulls
 
 _LEAST_PIXELS = 300  # in fewer, a fraction of a pixel at the rim is several percent
 _DIRECTIONS = 180
@@ -31,6 +31,7 @@ class Outline(NamedTuple):
     share: float  # of its picture
     whole: bool  # or else it meets the frame or a masked pixel
     solidity: float
+    aspect: float  # the width over the length of the ellipse with its moments
     #: How far it reaches from its centroid in each direction, over its `radius`.
     reaches: NDArray[np.float64]
 
@@ -56,6 +57,7 @@ class Outline(NamedTuple):
             area / math.prod(labels.shape),
             not cut,
             area / hulls(piece).areas[0],
+            math.sqrt(max(1 - eccentricities(piece)[0] ** 2, 1e-12)),
             np.divide(reaches, math.sqrt(area / math.pi)),
         )
 
@@ -72,6 +74,7 @@ class Outline(NamedTuple):
         return bool(
             abs(turned - self.reaches).max(axis=1).min() < _SLACK + rim
             and abs(self.solidity - other.solidity) < _SOLIDITY + rim
+            and abs(math.log(self.aspect / other.aspect)) < _SLACK + rim / 3
             and _FURTHER**-2 < self.share / other.share < _FURTHER**2
         )
 
@@ -98,16 +101,15 @@ def scale_of(labels: Runs, classes: Classes, model: MaterialClassifier | None) -
 def _fault_of(outline: Outline, examples: Sequence[Outline], is_round: bool) -> str:
     if not outline.whole:
         return "is cut by the frame or by a mask"
-    if examples:
-        alike = any(map(outline.is_like, examples))
-        if not alike:
-            return "has another shape than in the examples, or a very different size"
+    if examples and not any(map(outline.is_like, examples)):
+        return "has another shape than in the examples, or a very different size"
     ideal = outline._replace(solidity=1.0)
-    if is_round and not outline.is_like(ideal._replace(reaches=np.ones(_DIRECTIONS))):
+    disc = ideal._replace(aspect=1.0, reaches=np.ones(_DIRECTIONS))
+    if is_round and not outline.is_like(disc):
         return "is not round"
     # With nothing to compare it to, it should be like a card: the same upside down.
-    turned = ideal._replace(reaches=np.roll(outline.reaches, _DIRECTIONS // 2))
-    even = abs(turned.reaches - outline.reaches).max() < _SLACK + 2 / outline.radius
+    turned = np.roll(outline.reaches, _DIRECTIONS // 2)
+    even = abs(turned - outline.reaches).max() < _SLACK + 2 / outline.radius
     return "" if examples or (even and outline.is_like(ideal)) else "is partly hidden"
 
 

@@ -64,7 +64,7 @@ def split(pieces: Runs, photograph: Photograph | None) -> Runs:
     typical = typical_area(_merged(graph, None).areas[1:])
     parts = basins.with_values(_merged(graph, typical).numbers[basins.values])
     if photograph is not None:
-        parts = _along_creases(parts.numbered(), photograph)
+        parts = _along_creases(parts, photograph)
     return pieces.shared_with(parts)[1].numbered()
 
 
@@ -80,9 +80,7 @@ def _along_creases(things: Runs, photograph: Photograph) -> Runs:
     radius = float(np.median(_radii(things)[usual]))
     own, creases = large.numbered(), partial(creases_in, photograph, radius)
     basins, graph = _watershed(own, creases)
-    parts = basins.with_values(
-        _merged(graph, typical).numbers[basins.values]
-    ).numbered()
+    parts = basins.with_values(_merged(graph, typical).numbers[basins.values])
     owners = np.zeros(parts.count, np.int64)
     owners[parts.values - 1] = own.at(parts.starts) - 1
     sizes, convex = own.areas(), np.bincount(owners, hulls(parts).areas)
