@@ -80,6 +80,12 @@ def pixel_size(text: Any) -> tuple[float, str]:
     )
 
 
+def one_scale(size: Any, reference: Any) -> None:
+    """Raise if both a pixel size and a reference are given."""
+    if size is not None and reference is not None:
+        raise ValueError("pixel_size and reference both set the scale. Give one.")
+
+
 def warn(message: str) -> None:
     """Warn at the line of the caller's own code."""
     frame, level = sys._getframe(), 1

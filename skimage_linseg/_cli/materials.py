@@ -78,7 +78,7 @@ class Materials:
             self._legend = self._legend.including(numbers)
         classes = self._legend.classes(settings.names, settings.ground)
         self.classes: Classes = classes.with_reference(settings.reference)
-        if len(self.classes.ground) <= bool(settings.reference):
+        if not self.classes.background:
             if settings.zones == PIECES:
                 raise ValueError(
                     "--zones pieces needs --ground, which the model lacks."

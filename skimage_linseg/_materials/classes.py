@@ -99,6 +99,11 @@ class Classes:
         """Return a class's name, or else its number."""
         return self.names.get(number, str(number))
 
+    @property
+    def background(self) -> frozenset[int]:
+        """The ground that things lie on, which the reference is no part of."""
+        return self.ground - {self.reference.number} if self.reference else self.ground
+
     @cached_property
     def counted(self) -> NDArray[np.bool_]:
         """For each code, whether it is neither masked nor ground."""

@@ -435,10 +435,7 @@ class MaterialClassifier:
             _checks.pixel_size(self.pixel_size)
         if self.reference is not None:
             check_reference(self.reference)
-            if self.pixel_size is not None:
-                raise ValueError(
-                    "pixel_size and reference both set the scale. Give one."
-                )
+        _checks.one_scale(self.pixel_size, self.reference)
         options = Options.checked(white_level=self.white_level)
         return options.white_level, check_workers(self.workers)
 

@@ -14,7 +14,7 @@ from ._files import geo
 from ._files.formats import GEO
 from ._files.photo import Tags
 from ._files.reading import read_first
-from ._files.scales import read_stated
+from ._files.scales import INCH, read_stated
 from ._images import PathLike, naming
 
 _NONE_STATED = 'The file states no resolution. Give it, as in pixel_size="600dpi".'
@@ -71,7 +71,7 @@ def stated_units(path: Path) -> Units:
             unit, np.array([[width * height * scale**2]]), None, height / width
         )
     # PNG holds whole dots to the metre, so that 300 comes back as 299.9994.
-    dots = (25_400 / side for side in (width, height))
+    dots = (INCH / side for side in (width, height))
     across, down = (round(x) if abs(x - round(x)) < 0.02 else x for x in dots)
     if min(across, down) <= 1:
         raise ValueError(_NONE_STATED)

@@ -52,8 +52,7 @@ class Options(NamedTuple):
                 f"There is no option {min(unknown)!r}. Use any of: {known}."
             )
         own = cls(**given)
-        if own.pixel_size is not None and own.reference is not None:
-            raise ValueError("pixel_size and reference both set the scale. Give one.")
+        _checks.one_scale(own.pixel_size, own.reference)
         if _checks.boolean("split", own.split) and own.objects is None:
             raise ValueError("split parts objects. Name their class, with objects.")
         _checks.boolean("fill_holes", own.fill_holes)
@@ -100,10 +99,9 @@ class _Setting(NamedTuple):
 
     def without_holes(self) -> "_Setting":
         classes, runs = self.classes, self.runs
-        ground = classes.ground - {classes.reference and classes.reference.number}
-        if not (ground or self.kinds):
+        if not (classes.background or self.kinds):
             raise ValueError("To fill holes, name the ground or the objects.")
-        ground = ground or frozenset(classes.numbers) - classes.ground
+        ground = classes.background or frozenset(classes.numbers) - classes.ground
         subjects = tuple(n for n in classes.numbers if n not in classes.ground)
         kinds = self.kinds or [Kind(subjects, "what is not ground")]
         for kind in sorted(kinds, key=lambda x: -len(x.numbers)):
@@ -124,7 +122,7 @@ def tally_of(labels: Any, *, doubt: Any = None, **given: Any) -> Tally:
             known = (setting := setting.without_holes()).runs
             labels = known if hasattr(labels, "dask") else as_array(known, labels.dtype)
         if by_pieces:
-            if len(setting.classes.ground) <= bool(setting.classes.reference):
+            if not setting.classes.background:
                 raise ValueError(
                     'zones="pieces" needs a ground, to know what lies between them.'
                 )

@@ -13,15 +13,15 @@ from .formats import TIFF, identify
 from .reading import plain_decoders
 from .stacks import unit_of
 
-_INCH = 25_400  # micrometres
-_LENGTHS = {2: _INCH, 3: 1e4, 4: 1e3, 5: 1.0}  # by TIFF's code for the unit
+INCH = 25_400  # micrometres
+_LENGTHS = {2: INCH, 3: 1e4, 4: 1e3, 5: 1.0}  # by TIFF's code for the unit
 _MICROMETRES = {
     **dict.fromkeys(["å", "angstrom"], 1e-4),
     **dict.fromkeys(["nm", "nanometer"], 1e-3),
     **dict.fromkeys(["um", "micron", "microns", "micrometer"], 1.0),
     **dict.fromkeys(["mm", "millimeter"], 1e3),
     **dict.fromkeys(["cm", "centimeter"], 1e4),
-    **dict.fromkeys(["in", "inch"], _INCH),
+    **dict.fromkeys(["in", "inch"], INCH),
     **dict.fromkeys(["m", "meter"], 1e6),
 }
 _TAG = ExifTags.Base
@@ -53,7 +53,7 @@ def _of_other(path: Path) -> Stated:
     with Image.open(path) as image:
         exif, info = image.getexif(), image.info
         lens = exif.get_ifd(ExifTags.IFD.Exif)
-    dots, length = info.get("dpi"), float(_INCH)
+    dots, length = info.get("dpi"), float(INCH)
     # Where JFIF has no unit, Pillow takes both from one of EXIF's.
     own = dots and (image.format not in ("JPEG", "MPO") or info.get("jfif_unit"))
     if _TAG.XResolution in exif and not own:
@@ -108,6 +108,6 @@ def _calibration(tiff: Any, page: Any) -> tuple[float, float] | None:
                 for unit, dots in zip(units, page.resolution, strict=True)
             )
             # ImageJ passes on a plain resolution too, in inches.
-            return None if _MICROMETRES[unit_of(units[0])] == _INCH else (width, height)
+            return None if _MICROMETRES[unit_of(units[0])] == INCH else (width, height)
     found = re.search(r"\|\s*MPP\s*=\s*(\d*[.,]?\d+)", page.description)
     return (side := float(found[1].replace(",", ".")), side) if found else None

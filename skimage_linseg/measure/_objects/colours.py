@@ -6,7 +6,6 @@ some of the light's own white. That white is found for each pixel, and taken out
 
 import numpy as np
 from numpy.typing import NDArray
-from skimage.color import rgb2lab
 
 from ...colour._transfer import encode
 from .photograph import Floats, Photograph
@@ -22,6 +21,8 @@ def body_colours(
     objects: Runs, radii: NDArray[np.float64], photograph: Photograph
 ) -> NDArray[np.float64]:
     """Return (objects, 3) colours in CIELAB, taking the image to be in sRGB."""
+    from skimage.color import rgb2lab  # which is slow to import
+
     sizes = np.take(_SAMPLES, np.searchsorted(_SAMPLES[1:], objects.areas() / 3))
     owners, places = _samples(objects, sizes)
     rims = np.ceil(_RIM * radii).astype(np.int64)[owners - 1]

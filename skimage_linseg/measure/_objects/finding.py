@@ -1,6 +1,5 @@
 """From classes to numbered things."""
 
-from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -47,14 +46,3 @@ class Finder(NamedTuple):
             )
         numbers = kept.cumsum() * kept
         return Layer(kind, things.with_values(numbers[things.values - 1]), dropped)
-
-
-def label_image(layers: Sequence[Layer]) -> Runs:
-    """Number all the kinds' things in turn. One that lies within another is on top."""
-    firsts = np.cumsum([0, *(x.things.count for x in layers)])
-    image = layers[0].things.some(slice(0))
-    for index in np.argsort([len(x.kind.numbers) for x in layers], kind="stable"):
-        things = layers[index].things
-        shown = image.gaps().shared_with(things)[1]
-        image = Runs.joined([image, shown.with_values(shown.values + firsts[index])])
-    return image

@@ -42,8 +42,7 @@ class Outline(NamedTuple):
         if not len(pieces):
             return None
         piece = pieces.some(pieces.values == 1 + pieces.areas().argmax())
-        gaps = piece.gaps().pieces(corners=False)
-        piece = Runs.joined([piece, gaps.some(~gaps.on_frame()[gaps.values - 1])])
+        piece = Runs.joined([piece, piece.holes()])
         piece = piece.with_values(np.ones(len(piece)))
         if (area := int(piece.lengths.sum())) < _LEAST_PIXELS:
             return None

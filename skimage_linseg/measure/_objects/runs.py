@@ -186,6 +186,11 @@ class Runs:
         whole = Runs.of_box(self.shape, Box(0, 0, *self.shape))
         return whole.shared_with(between.some(ends > starts))[1]
 
+    def holes(self) -> "Runs":
+        """Return the pieces of 0 that it encloses, each with a value of its own."""
+        gaps = self.gaps().pieces(corners=False)
+        return gaps.some(~gaps.on_frame()[gaps.values - 1])
+
     def on_frame(self) -> NDArray[np.bool_]:
         """Return whether each value from 1 has a pixel on the image's border."""
         return np.asarray((self.boxes() == (0, 0, *self.shape)).any(axis=1))

@@ -98,9 +98,9 @@ def _radii(pieces: Runs) -> Doubles:
 
 
 def _without_pinholes(pieces: Runs) -> Runs:
-    gaps = pieces.gaps().pieces(corners=False)
-    small = (gaps.areas() < _PINHOLE) & ~gaps.on_frame()
-    return Runs.joined([pieces, gaps.some(small[gaps.values - 1])]).pieces()
+    holes = pieces.holes()
+    small = holes.areas() < _PINHOLE
+    return Runs.joined([pieces, holes.some(small[holes.values - 1])]).pieces()
 
 
 def _watershed(

@@ -1,5 +1,6 @@
 """One picture's things, and a row of measurements for each."""
 
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from functools import cached_property
 from typing import Any
@@ -14,7 +15,7 @@ from .._units import Units
 from .._zones import Zones
 from . import shapes
 from .colours import body_colours
-from .finding import Finder, Layer, label_image
+from .finding import Finder, Layer
 from .kinds import Kind
 from .runs import Integers, Runs, commonest
 
@@ -34,8 +35,7 @@ class Objects:
         zones: Zones | None,
     ) -> None:
         self._labels, self._classes, self._units = labels, classes, units
-        self._zones, self._photograph = zones, finder.photograph
-        self._kinds, self._finder = kinds, finder
+        self._kinds, self._finder, self._zones = kinds, finder, zones
 
     @cached_property
     def layers(self) -> list[Layer]:
@@ -46,13 +46,16 @@ class Objects:
         """How many things come before those of each kind, and then all of them."""
         return np.cumsum([0, *(x.things.count for x in self.layers)])
 
-    def __len__(self) -> int:
-        return int(self._firsts[-1])
-
     @cached_property
     def image(self) -> Runs:
-        """Each pixel's thing, by its number in the table."""
-        return label_image(self.layers)
+        """Each pixel's thing, by its number in the table.
+
+        One that lies within another is on top.
+        """
+        image = self._labels.some(slice(0))
+        for _, things in sorted(self.numbered(), key=lambda x: len(x[0].kind.numbers)):
+            image = Runs.joined([image, image.gaps().shared_with(things)[1]])
+        return image
 
     def numbered(self) -> Iterator[tuple[Layer, Runs]]:
         """Yield each layer, with its things whole and numbered as in the table."""
@@ -65,11 +68,11 @@ class Objects:
         Several classes that are one kind have them under the first that is not a
         smaller kind too.
         """
-        for layer, (_, zones) in zip(self.layers, self._in_zones, strict=True):
+        for layer, by_zone in zip(self.layers, self._counts_by_zone, strict=True):
             inner = {n for x in self._within(layer) for n in x.kind.numbers}
             if [number] == [n for n in layer.kind.numbers if n not in inner][:1]:
                 if zone:
-                    return {"count": int(np.count_nonzero(zones == zone))}
+                    return {"count": by_zone[zone]}
                 return {"count": layer.things.count, "dropped": layer.dropped}
         return {"count": None}
 
@@ -118,9 +121,10 @@ class Objects:
             table["touches_frame"][things.around(self._labels.gaps())[0] - 1] = True
         if self._units is not None:
             table |= _in_real_units(table, things, self._units)
-        if self._photograph is not None and self._photograph.has_colours:
+        photograph = self._finder.photograph
+        if photograph is not None and photograph.has_colours:
             radii = 2 * areas / table["perimeter"]
-            lab = body_colours(things, radii, self._photograph)
+            lab = body_colours(things, radii, photograph)
             table |= dict(zip(("lab_l", "lab_a", "lab_b"), lab.T, strict=True))
         return table | self._relations(layer)
 
@@ -149,6 +153,10 @@ class Objects:
     def _in_zones(self) -> list[tuple[Integers, Integers]]:
         """For each layer, pairs of a thing from 0 and a zone that holds its middle."""
         return [_zones_of(layer.things, self._zones) for layer in self.layers]
+
+    @cached_property
+    def _counts_by_zone(self) -> list[Counter[int]]:
+        return [Counter(zones.tolist()) for _, zones in self._in_zones]
 
 
 def _holders(things: Runs, others: Runs) -> Integers:
