@@ -10,6 +10,8 @@ from ._objects.kinds import Kind
 from ._objects.runs import Runs
 from ._zones import NumberedZones
 
+_NOTABLE = 0.02  # of all that is not ground: to leave out more deserves a word
+
 
 def pieces_of(
     labels: Any, classes: Classes, least: float | None = None
@@ -19,5 +21,6 @@ def pieces_of(
     `labels` need only give slices. `least` is the area of the smallest, in pixels.
     """
     inside = Runs.of(labels, lambda x: classes.counted[classes.codes_of(x)])
-    pieces = Finder(least=least).layer(inside, Kind((1,), "what is not ground")).things
+    finder = Finder(least=least, notable=_NOTABLE)
+    pieces = finder.layer(inside, Kind((1,), "what is not ground")).things
     return NumberedZones(range(1, 1 + pieces.count), pieces, np.asarray)

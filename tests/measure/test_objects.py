@@ -156,6 +156,13 @@ def test_it_says_when_much_is_dropped():
         object_table(labels, 2)
 
 
+def test_pieces_say_when_3_percent_is_in_no_zone():
+    labels = np.ones((40, 100), int)
+    labels[:20, :20] = labels[30:33, :16:4] = 2
+    with pytest.warns(UserWarning, match="4 in all.*over 2% of what is not ground"):
+        material_table(labels, ground=1, zones="pieces")
+
+
 def test_a_heap_of_ragged_discs_with_glints_is_parted():
     centres = [(30 + 33 * i, 30 + 38 * j + 19 * (i % 2)) for i, j in np.ndindex(4, 5)]
     depths = np.min([grain((160, 240), x, 20, 20) for x in centres], axis=0)

@@ -134,7 +134,7 @@ def test_thirty_more_photographs(data_folder):
 
 @pytest.mark.parametrize(
     ("folder", "miou", "pq"),
-    [("rendered", 0.88, 0.89), ("painted", 0.64, 0.55), ("clothes", 0.52, 0.335)],
+    [("rendered", 0.89, 0.89), ("painted", 0.64, 0.55), ("clothes", 0.52, 0.335)],
 )
 def test_scenes_that_were_never_fitted_on(data_folder, folder, miou, pq):
     scenes = []

@@ -10,8 +10,6 @@ from .kinds import Kind
 from .photograph import Photograph
 from .runs import Runs
 
-_NOTABLE = 0.05  # of a kind's area: to leave out more by default deserves a word
-
 
 class Layer(NamedTuple):
     """The things of one kind, numbered from 1 in raster order."""
@@ -27,6 +25,7 @@ class Finder(NamedTuple):
     split: bool = False
     least: float | None = None  # pixels. By default it goes by the typical thing
     photograph: Photograph | None = None
+    notable: float = 0.05  # of a kind's area: to leave out more by default is warned of
 
     def layer(self, labels: Runs, kind: Kind) -> Layer:
         things = labels.some(kind.holds(labels.values)).pieces()
@@ -38,11 +37,11 @@ class Finder(NamedTuple):
             least = max(specks.LEAST_PIXELS, share * specks.typical_area(areas))
         kept = areas >= least * (1 - 1e-9)
         dropped = int(np.count_nonzero(~kept))
-        if self.least is None and areas[~kept].sum() > _NOTABLE * areas.sum():
+        if self.least is None and areas[~kept].sum() > self.notable * areas.sum():
             warn(
                 f"Specks of under {least:.0f} pixels are left out, {dropped:,} in all, "
-                f"though they are over {_NOTABLE:.0%} of {kind.name}. To keep them, "
-                "pass min_object."
+                f"though they are over {self.notable:.0%} of {kind.name}. To keep "
+                "them, pass min_object."
             )
         numbers = kept.cumsum() * kept
         return Layer(kind, things.with_values(numbers[things.values - 1]), dropped)
