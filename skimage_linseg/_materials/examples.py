@@ -113,7 +113,7 @@ class Examples:
         exposure, points = example.training.exposure, example.points
         inputs = Inputs.from_examples(example.superpixels, exposure, self.model)
         logits, mixture = (
-            x[:, points.regions] for x in fitted_network().forward(inputs.features)
+            x[:, points.regions] for x in inputs.forward(fitted_network())
         )
         logits += np.einsum("kcn,kn->cn", inputs.expert_logits(points), mixture)
         features = inputs.colours.features[:, points.regions]

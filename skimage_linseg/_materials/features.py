@@ -88,10 +88,10 @@ def compute_features(
     """
     count, shares = len(model.groups), superpixels.shares
     pairs: list[Any] = [
-        np.arcsinh(_margins(model.logistic.logits(colours.table)) / 2),
+        np.arcsinh(margins_of(model.logistic.logits(colours.table)) / 2),
         colours.densities.clip(-16) / 4,
-        np.arcsinh(_margins(colours.densities) / 2),
-        _margins(-np.log(colours.distances + _NEAR)),
+        np.arcsinh(margins_of(colours.densities) / 2),
+        margins_of(-np.log(colours.distances + _NEAR)),
     ]
     if own is None:
         pairs.append(np.zeros((len(_OWN_PAIR_FEATURES), count, len(shares)), "f4"))
@@ -142,7 +142,7 @@ def compute_features(
     )
 
 
-def _margins(scores: Floats) -> Floats:
+def margins_of(scores: Floats) -> Floats:
     """Return (..., classes, n) scores, less the best score of any other class."""
     if scores.shape[-2] == 1:
         return np.zeros_like(scores)
@@ -180,7 +180,7 @@ def _own_pair_features(
     )
     starts[regions, classes] = np.minimum(near, FAR)
     distances = superpixels.geodesics.log_distances(starts)
-    return [held, distances / 2, np.arcsinh(2 * _margins(-distances))]
+    return [held, distances / 2, np.arcsinh(2 * margins_of(-distances))]
 
 
 def _own_class_features(

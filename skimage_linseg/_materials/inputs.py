@@ -19,6 +19,7 @@ from .overlaps import Overlaps, find_overlaps
 from .pixels import Pixels, Points
 from .seeded import grow
 from .superpixels import Superpixels
+from .thresholds import threshold_shifts
 from .training_samples import Labelled, TrainingSamples, training_samples
 
 _POINTS = 1024  # marked pixels that are looked at, beyond one in each run
@@ -79,6 +80,18 @@ class Inputs(NamedTuple):
         table[: len(own)] = own
         return logistic.logits(table)
 
+    def forward(self, network: MixtureNetwork) -> tuple[Floats, Floats]:
+        """Return the network's logits and mixture weights, for each superpixel.
+
+        In an image with no markers of its own, the thresholds are moved to suit it.
+        """
+        logits, mixture = network.forward(self.features)
+        if self.overlaps is None:
+            experts = self.model.logistic.logits(self.colours.table)
+            whole = logits + np.einsum("kcr,kr->cr", experts, mixture)
+            logits += threshold_shifts(whole, self.features.shares)
+        return logits, mixture
+
     def decision_function(
         self, network: MixtureNetwork, offsets: Floats | float = 0.0
     ) -> DecisionFunction:
@@ -86,7 +99,7 @@ class Inputs(NamedTuple):
 
         Any (classes, superpixels) `offsets` are added to the network's logits.
         """
-        logits, mixture = network.forward(self.features)
+        logits, mixture = self.forward(network)
         return DecisionFunction.of(
             self.model, self.colours, logits + offsets, mixture, self.nearby
         )

@@ -170,7 +170,7 @@ def test_a_pixel_adds_the_classifiers_odds_to_its_region_s():
     exposure = Exposure.of(superpixels, image.dtype)
     inputs = Inputs.from_examples(superpixels, exposure, model)
     points = pixels.at(np.arange(37_500))
-    logits, mixture = fitted_network().forward(inputs.features)
+    logits, mixture = inputs.forward(fitted_network())
     experts = mixture[:, None, points.regions] * inputs.expert_logits(points)
     logits = logits[:, points.regions] + experts.sum(axis=0)
     classes, margins = inputs.decision_function(fitted_network()).decide(points)
