@@ -39,6 +39,13 @@ def test_a_threshold_in_a_wide_gap_stays():
     np.testing.assert_allclose(shifted(margins), margins, atol=0.2)
 
 
+def test_superpixels_that_are_sure_keep_their_soft_edges():
+    margins = np.repeat([-0.5, 9], [700, 300])
+    changes = shifted(margins) - margins
+    assert changes[0] < -1
+    assert abs(changes[-1]) < 0.1
+
+
 def mottle(seed):
     field = np.random.default_rng(seed).normal(size=(200, 260))
     field = ndimage.gaussian_filter(field, 10)
