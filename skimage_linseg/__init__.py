@@ -2,12 +2,20 @@
 
 import lazy_loader as _lazy
 
-__version__ = "0.6.0"
+__version__ = "0.7.0"
 
 # These repeat __init__.pyi, which attach_stub could not read from a zip file.
 __getattr__, __dir__, __all__ = _lazy.attach(
     __name__,
-    submodules=["colour", "evaluation", "graph", "io", "measure", "predecessors"],
+    submodules=[
+        "batch",
+        "colour",
+        "evaluation",
+        "graph",
+        "io",
+        "measure",
+        "predecessors",
+    ],
     submod_attrs={
         "_api.highlights": ["remove_highlights"],
         "_api.materials": ["find_materials"],

@@ -1,4 +1,4 @@
-from . import colour, evaluation, graph, predecessors
+from . import batch, colour, evaluation, graph, predecessors
 from . import io as io
 from . import measure as measure
 from ._api.highlights import remove_highlights
@@ -18,6 +18,7 @@ __version__: str
 __all__ = [
     "Hierarchy",
     "MaterialClassifier",
+    "batch",
     "colour",
     "evaluation",
     "find_materials",

@@ -6,6 +6,7 @@ import sys
 import warnings
 from collections.abc import Collection, Iterator
 from contextlib import contextmanager, suppress
+from contextvars import ContextVar
 from numbers import Integral, Real
 from typing import Any
 
@@ -13,6 +14,7 @@ import numpy as np
 
 #: The units of length.
 METRES = {"nm": 1e-9, "um": 1e-6, "mm": 1e-3, "cm": 1e-2, "m": 1.0}
+_collected: ContextVar[list[str] | None] = ContextVar("warnings", default=None)
 
 
 def real(name: str, value: Any, *, zero: bool = True, infinite: bool = False) -> float:
@@ -87,12 +89,28 @@ def one_scale(size: Any, reference: Any) -> None:
 
 
 def warn(message: str) -> None:
-    """Warn at the line of the caller's own code."""
+    """Warn at the line of the caller's own code, unless warnings are collected."""
+    if (collected := _collected.get()) is not None:
+        collected += [message] * (message not in collected)
+        return
     frame, level = sys._getframe(), 1
     inner = f"{__package__}.", "functools"  # which runs our cached properties
     while frame.f_back and frame.f_globals.get("__name__", "").startswith(inner):
         frame, level = frame.f_back, level + 1
     warnings.warn(message, stacklevel=level)
+
+
+@contextmanager
+def collecting_warnings(into: list[str] | None = None) -> Iterator[list[str]]:
+    """Keep what `warn` says on this thread in a list, each message once.
+
+    Unlike `warnings.catch_warnings`, this changes nothing for other threads.
+    """
+    token = _collected.set(messages := [] if into is None else into)
+    try:
+        yield messages
+    finally:
+        _collected.reset(token)
 
 
 @contextmanager

@@ -4,6 +4,7 @@ import numpy as np
 from skimage.measure import label
 
 from skimage_linseg.evaluation import dichromatic_scene
+from skimage_linseg.io._files.reading import Source
 
 #: Options under which the working colours are the image's own 8-bit levels.
 RAW = {"method": "paper", "smoothing": "none", "homography": (0, 1)}
@@ -123,3 +124,7 @@ def worst_iou(labels, truth):
 def noisy(image, sigma, seed):
     noise = np.random.default_rng(seed).normal(0, sigma, image.shape)
     return np.rint(image + noise).clip(0, 255).astype(np.uint8)
+
+
+def read_photo(path, tiled=False, **options):
+    return Source(path, **options).photo(tiled)

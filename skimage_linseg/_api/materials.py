@@ -41,7 +41,8 @@ def find_materials(
         A class from 1 on a few pixels of each material, and 0 elsewhere, as for
         `skimage.segmentation.watershed`. Mark the ground too, since every pixel
         gets one of these values. Marked pixels keep theirs. NaN is unmarked too, and
-        a PIL palette image means its indices.
+        a PIL palette image means its indices. A whole mask of 0 and one other value
+        gives 1 for its ground and 2 for its subject.
     examples : list of (image, markers), optional
         Other pictures from the same set-up, with their markers. They may differ in
         size and exposure, but not in their bands. An example that a recent call has

@@ -2,44 +2,29 @@
 
 import argparse
 import re
-from collections.abc import Sequence
 from pathlib import Path
 from typing import NoReturn
 
 from .. import __version__
 from ..io._text import printable, split_names
 
-#: Flags that go to `linear_colour_segmentation` under the same name.
-OPTIONS = (
-    "scale",
-    "method",
-    "n_segments",
-    "min_size",
-    "tolerance",
-    "lock_threshold",
-    "l_shape_threshold",
-    "offscale_threshold",
-    "smoothing",
-    "homography",
-    "transfer",
-    "exact",
-    "white_level",
-    "workers",
-)
-#: Flags that change the results. A run's record has them, and --resume compares them.
-DECISIVE = (
-    *(name for name in OPTIONS if name != "workers"),
-    *("materials", "n_materials", "model", "example", "markers", "zero_is_class"),
-    *("names", "ground", "pixel_size", "zones", "every", "mask", "alpha", "bands"),
-    *("objects", "split", "min_object", "fill_holes", "reference"),
-    *("ignore_value", "zone_property"),
-)
-_MEASURING = (
-    *("names", "ground", "zones", "only_table", "report", "truth"),
-    *("objects", "split", "min_object", "fill_holes", "reference"),
-)
-#: The words that --zones and --pixel-size take, in place of a file and of a size.
-PIECES, STATED = "pieces", "dpi"
+# The library's messages name its arguments. These patterns turn them into flags.
+_AS_FLAGS = {
+    "alpha=False": "--no-alpha",
+    "alpha=True": "--alpha",
+    r"zero_is_class=True|\(mask > 0\) \+ 1": "--zero-is-class",
+    r'pixel_size="(.*?)"': r"--pixel-size \1",
+    "pass pixel_size": "pass --pixel-size",
+    "or reference": "or --reference",
+    "ignore_value=": "--ignore-value ",
+    "white_level=": "--white-level ",
+    'format="tiff"': "--format tiff",
+    "name_by": "--zone-property",
+    r"bands=range\(1, (\d+) \+ 1\)": r"--bands 1-\1",
+    "(?<!`)min_object": "--min-object",
+    "read_frames": "--example, --markers or --model",
+    "Save them as TIFF or NPY": "Use --format tiff or --format npy",
+}
 
 
 class _Parser(argparse.ArgumentParser):
@@ -47,7 +32,15 @@ class _Parser(argparse.ArgumentParser):
         super().error(printable(message))  # it may quote a file's name
 
 
-def parse(arguments: Sequence[str] | None) -> argparse.Namespace:
+def with_flags(message: str) -> str:
+    """Name the flags in a message, in place of the arguments of Python calls."""
+    for argument, flag in _AS_FLAGS.items():
+        message = re.sub(argument, flag, message)
+    return re.sub(r"`([a-z_]+)`", lambda x: f"--{x[1].replace('_', '-')}", message)
+
+
+def make_parser() -> argparse.ArgumentParser:
+    """Each flag but --demo is the argument of that name of `batch.run`."""
     parser = _Parser(
         prog="skimage-linseg",
         usage="%(prog)s [options] (IMAGE_OR_FOLDER ... | --demo)",
@@ -97,7 +90,7 @@ def parse(arguments: Sequence[str] | None) -> argparse.Namespace:
     add(
         "--resume",
         action="store_true",
-        help="skip what an earlier run did, and add to its table and its report",
+        help="bring the folder up to date with all its inputs, and skip what is done",
     )
     add("-q", "--quiet", action="store_true", help="print errors only")
 
@@ -166,7 +159,7 @@ def parse(arguments: Sequence[str] | None) -> argparse.Namespace:
     )
     add(
         "--pixel-size",
-        type=lambda text: STATED if text.lower() == STATED else text,
+        type=lambda text: "dpi" if text.lower() == "dpi" else text,
         metavar="SIZE",
         help="as in 0.05mm, 2um, 3cm, 1m or 600dpi, or dpi for what each file states",
     )
@@ -207,7 +200,7 @@ def parse(arguments: Sequence[str] | None) -> argparse.Namespace:
     add(
         "--min-object",
         metavar="AREA",
-        help="leave out smaller objects and pieces: in pixels, or as in 2mm2",
+        help="leave out smaller things: in pixels (default: 16), or as in 2mm2",
     )
     add(
         "--fill-holes",
@@ -260,77 +253,7 @@ def parse(arguments: Sequence[str] | None) -> argparse.Namespace:
         "--offscale-threshold", type=float, metavar="LEVELS", help="mu_B (default: 230)"
     )
 
-    settings = parser.parse_intermixed_args(arguments)
-    settings.marked = bool(settings.markers or settings.example or settings.model)
-    settings.materials |= settings.marked or settings.n_materials is not None
-    given = {
-        name
-        for name, value in vars(settings).items()
-        if value != parser.get_default(name)
-    }
-    settings.decisive = {x: getattr(settings, x) for x in DECISIVE if x in given}
-    settings.summary = bool(given & {"table", "pixel_size", *_MEASURING})
-    if mistake := _mistake(settings, given):
-        parser.error(mistake)
-    return settings
-
-
-def _mistake(settings: argparse.Namespace, given: set[str]) -> str | None:
-    def first_of(*names: str) -> str | None:
-        return next((f"--{x.replace('_', '-')}" for x in names if x in given), None)
-
-    if settings.demo and settings.bands:
-        return "--bands is for files, not for --demo"
-    if settings.force and settings.resume:
-        return "--force starts anew, and --resume goes on. Pass one"
-    if settings.save_model and not (settings.example or settings.model):
-        return "--save-model needs --example PHOTO MARKERS"
-    if settings.demo == bool(settings.inputs) and (
-        settings.demo or not settings.save_model
-    ):
-        return "name an image or a folder, or else pass --demo"
-    if "n_materials" in given and (settings.marked or settings.n_materials < 1):
-        return "--n-materials must be 1 or more, and markers set the count themselves"
-    for_segments = (x for x in OPTIONS if x not in ("white_level", "workers"))
-    if settings.materials and (flag := first_of(*for_segments)):
-        return f"{flag} is for segments, not for materials"
-    if not settings.materials and (flag := first_of(*_MEASURING)):
-        return (
-            f"{flag} is for materials. Add --example, --model, --markers or --materials"
-        )
-    if not settings.marked and (
-        flag := first_of("zero_is_class", "ignore_value", "every", "truth", "reference")
-    ):
-        return f"{flag} needs --example, --markers or --model"
-    if settings.only_table and (
-        flag := first_of("format", "mean_colour", "matte", "polygons")
-    ):
-        return f"--only-table writes nothing for each picture. Leave it out, or {flag}"
-    if "pixel_size" in given and not (
-        settings.materials or first_of("table", "polygons")
-    ):
-        return "--pixel-size needs --table, --polygons or a flag for materials"
-    if settings.zones == PIECES and not (settings.ground or settings.model):
-        return "--zones pieces needs --ground, to know what lies between them"
-    if settings.reference and settings.pixel_size:
-        return "--pixel-size and --reference both set the scale. Pass one"
-    if settings.split and not settings.objects:
-        return "--split needs --objects"
-    if "min_object" in given and not (
-        settings.objects or settings.zones == PIECES or settings.fill_holes
-    ):
-        return "--min-object needs --objects or --zones pieces"
-    if settings.fill_holes and not (
-        settings.objects or settings.ground or settings.model
-    ):
-        return "--fill-holes needs --ground or --objects"
-    if "zone_property" in given and settings.zones in (None, PIECES):
-        return "--zone-property needs --zones with a file of polygons"
-    if "ignore_value" in given and settings.ignore_value < 1:
-        return "--ignore-value must be 1 or more, since 0 is unmarked already"
-    if settings.zones == "":
-        return "--zones needs a file, or the word pieces"
-    return "--every must be 1 or more" if settings.every < 1 else None
+    return parser
 
 
 def _names(text: str) -> list[str]:
@@ -345,7 +268,7 @@ def _bands(text: str) -> list[int]:
         re.fullmatch(r"\s*([1-9]\d{0,3})(?:\s*-\s*(\d{1,4}))?\s*", x)
         for x in text.split(",")
     ]
-    ranges = [range(int(x[1]) - 1, int(x[2] or x[1])) if x else () for x in spans]
+    ranges = [range(int(x[1]), int(x[2] or x[1]) + 1) if x else () for x in spans]
     if not all(ranges):
         raise argparse.ArgumentTypeError(
             f"{text!r} is no list of bands. Count from 1, as in 1-20,24-30."

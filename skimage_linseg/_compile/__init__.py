@@ -2,6 +2,7 @@
 
 import functools
 import gc
+import re
 import zlib
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
@@ -33,6 +34,8 @@ _KERNEL_SOURCES = (
     "_unet.py",
     "measure/_objects",
 )
+# Docstrings and comments, as ruff lays them out. To parse would slow every start.
+_PROSE = re.compile(rb'"""[^"]*(?:"(?!"")[^"]*)*"""|#:? .*')
 _CONFIG: Any = numba.config
 
 _PLAIN: Any = {"nogil": True, "error_model": "numpy"}
@@ -46,7 +49,8 @@ except Exception:  # numba has changed inside, and its own compiler will do
 
 def _checksum(entry: Traversable, checksum: int) -> int:
     if entry.name.endswith(".py"):
-        return zlib.crc32(entry.read_bytes(), checksum)
+        lines = _PROSE.sub(b"\n", entry.read_bytes()).splitlines()
+        return zlib.crc32(b"\n".join(filter(None, map(bytes.rstrip, lines))), checksum)
     if entry.is_dir() and entry.name != "__pycache__":
         for child in sorted(entry.iterdir(), key=lambda child: child.name):
             checksum = _checksum(child, checksum)
@@ -55,7 +59,7 @@ def _checksum(entry: Traversable, checksum: int) -> int:
 
 @functools.cache
 def _fingerprint() -> str:
-    """Checksum of all compiled source, and of the switches that alter it."""
+    """Checksum of the compiled code without its prose, and of what alters it."""
     checksum = 2 * (_OPTIONS is _PLAIN) + bool(_CONFIG.BOUNDSCHECK)
     root = resources.files(__name__.rpartition(".")[0])
     for name in ("_compile", *_KERNEL_SOURCES):

@@ -47,6 +47,8 @@ class StatedForm(NamedTuple):
     alpha: bool | None
     numbers: tuple[int, ...] | None  # the file's own for the bands, unless all are here
     linear: bool = False  # whether the values are known to be proportional to light
+    full_scale: float | None = None  # the highest value of the file's encoding
+    profile: bytes | None = None  # ICC's, for the colours
 
 
 class Admitted(NamedTuple):

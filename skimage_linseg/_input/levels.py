@@ -108,6 +108,11 @@ def unsigned(values: Any) -> Any:
     return np.add(values, 1, dtype=np.promote_types(np.asarray(values).dtype, "f4")) / 2
 
 
+def may_have_fewer_bits(survey: Survey, dtype: np.dtype[Any]) -> bool:
+    """Whether 16-bit integers are so dark that they may be data of 14 bits or less."""
+    return dtype.kind in "iu" and dtype.itemsize == 2 and 0 < survey.peak < 2**14
+
+
 def noise_level(survey: Survey) -> float:
     """Estimate the noise's standard deviation, in stored values."""
     median_step_of_unit_noise = 0.954
@@ -188,10 +193,11 @@ def _dtype_range(survey: Survey, dtype: np.dtype[Any]) -> float:
             "for instance white_level=255."
         )
     full_scale = float(np.iinfo(dtype).max)
-    if dtype.itemsize == 2 and 0 < survey.peak < 2**14:
-        _checks.warn(
-            f"These {dtype.name} data reach only {survey.peak:g} of {full_scale:g}. "
-            "If they have fewer than 16 bits, pass white_level, such as 4095."
+    if may_have_fewer_bits(survey, dtype):
+        raise ValueError(
+            f"These {dtype.name} data reach only {survey.peak:g} of {full_scale:g}, so "
+            "they may have fewer bits. Say which value is white, as in "
+            f"white_level=4095 or white_level={full_scale:g}."
         )
     return full_scale
 

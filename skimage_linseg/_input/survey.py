@@ -26,6 +26,7 @@ class Survey(NamedTuple):
     steps: NDArray[np.float64]  # (n, channels), to the pixel before each sample
     lowest: NDArray[np.float64]  # in each band, or 0 if none is negative
     presumed_alpha: NDArray[np.float64]  # (n,) at the samples, or empty
+    alpha_hides: bool = False  # whether that channel masks any pixel
 
     @property
     def bands(self) -> int:
@@ -51,10 +52,10 @@ def survey_block(block: Picture, image_shape: Shape) -> Survey:
     else:  # row by row, which NumPy copies far faster than pixel by pixel
         values = np.ascontiguousarray(block.pixels).reshape(-1, bands)
     count, lowest = len(values), np.zeros(bands)
+    hides = block.presumed_alpha is not None and not block.presumed_alpha.all()
     if count == 0:
-        return Survey(
-            0, 0.0, np.empty((0, bands)), np.empty((0, bands)), lowest, lowest[:0]
-        )
+        nothing = np.empty((0, bands))
+        return Survey(0, 0.0, nothing, nothing, lowest, lowest[:0], hides)
     peak, least = float(values.max()), 0 if values.dtype.kind in "bu" else values.min()
     if not (math.isfinite(peak) and math.isfinite(least)):
         across = "" if block.band_axis is None else f".all(axis={block.band_axis})"
@@ -78,7 +79,7 @@ def survey_block(block: Picture, image_shape: Shape) -> Survey:
     steps = np.empty_like(sample)
     steps[0], steps[1:] = values[-1], values[stride - 1 : -1 : stride]
     np.subtract(sample, steps, out=steps)
-    return Survey(count, peak, sample, steps, lowest, alpha)
+    return Survey(count, peak, sample, steps, lowest, alpha, hides)
 
 
 def combine_surveys(parts: Sequence[Survey]) -> Survey:
@@ -92,10 +93,13 @@ def combine_surveys(parts: Sequence[Survey]) -> Survey:
         np.concatenate([part.presumed_alpha for part in parts], dtype=np.float64),
     )
     if not _looks_like_alpha(whole.presumed_alpha):
-        _checks.warn(
+        doubt = (
             "The fourth channel is read as alpha, but does not look like it. If it is "
             "a band, such as near-infrared, pass alpha=False. If not, pass alpha=True."
         )
+        if any(part.alpha_hides for part in parts):  # so areas depend on the answer
+            raise ValueError(doubt)
+        _checks.warn(doubt)
     return whole
 
 

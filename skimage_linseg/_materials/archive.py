@@ -24,8 +24,8 @@ from .._checks import warn
 from .._input.forms import MAX_BANDS, MAX_PIXELS, Picture
 from .._input.markers import Marks, as_marks
 from .._weights import weights_checksum
-from .classes import as_hex
-from .colour_words import are_tied
+from .classes import as_hex, check_names
+from .colour_words import PlainName, are_tied
 from .legend import Legend
 
 _FORMAT, _VERSION, _HEADER = "skimage-linseg model", 2, "model.json"
@@ -72,6 +72,7 @@ def write(contents: Contents, file: BinaryIO) -> None:
         reference = contents.settings["reference"]
         if newer := reference or are_tied(settings["names"] or ()):
             settings["reference"] = reference
+            settings["names"] = _for_version_2(settings["names"], legend)
         header = {
             "format": _FORMAT,
             "version": 2 if newer else 1,  # the oldest that holds it
@@ -95,8 +96,10 @@ def read(path: Path) -> Contents:
         if header["version"] >= 2:
             settings["reference"] = header["settings"]["reference"]
         legend = _legend_of(header)
+        if settings["names"] and not (header["version"] >= 2 and _may_be_tied(legend)):
+            settings["names"] = list(map(PlainName, check_names(settings["names"])))
         examples = [_read_example(archive, entry) for entry in header["examples"]]
-    if maker := other_release(header):
+    if maker := _other_release(header):
         warn(
             f"The model was saved by {maker}, and is fitted anew. Areas may differ "
             "from those that it gave then."
@@ -104,7 +107,21 @@ def read(path: Path) -> Contents:
     return Contents(settings, legend, examples)
 
 
-def other_release(header: dict[str, Any]) -> str | None:
+def _may_be_tied(legend: Legend) -> bool:
+    return len(legend.colours) == len(legend.numbers)
+
+
+def _for_version_2(names: list[str] | None, legend: Legend) -> list[str] | None:
+    """Tie plain names to their colours, if that version would misread them."""
+    if not names or are_tied(names) or not _may_be_tied(legend):
+        return names
+    if not are_tied([str(name) for name in names]):
+        return names
+    own = legend.classes(names, None).names
+    return [f"{as_hex(legend.colours[n])}={own[n]}" for n in legend.numbers]
+
+
+def _other_release(header: dict[str, Any]) -> str | None:
     """Name the release that wrote a header, unless it is this one."""
     if (release := header.get("release")) != __version__:
         return f"release {str(release)[:40]}, not {__version__}"

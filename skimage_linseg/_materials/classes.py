@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .. import _checks
-from .colour_words import are_tied, untied, word_for
+from .colour_words import PlainName, are_tied, untied, word_for
 
 # Okabe and Ito's colours, which the colour-blind can tell apart too.
 _TINTS = 0x0072B2, 0xF0E442, 0xCC79A7, 0x009E73, 0xD55E00, 0x56B4E9, 0xE69F00
@@ -104,6 +104,16 @@ class Classes:
         """The ground that things lie on, which the reference is no part of."""
         return self.ground - {self.reference.number} if self.reference else self.ground
 
+    @property
+    def subjects(self) -> tuple[int, ...]:
+        """The classes that are not ground."""
+        return tuple(n for n in self.numbers if n not in self.ground)
+
+    @property
+    def percentages_vary(self) -> bool:
+        """The only class besides the ground is always 100% of what is not ground."""
+        return len(self.subjects) > 1
+
     @cached_property
     def counted(self) -> NDArray[np.bool_]:
         """For each code, whether it is neither masked nor ground."""
@@ -145,7 +155,7 @@ def check_names(names: Any) -> list[str]:
             f'names must be a list of words, as in ["soil", "leaf"], or a dict such as '
             f'{{"blue": "soil", "green": "leaf"}}, not {names!r}.'
         )
-    words = [str(name) for name in names]
+    words = [x if isinstance(x, PlainName) else str(x) for x in names]
     if not all(map(str.strip, words)) or len(set(words)) < len(words):
         raise ValueError(f"There is a blank or a repeated name in names: {words}.")
     return words

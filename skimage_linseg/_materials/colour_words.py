@@ -24,6 +24,10 @@ _TIE = re.compile(rf"\s*(#[0-9a-f]{{6}}|{'|'.join(_WORDS)})\s*=\s*(\S.*)", re.I 
 _NEAR = 24  # levels, by which a code may miss its paint
 
 
+class PlainName(str):
+    """A saved name that is tied to no colour, even if it reads like green=healthy."""
+
+
 def word_for(colour: int) -> str:
     """Return the plain word for a colour that is given as 0xRRGGBB."""
     hue, saturation, value = _hsv(colour)
@@ -42,7 +46,7 @@ def described(colour: int) -> str:
 
 
 def are_tied(names: Sequence[str]) -> bool:
-    return any(map(_TIE.fullmatch, names))
+    return any(_TIE.fullmatch(x) and not isinstance(x, PlainName) for x in names)
 
 
 def untied(names: Sequence[str], colours: Mapping[int, int]) -> dict[int, str]:

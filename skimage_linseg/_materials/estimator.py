@@ -1,43 +1,39 @@
 """The classifier that users hold. Every way of finding marked materials runs it."""
 
-import inspect
 import os
 from collections.abc import Iterable, Mapping, Sequence
-from functools import partial
+from functools import cache, partial
 from pathlib import Path
 from typing import Any, Self
 
 import numpy as np
 from numpy.typing import NDArray
+from sklearn.base import BaseEstimator, ClassifierMixin
+from sklearn.exceptions import NotFittedError
 
 from .. import _checks
 from .._atomic import Writer, write_all
 from .._input.containers import unwrap
 from .._input.forms import Picture, admit, as_picture
-from .._input.markers import Marks, as_marks
+from .._input.markers import Marks
 from .._pipeline.options import Options
 from .._threads import check_workers
+from .._units import STATED_SIZE, Units
 from . import archive
 from .cache import Example, example_of, model_of
 from .classes import Classes, as_hex, check_ground, check_names, check_reference
 from .examples import Examples, cross_validate
-from .legend import Legend, common_legend
+from .legend import Legend
+from .numbering import Marked, common_numbering
 from .prepared import PreparedImage
 
-#: The pixel size that stands for whatever resolution each file states.
-STATED_SIZE = "dpi"
 
-
-class _NotFittedError(ValueError, AttributeError):
-    """It is both, as scikit-learn's is, so that `hasattr` works."""
-
-
-class MaterialClassifier:
+class MaterialClassifier(ClassifierMixin, BaseEstimator):
     """Learn materials from a few marked images, and find them in others.
 
-    It follows scikit-learn's conventions, so it can be cloned, pickled and sent to
-    workers. A fitted one holds a copy of its examples, so that it can be saved. See
-    :doc:`/materials`.
+    It is a scikit-learn classifier whose samples are whole images, so it can be cloned,
+    pickled and cross-validated. A fitted one holds a copy of its examples, less what is
+    masked, so that it can be saved. See :doc:`/materials`.
 
     Parameters
     ----------
@@ -48,8 +44,9 @@ class MaterialClassifier:
     ground : str, int or list, optional
         The classes, by name or number, that percentages leave out.
     pixel_size : str, optional
-        The side of a pixel, such as ``"0.05mm"`` or ``"600dpi"``. This, `names`,
-        `ground` and `reference` are kept for `~skimage_linseg.measure.material_table`.
+        The side of a pixel, such as ``"0.05mm"`` or ``"600dpi"``, or what
+        `~skimage_linseg.io.read_pixel_size` returns. This, `names`, `ground` and
+        `reference` are kept for `~skimage_linseg.measure.material_table`.
     reference : str, optional
         In place of `pixel_size`, a class of known size that lies in every image: its
         area as in ``"card=4cm2"``, or its diameter as in ``"coin=25mm"``.
@@ -91,14 +88,13 @@ class MaterialClassifier:
     _examples: tuple[Example, ...] = ()
     _legend: Legend | None = None
     _model: Examples | None = None
-    reference: str | None = None  # for one that release 0.5 pickled
 
     def __init__(
         self,
         *,
         names: Mapping[str, str] | Sequence[str] | None = None,
         ground: str | int | Sequence[str | int] | None = None,
-        pixel_size: str | None = None,
+        pixel_size: str | Units | None = None,
         reference: str | None = None,
         white_level: float | None = None,
         channel_axis: int | None = -1,
@@ -120,7 +116,8 @@ class MaterialClassifier:
             For each image, a class from 1 on a few pixels of each material, and 0
             elsewhere. Mark the ground too, since every pixel gets some class. Those
             from `~skimage_linseg.io.read_markers` are matched by their colours or
-            names, so a file may lack a class.
+            names, so a file may lack a class. A whole mask of 0 and one other value is
+            a subject on its ground: by default, class 2 on class 1.
 
         Returns
         -------
@@ -183,14 +180,15 @@ class MaterialClassifier:
             If only one class is marked.
         """
         return_doubt = _checks.boolean("return_doubt", return_doubt)
-        marks = None if markers is None else self._own_marks(markers)
-        if marks is None:
+        if markers is None:
             self._fitted_legend()
+        marks = None
         if _is_lazy(image):
-            labels, doubt = self._predict_in_tiles(image, marks, mask)
+            labels, doubt = self._predict_in_tiles(image, markers, mask)
         else:
             picture = self._picture(image, mask)
-            marks = None if marks is None else marks.on(picture)
+            if markers is not None:
+                marks = self._own_marks(markers, picture).on(picture)
             marks = marks if marks is not None and marks.values.any() else None
             for example in self._examples:
                 example.summary.training.check(picture)
@@ -206,6 +204,36 @@ class MaterialClassifier:
                 "too. If 0 is the ground in a whole mask, pass (mask > 0) + 1."
             )
         return (labels, doubt) if return_doubt else labels
+
+    def score(self, images: Iterable[Any], markers: Iterable[Any]) -> float:
+        """Return the accuracy: the share of the marked pixels that it predicts rightly.
+
+        The markers are not used to predict. Give images that are not examples.
+
+        Parameters
+        ----------
+        images, markers : list of array_like
+            As in `fit`. They may be strokes or whole masks.
+
+        Returns
+        -------
+        float
+            From 0 to 1, with the pixels of all the images pooled.
+
+        See Also
+        --------
+        skimage_linseg.measure.agreement : The IoU, and how true the areas are.
+        """
+        self._fitted_legend()
+        right, total = np.zeros(2, np.int64)
+        for image, own in _paired(images, markers):
+            picture = self._picture(image, None)
+            truth = self._own_marks(own, picture).on(picture).as_array()
+            right += np.count_nonzero((self.predict(picture) == truth) & (truth > 0))
+            total += np.count_nonzero(truth)
+        if not total:
+            raise ValueError("The markers are all 0. Mark some pixels to score.")
+        return float(right / total)
 
     def cross_validate(self) -> dict[str, NDArray[Any]]:
         """Find how much of each example's marks the other examples predict.
@@ -278,24 +306,6 @@ class MaterialClassifier:
             loaded._legend = legend
             return loaded._learn(examples, keep=True, copy=False)
 
-    def get_params(self, deep: bool = True) -> dict[str, Any]:
-        """Return the parameters by name. `deep` is scikit-learn's, and is ignored."""
-        return {x: getattr(self, x) for x in inspect.signature(type(self)).parameters}
-
-    def set_params(self, **params: Any) -> Self:
-        """Set parameters by name, and return the classifier.
-
-        A new `white_level`, `channel_axis` or `alpha` holds for later images, but for
-        the examples only after another `fit`.
-        """
-        if unknown := params.keys() - self.get_params().keys():
-            raise ValueError(
-                f"There is no parameter {min(unknown)!r}. Use one of: "
-                f"{', '.join(self.get_params())}."
-            )
-        vars(self).update(params)
-        return self
-
     @property
     def classes_(self) -> NDArray[np.int64]:
         return np.array(self._fitted_legend().numbers, np.int64)
@@ -311,22 +321,8 @@ class MaterialClassifier:
         colours = {n: as_hex(colour) for n, colour in legend.colours.items()}
         return [colours.get(n) for n in legend.numbers]
 
-    def __repr__(self) -> str:
-        defaults = inspect.signature(type(self)).parameters
-        given = (
-            f"{name}={value!r}"
-            for name, value in self.get_params().items()
-            if repr(value) != repr(defaults[name].default)
-        )
-        return f"{type(self).__name__}({', '.join(given)})"
-
     def __sklearn_is_fitted__(self) -> bool:
         return self._model is not None
-
-    def __sklearn_tags__(self) -> Any:
-        from sklearn.utils import Tags, TargetTags  # only scikit-learn calls this
-
-        return Tags(None, TargetTags(required=True))
 
     # The rest is for the package itself, which may pass a `Picture` or a
     # `PreparedImage` as an image, and `Marks` as markers.
@@ -344,25 +340,23 @@ class MaterialClassifier:
         """
         white_level, workers = self._checked_settings()
         names, base = check_names(self.names), self._legend if keep else None
-        legend = common_legend(_legends_of(x for _, x in pairs), names, base)
         argument = argument or ("images" if len(pairs) > 1 else None)
-        numbered = []
+        pictures = [cache(partial(self._picture, image, None)) for image, _ in pairs]
+        marked = []
         for index, (_, markers) in enumerate(pairs):
             with _checks.locating(argument, index):
-                numbered.append(_numbered(markers, legend, may_be_blank=False))
-        legend = legend.including(n for x in numbered for n in x.names.tolist())
+                marked.append(Marked.of(markers, pictures[index]))
+        legend, numbers = common_numbering(marked, names, self.ground, base)
         legend.classes(names, self.ground).with_reference(self.reference)  # or refuse
 
         examples = list(self._examples) if keep else []
-        for index, ((image, _), marks) in enumerate(zip(pairs, numbered, strict=True)):
+        for index, own in enumerate(marked):
             with _checks.locating(argument, index):
-                picture = self._picture(image, None)
+                picture, marks = pictures[index](), own.renumbered(numbers[index])
                 if examples:
                     examples[0].summary.training.check(picture)
                 example = example_of(picture, marks, white_level, workers, len(pairs))
-            pixels = picture.pixels.copy() if copy else picture.pixels
-            kept = Picture(pixels, picture.valid, bands=picture.bands)
-            examples.append(example._replace(picture=kept))
+            examples.append(example._replace(picture=_to_keep(picture, copy)))
         self._model = model_of(examples)
         self._examples, self._legend = tuple(examples), legend
         return self
@@ -374,10 +368,13 @@ class MaterialClassifier:
 
     def _has_example(self, picture: Picture) -> bool:
         """Whether a picture is one of the examples, under whatever name."""
+        alike = (x.picture for x in self._examples)
         return any(
-            x.picture.pixels.shape == picture.pixels.shape
-            and np.array_equal(x.picture.pixels, picture.pixels, equal_nan=True)
-            for x in self._examples
+            np.array_equal(
+                _to_keep(picture._replace(valid=x.valid), False).pixels, x.pixels, True
+            )
+            for x in alike
+            if x.pixels.shape == picture.pixels.shape
         )
 
     def _writer(self) -> Writer:
@@ -387,10 +384,11 @@ class MaterialClassifier:
         ground: Any = check_ground(self.ground)
         if isinstance(self.ground, str) or not np.iterable(self.ground):
             ground = ground[0] if ground else None
+        size = self.pixel_size
         settings = {
             "names": check_names(self.names) or None,
             "ground": ground,
-            "pixel_size": self.pixel_size,
+            "pixel_size": size.as_text() if isinstance(size, Units) else size,
             "reference": self.reference,
             "white_level": white_level,
             "channel_axis": None if axis is None else int(axis),
@@ -411,16 +409,17 @@ class MaterialClassifier:
             return image
         return as_picture(image, mask, self.channel_axis, self.alpha)
 
-    def _own_marks(self, markers: Any) -> Marks:
+    def _own_marks(self, markers: Any, picture: Picture) -> Marks:
         """Number an image's own markers as the examples' classes are."""
+        own = Marked.of(markers, lambda: picture, may_be_blank=self._model is not None)
         names = check_names(self.names)
-        legend = common_legend(_legends_of([markers]), names, self._legend)
-        return _numbered(markers, legend, may_be_blank=self._model is not None)
+        _, (numbers,) = common_numbering([own], names, self.ground, self._legend)
+        return own.renumbered(numbers)
 
-    def _predict_in_tiles(self, image: Any, marks: Marks | None, mask: Any) -> Any:
+    def _predict_in_tiles(self, image: Any, markers: Any, mask: Any) -> Any:
         from .mosaic import classify_in_tiles  # Dask is an extra
 
-        if marks is not None or self._model is None:
+        if markers is not None or self._model is None:
             raise ValueError(
                 "A Dask array is worked on in tiles, which takes no markers. Cut out a "
                 "part of it, mark that, and fit the classifier to it."
@@ -432,7 +431,7 @@ class MaterialClassifier:
     def _checked_settings(self) -> tuple[float | None, int]:
         """Return the white level and the number of threads, or raise."""
         if self.pixel_size not in (None, STATED_SIZE):
-            _checks.pixel_size(self.pixel_size)
+            Units.of_size(self.pixel_size)
         if self.reference is not None:
             check_reference(self.reference)
         _checks.one_scale(self.pixel_size, self.reference)
@@ -441,7 +440,7 @@ class MaterialClassifier:
 
     def _fitted_legend(self) -> Legend:
         if self._legend is None:
-            raise _NotFittedError(
+            raise NotFittedError(
                 "The classifier is not fitted yet. Call fit with some marked images, "
                 "or load a saved one."
             )
@@ -463,18 +462,14 @@ def _paired(images: Any, markers: Any) -> list[tuple[Any, Any]]:
     return list(zip(images, markers, strict=True))
 
 
-def _legends_of(markers: Iterable[Any]) -> list[Legend]:
-    """Return the legends of those markers that came from files."""
-    found = (getattr(own, "legend", None) for own in markers)
-    return [legend for legend in found if isinstance(legend, Legend)]
-
-
-def _numbered(markers: Any, common: Legend, may_be_blank: bool) -> Marks:
-    """Encode markers, in the numbers of a legend that covers any of their own."""
-    marks = markers if isinstance(markers, Marks) else as_marks(markers, may_be_blank)
-    for own in _legends_of([markers]):
-        return marks._replace(values=own.renumbered(marks.values, common))
-    return marks
+def _to_keep(picture: Picture, copy: bool) -> Picture:
+    """Return an example with 0 where it is masked, since models are sent to others."""
+    pixels, valid = picture.pixels, picture.valid
+    if valid is not None:
+        pixels = np.where(valid[..., np.newaxis], pixels, pixels.dtype.type(0))
+    elif copy:
+        pixels = pixels.copy()
+    return Picture(pixels, valid, bands=picture.bands)
 
 
 def _is_lazy(image: Any) -> bool:

@@ -5,19 +5,16 @@ codes, and named shapes alphabetically. One that lacks a class would then disagr
 the others. So markers carry a legend, by which they are matched.
 """
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any, Literal
 
-import numpy as np
-from numpy.typing import NDArray
-
-from .._checks import warn
 from .classes import Classes
-from .colour_words import are_tied
+from .colour_words import PlainName, are_tied
 
 #: How classes are matched: by their numbers, their colours or their titles.
 Kind = Literal["labels", "paint", "shapes"]
+_WHITE = 0xFFFFFF
 
 
 @dataclass(frozen=True)
@@ -30,6 +27,15 @@ class Legend:
     titles: Mapping[int, str] = field(default_factory=dict)  # of the shapes' classes
     #: The class that stands for whatever a whole mask leaves unmarked.
     unmarked: int | None = None
+    #: Why what is unmarked may have been meant as a class, if the file leaves that
+    #: open.
+    doubt: str | None = None
+
+    @property
+    def is_binary(self) -> bool:
+        """Whether it has one number, or white, which need not name any class."""
+        plain = self.kind == "labels" or [*self.colours.values()] == [_WHITE]
+        return plain and len(self.numbers) == 1
 
     def including(self, numbers: Iterable[int]) -> "Legend":
         """Add classes of which only the numbers are known."""
@@ -47,27 +53,20 @@ class Legend:
         own = dict(self.titles)
         if own and self.unmarked is not None:
             own[self.unmarked] = "unmarked"
-        classes = Classes(self.numbers, own, self.colours)
         if own and len(names) == len(self.numbers) and not are_tied(names):
             names = _matched(
                 names, [own.get(n, "") for n in self.numbers], self.unmarked is not None
             )
-        return classes.named(names).on_ground(ground)
+        classes = (
+            Classes(self.numbers, own, self.colours).named(names).on_ground(ground)
+        )
+        titled = {n for n, title in self.titles.items() if is_ground_title(title)}
+        return replace(classes, ground=classes.ground | titled)
 
-    def renumbered(self, values: NDArray[Any], common: "Legend") -> NDArray[Any]:
-        """Return markers of this legend, in the numbers of a common one."""
+    def numbers_in(self, common: "Legend") -> dict[int, int]:
+        """Return what each of its numbers is in a common legend."""
         theirs = {key: n for n, key in common.keys(common.kind).items()}
-        new = {0: 0} | {n: theirs[key] for n, key in self.keys(common.kind).items()}
-        if all(n == other for n, other in new.items()):
-            return values
-        old = np.array(sorted(new))
-        places = old.searchsorted(values).clip(0, len(old) - 1)
-        if (old[places] != values).any():
-            raise ValueError(
-                "The markers hold a number that their file did not, so they cannot be "
-                "matched with the others. Pass np.asarray(markers), numbered as those."
-            )
-        return np.array([new[n] for n in old.tolist()], np.int64)[places]
+        return {n: theirs[key] for n, key in self.keys(common.kind).items()}
 
     def keys(self, kind: Kind) -> dict[int, Any]:
         """Return what identifies each class among markers of this kind."""
@@ -80,6 +79,11 @@ class Legend:
 def is_number(title: str) -> bool:
     """Whether a shape's class is a label, rather than a name."""
     return title.isdecimal() and 0 < int(title) < 2**31 - 1
+
+
+def is_ground_title(title: str) -> bool:
+    """Whether a class is labelme's ground, or one that QuPath does not count."""
+    return title.endswith("*") or title == "_background_"
 
 
 def common_legend(
@@ -110,13 +114,18 @@ def common_legend(
         if n in legend.colours
     }
     titles = {n: key for key, n in numbers.items() if isinstance(key, str)}
-    if len({x.casefold() for x in titles.values()}) < len(titles):
-        warn(
-            f"Some of {', '.join(titles.values())} differ only in their letter case, "
-            "and count as different classes. If they are one, spell them alike."
+    known = base.titles if base else {}  # a saved model may have both spellings
+    if _twins(titles.values()) > _twins(known.values()):
+        raise ValueError(
+            f"Some of {', '.join(titles.values())} differ only in their letter case. "
+            "If they are one class, spell them alike. If not, rename one."
         )
     common = Legend(kind, taken, colours, titles, numbers.get(None))
     return common.including(numbers.values())
+
+
+def _twins(titles: Collection[str]) -> int:
+    return len(titles) - len({title.casefold() for title in titles})
 
 
 def _common_kind(legends: Sequence[Legend]) -> Kind:
@@ -149,7 +158,8 @@ def _matched(names: Sequence[str], titles: list[str], has_unmarked: bool) -> lis
     spare = [i for i in range(len(names)) if i not in places]
     if len(spare) == places.count(None) <= has_unmarked and None not in places[1:]:
         return [names[spare[0] if i is None else i] for i in places]
-    if any(place not in (None, index) for index, place in enumerate(places)):
+    moved = any(place not in (None, index) for index, place in enumerate(places))
+    if moved and not isinstance(names[0], PlainName):  # saved ones went by number
         raise ValueError(
             f"The shapes are named {', '.join(titles[has_unmarked:])}. Give all of "
             "those as the names, or new ones in that order."

@@ -49,8 +49,36 @@ class Markers(_Annotated):
         return self._note
 
 
-def as_markers(values: NDArray[Any], legend: Legend) -> Any:
-    """Attach a legend to (rows, columns) markers."""
+class _AnnotatedMasked(np.ma.MaskedArray):
+    """A masked array with a note, likewise."""
+
+    _note: Any = None
+
+    def __array_finalize__(self, parent: Any) -> None:
+        super().__array_finalize__(parent)
+        self._note = getattr(parent, "_note", None)
+
+    def __reduce__(self) -> Any:
+        parts = np.asarray(self), np.ma.getmask(self), self._note
+        return _masked, (type(self), *parts)
+
+
+def _masked(kind: type[_AnnotatedMasked], array: Any, mask: Any, note: Any) -> Any:
+    result = kind(array, mask)
+    result._note = note
+    return result
+
+
+class MaskedMarkers(_AnnotatedMasked):
+    """Markers from a file that says to ignore some pixels."""
+
+    legend = Markers.legend
+
+
+def as_markers(values: NDArray[Any], legend: Legend, ignored: Any = None) -> Any:
+    """Attach a legend to (rows, columns) markers, and mask any that are `ignored`."""
+    if ignored is not None and ignored.any():
+        return _masked(MaskedMarkers, values, ignored, legend)
     return _annotated(Markers, values, legend)
 
 
@@ -71,21 +99,12 @@ class FileImage(_FromFile, _Annotated):
         self._note = _without_place(getattr(parent, "_note", None))
 
 
-class MaskedFileImage(_FromFile, np.ma.MaskedArray):
+class MaskedFileImage(_FromFile, _AnnotatedMasked):
     """An image from a file that lacks data for some pixels."""
 
     def __array_finalize__(self, parent: Any) -> None:
         super().__array_finalize__(parent)
         self._note = _without_place(getattr(parent, "_note", None))
-
-    def __reduce__(self) -> Any:
-        return _masked_image, (np.asarray(self), np.ma.getmask(self), self._note)
-
-
-def _masked_image(pixels: NDArray[Any], mask: Any, note: Any) -> MaskedFileImage:
-    image = MaskedFileImage(pixels, mask)
-    image._note = note
-    return image
 
 
 def _without_place(note: Any) -> Photo | None:
@@ -107,8 +126,9 @@ def _lazy_image_class() -> Any:
 def as_array(photo: Photo) -> Any:
     """Return the array that users get for a photo."""
     pixels, mask = photo.pixels, photo.mask
-    kept = {x: getattr(photo, x) for x in ("alpha", "rgb", "georeferencing", "linear")}
-    note = Photo(pixels.shape, bands=photo.bands, turned_by=photo.turned_by, **kept)
+    said = "georeferencing", "linear", "turned_by", "profile", "full_scale"
+    kept = {x: getattr(photo, x) for x in ("alpha", "rgb", "bands", *said)}
+    note = Photo(pixels.shape, **kept)
     if mask is not None:
         mask = ~mask if pixels.ndim == 2 else ~mask[..., np.newaxis]
         mask = np.broadcast_to(mask, pixels.shape)
@@ -121,9 +141,9 @@ def as_array(photo: Photo) -> Any:
         return image
     pixels = np.require(pixels, requirements="W")
     if mask is not None and mask.any():
-        return _masked_image(pixels, mask.copy(), note)
+        return _masked(MaskedFileImage, pixels, mask.copy(), note)
     ordinary = pixels.shape[2:] in ((), (3,)) and photo.bands is None
-    if ordinary and not (photo.georeferencing or photo.linear or photo.turned_by):
+    if ordinary and not any(getattr(photo, x) for x in said):
         return pixels
     return _annotated(FileImage, pixels, note)
 

@@ -10,7 +10,7 @@ import numpy as np
 
 from .. import _checks
 from ._arrays import as_array
-from ._files.reading import Bands, read_photo, read_sequence
+from ._files.reading import Source
 
 PathLike = str | os.PathLike[str]
 
@@ -21,6 +21,7 @@ def read_image(
     bands: Iterable[int] | None = None,
     alpha: bool | None = None,
     tiled: bool = False,
+    series: int | None = None,
 ) -> Any:
     """Read an image with all its bits, the right way up, as the command does.
 
@@ -35,14 +36,17 @@ def read_image(
         Whether a fourth channel is alpha, or a band. By default it is as the file says.
     tiled : bool, optional
         Return a TIFF as a Dask array, which is read only as it is needed.
+    series : int, optional
+        Which picture to read, from 0, of a TIFF that holds several, such as the wells
+        of a plate. Such a file is refused without it.
 
     Returns
     -------
     (M, N[, C]) ndarray
         It is a masked array if the file has no data for some pixels. It remembers what
-        the file says of its bands, which this package's functions heed. It also
-        remembers its georeferencing, for `read_markers` and `read_zones`, but a crop
-        or a copy does not.
+        the file says of its bands, depth and colour profile, which this package's
+        functions heed. It also remembers its georeferencing, for `read_markers` and
+        `read_zones`, but a crop or a copy does not.
 
     See Also
     --------
@@ -53,10 +57,10 @@ def read_image(
     >>> from skimage_linseg import io
     >>> photo = io.read_image("leaves/01.jpg")  # doctest: +SKIP
     """
-    options = _checked_alpha(alpha), _checked_bands(bands)
+    options = checked_series(series), _checked_alpha(alpha), checked_bands(bands)
     tiled = _checks.boolean("tiled", tiled)
     with naming(path) as file:
-        return as_array(read_photo(file, tiled, *options))
+        return as_array(Source(file, *options).photo(tiled))
 
 
 def read_frames(
@@ -65,6 +69,7 @@ def read_frames(
     every: int = 1,
     bands: Iterable[int] | None = None,
     alpha: bool | None = None,
+    series: int | None = None,
 ) -> Iterator[tuple[Any, int, float | None]]:
     """Read a TIFF stack or a video, one frame at a time.
 
@@ -76,11 +81,15 @@ def read_frames(
         Take one frame in so many.
     bands, alpha : optional
         As in `read_image`.
+    series : int, optional
+        Read only this one, from 0, of a TIFF that holds several stacks or pictures. By
+        default all are read in turn, and the frames of each count from 0.
 
     Yields
     ------
     image : (M, N[, C]) ndarray
-        As from `read_image`.
+        As from `read_image`. That of a video is as a player shows it: in square pixels,
+        and converted from any HDR.
     frame : int
         Its number, from 0.
     seconds : float or None
@@ -97,14 +106,13 @@ def read_frames(
     >>> for image, frame, seconds in io.read_frames("growth.mp4"):  # doctest: +SKIP
     ...     print(frame, seconds)
     """
-    options = _checked_alpha(alpha), _checked_bands(bands)
+    options = checked_series(series), _checked_alpha(alpha), checked_bands(bands)
     every = _checks.integer("every", every, 1)
     with naming(path) as file:
-        if (sequence := read_sequence(file, every, *options)) is None:
-            yield as_array(read_photo(file, False, *options)), 0, None
-            return
-        for photo, number, seconds in sequence.frames:
-            yield as_array(photo), number or 0, seconds
+        source = Source(file, *options)
+        for own in source.each_series(as_frames=True) if series is None else [source]:
+            for photo, number, seconds in own.frames(every):
+                yield as_array(photo), number or 0, seconds
 
 
 @contextmanager
@@ -118,11 +126,15 @@ def naming(path: Any) -> Iterator[Path]:
         raise ValueError(f"{os.fspath(path)}: {error}") from None
 
 
+def checked_series(series: Any) -> int | None:
+    return None if series is None else _checks.integer("series", series, 0)
+
+
 def _checked_alpha(alpha: Any) -> bool | None:
     return None if alpha is None else _checks.boolean("alpha", alpha)
 
 
-def _checked_bands(bands: Any) -> Bands:
+def checked_bands(bands: Any) -> list[int] | None:
     if bands is None:
         return None
     numbers = list(bands) if np.iterable(bands) else []

@@ -1,7 +1,7 @@
 """A pixel's size, as a file gives it: by a scanner, a microscope or a map."""
 
 import math
-from pathlib import Path
+import re
 from typing import Any
 
 import numpy as np
@@ -9,31 +9,38 @@ from numpy.typing import NDArray
 
 from .._checks import warn
 from .._input.blocks import Shape
-from ..measure._units import Units
+from .._units import Units
 from ._files import geo
 from ._files.formats import GEO
 from ._files.photo import Tags
-from ._files.reading import read_first
+from ._files.reading import Source
 from ._files.scales import INCH, read_stated
-from ._images import PathLike, naming
+from ._images import PathLike, checked_series, naming
 
 _NONE_STATED = 'The file states no resolution. Give it, as in pixel_size="600dpi".'
 _COARSE = 20  # micrometres: areas of larger pixels are given in square millimetres
+# All in dots per inch:
 _NOMINAL = 180, 240, 300, 350  # which cameras write
-_PLACEHOLDERS = 72, 96  # which cameras and editors write when they know nothing
+_SCREENS = 64, 72, 96, 120, 144, 192  # which programs write when they know nothing
+_SCANNERS = 75, 240, 254, 266, 360, 508, 720, *range(100, 1000, 50)
+_FINE = 1000  # no screen has so many, and a microscope may state any number beyond
+_SCANNER = re.compile("scan|perfection|expression|lide|mfp|[md][fc][cp]-", re.I)
 _RADIUS, _FLATTENING = 6378137.0, 1 / 298.257223563  # of WGS 84
 _NODES = 129  # along each side of a map, at which a pixel is measured
 _STEP = 0.25  # pixels, to either side of a node
 
 
-def read_pixel_size(path: PathLike) -> Any:
+def read_pixel_size(path: PathLike, *, series: int | None = None) -> Any:
     """Read the size of an image's pixels from its file.
 
     Parameters
     ----------
     path : str or path-like
         A georeferenced image, which needs the ``geo`` extra, or else a scan that states
-        its resolution, or a TIFF that ImageJ, OME or Aperio has calibrated.
+        its resolution, or a TIFF with the calibration of ImageJ, OME, Aperio, FEI,
+        Zeiss or Olympus.
+    series : int, optional
+        As in `read_image`.
 
     Returns
     -------
@@ -45,8 +52,8 @@ def read_pixel_size(path: PathLike) -> Any:
     Raises
     ------
     ValueError
-        If the file does not say, is from a camera, or states the 72 or 96 dpi that
-        programs write when they know nothing.
+        If the file does not say, is from a camera, or states a resolution that no
+        scanner has, such as a screen's 72 or 96 dpi.
 
     Examples
     --------
@@ -55,37 +62,37 @@ def read_pixel_size(path: PathLike) -> Any:
     >>> measure.material_table(labels, pixel_size=size)["area_m2"]  # doctest: +SKIP
     """
     with naming(path) as file:
-        photo = read_first(file, tiled=None)
+        source = Source(file, checked_series(series))
+        photo = next(source.frames(tiled=None)).photo
         found = map_units(photo.georeferencing, photo.pixels.shape[:2])
-        return found or stated_units(file)
+        return found or stated_units(source)
 
 
-def stated_units(path: Path) -> Units:
+def stated_units(source: Source) -> Units:
     """Return the pixel's area by the file's calibration or dots per inch, or raise."""
-    width, height, calibrated, camera, maker = read_stated(path)
+    width, height, calibrated, camera, device = read_stated(source.path, source.series)
     if not (0 < width < math.inf and 0 < height < math.inf):
         raise ValueError(_NONE_STATED)
-    if calibrated:
+    # PNG holds whole dots to the metre, so that 300 comes back as 299.9994.
+    dots = (INCH / side for side in (width, height))
+    across, down = (round(x) if abs(x - round(x)) < 0.02 else x for x in dots)
+    if calibrated and across not in _SCREENS:
         unit, scale = ("um", 1.0) if width < _COARSE else ("mm", 1e-3)
         return Units(
             unit, np.array([[width * height * scale**2]]), None, height / width
         )
-    # PNG holds whole dots to the metre, so that 300 comes back as 299.9994.
-    dots = (INCH / side for side in (width, height))
-    across, down = (round(x) if abs(x - round(x)) < 0.02 else x for x in dots)
     if min(across, down) <= 1:
         raise ValueError(_NONE_STATED)
-    if camera or round(across) in _PLACEHOLDERS:
-        those = "cameras do at any distance" if camera else "those that know nothing do"
-        raise ValueError(
-            f"The file states {across:.0f} dpi, as {those}. Give the true size or a "
-            f'reference, or pixel_size="{across:.0f}dpi" if that is so.'
-        )
-    if maker and across in _NOMINAL:
-        warn(
-            f"It states {across:.0f} dpi. That is true of a scan, but not of a camera."
-        )
-    return Units.of_dpi(across, down)
+    if camera or (across in _NOMINAL and device and not _SCANNER.search(device)):
+        those = "cameras do at any distance"
+    elif not all(x in _SCANNERS or x >= _FINE for x in (across, down)):
+        those = "a screen may, but no scanner does"
+    else:
+        return Units.of_dpi(across, down)
+    raise ValueError(
+        f"The file states {across:.0f} dpi, as {those}. Give the true size or a "
+        f'reference, or pixel_size="{across:.6g}dpi" if that is so.'
+    )
 
 
 def map_units(tags: Tags, shape: Shape) -> Units | None:

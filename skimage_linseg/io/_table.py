@@ -11,13 +11,12 @@ from typing import Any, BinaryIO
 import numpy as np
 
 from .._atomic import write_all
-from ..measure._columns import OBJECTS, Row, in_order
+from ..measure._columns import OBJECTS, STATISTICS, Row, in_one_table
 from ._images import PathLike, naming
 from ._text import as_cell
 
-_DIGITS = {"doubt": 5, "percent_doubt": 4} | dict.fromkeys(
-    ("iou", "bias", "lower", "upper", "concordance"), 6
-)
+_DIGITS = {"doubt": 5, "percent_doubt": 4, "doubtful_area": 1}
+_DIGITS |= dict.fromkeys(("iou", *STATISTICS, "area_concordance"), 6)
 _DIGITS |= dict.fromkeys(("eccentricity", "solidity"), 4)
 _DIGITS |= dict.fromkeys(("centroid-0", "centroid-1", "lab_l", "lab_a", "lab_b"), 2)
 _DIGITS |= dict.fromkeys(("perimeter", "length", "width"), 2)
@@ -30,14 +29,15 @@ _FIGURES = {
     "length": 6,
     "width": 6,
 }
-_WHOLE = "count", "dropped", "parent"
+_WHOLE = "count", "dropped", "parent", "frame", "series"
 
 
 def write_table(path: PathLike, tables: Any) -> None:
     """Write tables as one CSV file, like ``materials.csv`` or ``objects.csv``.
 
     Numbers are rounded to well within their accuracy. Text that a spreadsheet would
-    take for a formula gets an apostrophe before it.
+    take for a formula gets an apostrophe before it. If the tables differ in their real
+    units, all are converted to the largest.
 
     Parameters
     ----------
@@ -67,17 +67,12 @@ def write_table(path: PathLike, tables: Any) -> None:
 def write_rows(
     rows: Callable[[], Iterable[Row]], file: BinaryIO, columns: Iterable[str] = ()
 ) -> None:
-    """Write these `columns`, and any that a row has.
-
-    `rows` is called twice, so that none is held.
-    """
-    found: Row = dict.fromkeys(columns)
-    plain = all(map(str.isascii, found))
-    for row in rows():
-        found |= row
-        plain &= all(x.isascii() for x in (*row, *row.values()) if isinstance(x, str))
-    columns = in_order(found)
-    cells = ([_cell(name, row.get(name)) for name in columns] for row in rows())
+    """Write `in_one_table` as CSV."""
+    texts = (x for row in rows() for x in row.values() if isinstance(x, str))
+    plain = all(map(str.isascii, texts))
+    columns, alike = in_one_table(rows, columns)
+    plain &= all(map(str.isascii, columns))
+    cells = ([_cell(name, row.get(name)) for name in columns] for row in alike)
     _write_csv(chain([map(as_cell, columns)], cells), plain, file)
 
 

@@ -10,7 +10,6 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from .._checks import warn
 from .._input.blocks import Box, Shape, split
 from ..measure._zones import NumberedZones, Zones, ZoneSource
 from ._arrays import as_photo
@@ -25,7 +24,7 @@ from ._zone_names import names_of
 
 _FILLED = 2**22  # pixels of a polygon at a time
 _CHECKED = 2**25  # pixels: no paint program made a larger image
-_MOST_GREYS, _MANY_RIMS = 255, 4
+_MOST_GREYS = 255
 
 
 def read_zones(path: PathLike, image: Any = None, *, name_by: str | None = None) -> Any:
@@ -68,7 +67,8 @@ class ZoneFile(NamedTuple):
 def open_zones(path: Path, tiled: bool | None, name_by: str | None = None) -> ZoneFile:
     """Read a file once, for images with any georeferencing."""
     if is_geojson(path):
-        shapes = read_shapes(path)
+        if not (shapes := read_shapes(path)).features:
+            raise ValueError("The file holds no shapes. Draw each zone as a polygon.")
         if any(part.kind != "Polygon" for x in shapes.features for part in x.parts):
             raise ValueError(
                 "A line or a point has no area. Draw each zone as a polygon."
@@ -95,13 +95,11 @@ def _check_edges(zones: NumberedZones) -> None:
     if not 2 < count <= _MOST_GREYS or math.prod(values.shape) > _CHECKED:
         return
     rims, _ = count_rims(values[:, :])
-    cure = "Draw them with hard edges, and resize them by nearest neighbour."
-    if count > rims >= max(_MANY_RIMS, count / 2):
+    if count > rims > 0:
         raise ValueError(
-            f"{rims} of these {count} zones come from smooth edges. {cure}"
+            f"{rims} of these {count} zones are thin lines, which come from smooth "
+            "edges. Draw them with hard edges, and resize them by nearest neighbour."
         )
-    if rims:
-        warn(f"{rims} of the zones are thin lines, as smooth edges leave. {cure}")
 
 
 def _lay_image(
@@ -112,7 +110,10 @@ def _lay_image(
     if not (geo.is_placed(own) and geo.is_placed(tags)) or own == tags:
         return zones, []
     if GEO.lacking:
-        return zones, [f"To check where the zones lie needs an extra: {GEO.lacking}."]
+        raise ValueError(
+            "The zones are georeferenced in another way than the picture. To check "
+            f"that they lie on it needs an extra: {GEO.lacking}."
+        )
     if not (placement := geo.placement(own)) or not (other := geo.placement(tags)):
         return zones, []
     corners = np.array([(0, 0), (shape[1], 0), (0, shape[0]), shape[::-1]], float)

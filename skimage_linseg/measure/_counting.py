@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from .._input.blocks import Box, Shape, block_shape, split
 from .._tiled.packed import Packed, map_chunks
-from ._units import Units
+from .._units import Units
 from ._zones import Zones
 
 PIXELS, AREAS, DOUBTS = range(3)

@@ -8,8 +8,8 @@ import numpy as np
 from .. import _checks
 from .._input.containers import in_memory, unwrap
 from .._materials.classes import Classes, check_ground, check_names, check_reference
-from .._materials.estimator import MaterialClassifier
 from .._tiled.packed import as_array
+from .._units import Units
 from ._counting import AREAS, PIXELS, Counts, count
 from ._objects.finding import Finder
 from ._objects.holes import filled
@@ -20,7 +20,6 @@ from ._objects.runs import Runs
 from ._objects.table import Objects
 from ._pieces import pieces_of
 from ._tally import Tally
-from ._units import Units
 from ._zones import NumberedZones, ZoneSource
 
 #: The word for zones that are the connected pieces of what is not ground.
@@ -58,6 +57,8 @@ class Options(NamedTuple):
         _checks.boolean("fill_holes", own.fill_holes)
         if (model := own.model) is None:
             return own
+        from .._materials.estimator import MaterialClassifier  # slow to import
+
         if not isinstance(model, MaterialClassifier):
             raise TypeError(f"model must be a MaterialClassifier, not {model!r}.")
         if own.classes is None:
@@ -102,8 +103,7 @@ class _Setting(NamedTuple):
         if not (classes.background or self.kinds):
             raise ValueError("To fill holes, name the ground or the objects.")
         ground = classes.background or frozenset(classes.numbers) - classes.ground
-        subjects = tuple(n for n in classes.numbers if n not in classes.ground)
-        kinds = self.kinds or [Kind(subjects, "what is not ground")]
+        kinds = self.kinds or [Kind(classes.subjects, "what is not ground")]
         for kind in sorted(kinds, key=lambda x: -len(x.numbers)):
             runs = filled(runs, self.finder.layer(runs, kind), ground)
         return self._replace(runs=runs)
@@ -114,7 +114,7 @@ def tally_of(labels: Any, *, doubt: Any = None, **given: Any) -> Tally:
     labels, doubt = _checked_arrays(labels, doubt)
     options = Options.checked(**given)
     units, zones, setting = _units_of(options, labels.shape), options.zones, None
-    by_pieces = isinstance(zones, str) and zones == PIECES
+    by_pieces, specks = isinstance(zones, str) and zones == PIECES, None
     if by_pieces or options.fill_holes:  # these change what is to be counted
         first = count(labels, None, None, None)
         setting, known = _Setting.of(first, units, options), first.labels
@@ -126,7 +126,7 @@ def tally_of(labels: Any, *, doubt: Any = None, **given: Any) -> Tally:
                 raise ValueError(
                     'zones="pieces" needs a ground, to know what lies between them.'
                 )
-            zones = pieces_of(known, setting.classes, setting.finder.least)
+            zones, specks = pieces_of(known, setting.classes, setting.finder.least)
     if not by_pieces and zones is not None:
         if not isinstance(zones, ZoneSource):
             zones = NumberedZones.of(_as_zones(zones))
@@ -140,7 +140,8 @@ def tally_of(labels: Any, *, doubt: Any = None, **given: Any) -> Tally:
     if units is not None and units.shape is None:  # every pixel has the same area
         sums[AREAS] = sums[PIXELS] * units.areas.item()
     objects = Objects(runs, classes, kinds, finder, units, zones) if kinds else None
-    return Tally(counts.labels, classes, units, zones, sums, doubt is not None, objects)
+    has_doubt = doubt is not None
+    return Tally(counts.labels, classes, units, zones, sums, has_doubt, objects, specks)
 
 
 def objects_of(labels: Any, objects: Any, **given: Any) -> Objects:

@@ -1,15 +1,17 @@
 """The public calls that count things and measure each."""
 
 from collections.abc import Sequence
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from .._materials.estimator import MaterialClassifier
 from .._tiled.packed import as_array
 from ._columns import in_order
 from ._measuring import objects_of, tally_of
+
+if TYPE_CHECKING:  # scikit-learn is slow to import
+    from .._materials.estimator import MaterialClassifier
 
 Kinds = str | int | Sequence[str | int]
 
@@ -21,7 +23,7 @@ def label_objects(
     image: ArrayLike | None = None,
     split: bool = False,
     min_object: float | str | None = None,
-    model: MaterialClassifier | None = None,
+    model: "MaterialClassifier | None" = None,
     **options: Any,
 ) -> NDArray[np.int32]:
     """Number the separate things of a class, such as seeds or lesions.
@@ -40,8 +42,7 @@ def label_objects(
         Part things that touch. They should be of roughly one size.
     min_object : float or str, optional
         Leave out things of fewer pixels, or of less than an area such as ``"2mm2"``.
-        By default, those under 16 pixels or under 2% of the typical thing's area are
-        left out. With `split` that is 20%.
+        By default it is 16 pixels, whatever else the picture holds.
     model : MaterialClassifier, optional
         The one that gave the labels. It supplies the names and the scale.
     **options
@@ -76,7 +77,7 @@ def object_table(
     image: ArrayLike | None = None,
     split: bool = False,
     min_object: float | str | None = None,
-    model: MaterialClassifier | None = None,
+    model: "MaterialClassifier | None" = None,
     **options: Any,
 ) -> dict[str, NDArray[Any]]:
     """Measure the size, shape and colour of each thing of a class.
@@ -125,7 +126,7 @@ def fill_holes(
     labels: ArrayLike,
     objects: Kinds | None = None,
     *,
-    model: MaterialClassifier | None = None,
+    model: "MaterialClassifier | None" = None,
     **options: Any,
 ) -> NDArray[Any]:
     """Give ground that a thing encloses to the class around it.

@@ -15,12 +15,13 @@ _NOTABLE = 0.02  # of all that is not ground: to leave out more deserves a word
 
 def pieces_of(
     labels: Any, classes: Classes, least: float | None = None
-) -> NumberedZones:
+) -> tuple[NumberedZones, int]:
     """Return the 8-connected components, numbered in raster order, without specks.
 
-    `labels` need only give slices. `least` is the area of the smallest, in pixels.
+    The number of specks comes second. `labels` need only give slices. `least` is the
+    area of the smallest piece, in pixels.
     """
     inside = Runs.of(labels, lambda x: classes.counted[classes.codes_of(x)])
     finder = Finder(least=least, notable=_NOTABLE)
-    pieces = finder.layer(inside, Kind((1,), "what is not ground")).things
-    return NumberedZones(range(1, 1 + pieces.count), pieces, np.asarray)
+    _, pieces, specks = finder.layer(inside, Kind((1,), "what is not ground"))
+    return NumberedZones(range(1, 1 + pieces.count), pieces, np.asarray), specks.count

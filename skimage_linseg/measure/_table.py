@@ -1,19 +1,21 @@
 """The table of materials."""
 
 from collections.abc import Iterable, Sequence
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from numpy.typing import ArrayLike, NDArray
 
-from .._materials.estimator import MaterialClassifier
 from ._columns import as_columns, in_order
 from ._measuring import tally_of
+
+if TYPE_CHECKING:  # scikit-learn is slow to import
+    from .._materials.estimator import MaterialClassifier
 
 
 def material_table(
     labels: ArrayLike,
     *,
-    model: MaterialClassifier | None = None,
+    model: "MaterialClassifier | None" = None,
     classes: Iterable[int] | None = None,
     names: Sequence[str] | None = None,
     ground: str | int | Sequence[str | int] | None = None,
@@ -63,9 +65,9 @@ def material_table(
     dict of ndarray
         A row for each class in each zone, unrounded. The columns are ``label``,
         ``area`` and ``percent``. Where they are known, there are ``stroke_colour``,
-        ``name``, an area such as ``area_mm2``, ``zone``, ``doubt``, ``percent_doubt``
-        and ``count`` too, among others. A missing number is NaN, and missing text is
-        None. :doc:`/measuring` defines them all.
+        ``name``, an area such as ``area_mm2``, ``zone``, ``doubt``, ``percent_doubt``,
+        ``doubtful_area`` and ``count`` too, among others. A missing number is NaN, and
+        missing text is None. :doc:`/measuring` defines them all.
 
     See Also
     --------

@@ -8,10 +8,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._materials.classes import Classes, as_hex
+from .._units import Units
 from ._columns import Row
 from ._counting import DOUBTS, PIXELS
 from ._objects.table import Objects
-from ._units import Units
 from ._zones import Zones
 
 # The share of one class's doubt that is about another, even if that one has none.
@@ -22,11 +22,13 @@ class Doubt(NamedTuple):
     """How much a picture needs checking. They sort from the surest."""
 
     points: float = 0.0  # the highest percent_doubt of its rows
-    mean: float = 0.0  # it decides where there is only one class besides the ground
+    pixels: float = 0.0  # the highest doubtful_area. It decides if no percentage varies
+    mean: float = 0.0
 
     @classmethod
     def of(cls, rows: Iterable[Row]) -> "Doubt":
-        each = (cls(x.get("percent_doubt") or 0, x.get("doubt") or 0) for x in rows)
+        columns = "percent_doubt", "doubtful_area", "doubt"
+        each = (cls._make(row.get(x) or 0 for x in columns) for row in rows)
         return max(each, default=cls())
 
 
@@ -41,6 +43,16 @@ class Tally(NamedTuple):
     sums: NDArray[np.float64]
     has_doubt: bool
     objects: Objects | None = None
+    dropped_pieces: int | None = None  # too small to be zones, if the zones are pieces
+
+    @property
+    def dropped(self) -> dict[str, int]:
+        """How many things of each kind were too small, and how many ``pieces``."""
+        layers = () if self.objects is None else self.objects.layers
+        found = {layer.kind.name: layer.specks.count for layer in layers}
+        if self.dropped_pieces is not None:
+            found["pieces"] = self.dropped_pieces
+        return found
 
     @property
     def doubt(self) -> float | None:
@@ -86,9 +98,12 @@ class Tally(NamedTuple):
             if self.objects is not None:
                 row |= self.objects.counts(number, zone)
             if self.has_doubt:
-                row |= {"doubt": doubt, "percent_doubt": None}
-                if row["percent"] is not None:
+                row |= {"doubt": doubt, "percent_doubt": None, "doubtful_area": None}
+                if row["percent"] is not None and classes.percentages_vary:
                     row["percent_doubt"] = _percent_doubt(sums, counted, code)
+                if doubt is not None and number not in classes.ground:
+                    own = sums[DOUBTS, code]
+                    row["doubtful_area"] = _disputed(own, sums[DOUBTS].sum() - own)
             yield row
 
     def _mean_doubt(self, sums: NDArray[np.float64]) -> float | None:
@@ -96,24 +111,27 @@ class Tally(NamedTuple):
         return float(doubts / pixels) if self.has_doubt and pixels else None
 
 
+def _disputed(a: float, b: float) -> float:
+    """Return how many pixels two sets of classes dispute, given their summed doubts.
+
+    A pixel's doubt does not say which other class it might be. But doubt between two
+    classes lies in both, so their geometric mean is taken.
+    """
+    return math.sqrt(max((a + _UNSEEN * b) * (b + _UNSEEN * a), 0))
+
+
 def _percent_doubt(
     sums: NDArray[np.float64], counted: NDArray[np.bool_], code: int
 ) -> float:
     """Return by how many points a class's percentage could move.
 
-    A pixel's doubt does not say which other class it might be. But doubt between two
-    classes lies in both, so the area that they dispute is taken as the geometric mean
-    of their summed doubts. What the ground disputes also moves the whole.
+    What the ground disputes also moves the whole.
     """
-
-    def disputed(a: float, b: float) -> float:
-        return math.sqrt(max((a + _UNSEEN * b) * (b + _UNSEEN * a), 0))
-
-    if np.count_nonzero(counted) == 1:  # it is always 100
-        return 0.0
     whole, own = sums[PIXELS] @ counted, sums[DOUBTS, code]
     share, others = sums[PIXELS, code] / whole, sums[DOUBTS] @ counted - own
-    moved = disputed(own, others)
+    moved = _disputed(own, others)
     if ground := sums[DOUBTS] @ ~counted:
-        moved += (1 - share) * disputed(own, ground) + share * disputed(others, ground)
+        moved += (1 - share) * _disputed(own, ground) + share * _disputed(
+            others, ground
+        )
     return float(100 * min(moved / whole, max(share, 1 - share)))

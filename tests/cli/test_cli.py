@@ -14,11 +14,11 @@ from helpers import picture
 from PIL import Image
 from skimage.segmentation import find_boundaries
 
-from skimage_linseg import _atomic
 from skimage_linseg import _memory as memory
 from skimage_linseg import linear_colour_segmentation as segment
-from skimage_linseg._cli import batch, main
-from skimage_linseg._cli.outputs import Outputs
+from skimage_linseg._cli import main
+from skimage_linseg.batch._outputs import Outputs
+from skimage_linseg.io._files.reading import Source
 
 RGB = picture()
 PIL = Image.fromarray(RGB)
@@ -228,34 +228,6 @@ def test_bad_inputs_are_reported_before_anything_is_compiled(tmp_path):
     assert not list(tmp_path.rglob("*.nbi"))
 
 
-@pytest.mark.skipif(sys.platform == "win32", reason="folders cannot be locked")
-@pytest.mark.parametrize("replace", [True, False])
-def test_two_runs_leave_the_files_of_one(replace, monkeypatch):
-    paths, refusals, rename = [Path("labels"), Path("overlay")], [], Path.replace
-
-    def run(mark):
-        try:
-            policy = "replace" if replace else "refuse"
-            _atomic.write_all(dict.fromkeys(paths, lambda f: f.write(mark)), policy)
-        except FileExistsError as error:
-            refusals.append(error)
-
-    rival = threading.Thread(target=run, args=[b"second"])
-
-    def let_the_rival_in(draft, path):
-        rename(draft, path)
-        if rival.ident is None:
-            rival.start()
-            rival.join(0.5)
-
-    monkeypatch.setattr(Path, "replace", let_the_rival_in)
-    run(b"first")
-    rival.join()
-    assert {path.read_bytes() for path in paths} == {b"second" if replace else b"first"}
-    assert len(refusals) == (not replace)
-    assert files() == ["labels", "overlay"]
-
-
 def test_the_overlay_outlines_each_boundary_and_nothing_else():
     PIL.save("a.png")
     assert main(["a.png"]) == 0
@@ -302,19 +274,19 @@ def test_control_characters_never_reach_the_terminal(capsys):
 def test_files_are_read_while_another_is_labelled(room, overlaps, monkeypatch):
     for index in range(4):
         Image.fromarray(picture(index)).save(f"{index}.png")
-    third, read, label, seen = threading.Event(), batch.read_photo, Outputs.label, []
+    third, read, label, seen = threading.Event(), Source.photo, Outputs.label, []
 
-    def note_reading(path, *arguments):
-        if path.stem == "2":
+    def note_reading(source, *arguments):
+        if source.path.stem == "2":
             third.set()
-        return read(path, *arguments)
+        return read(source, *arguments)
 
     def wait_in_the_second(*arguments):
         seen.append(third.wait(len(seen) == 1 and (60 if overlaps else 0.2)))
         label(*arguments)
 
     monkeypatch.setattr(memory, "available", lambda: room)
-    monkeypatch.setattr(batch, "read_photo", note_reading)
+    monkeypatch.setattr(Source, "photo", note_reading)
     monkeypatch.setattr(Outputs, "label", wait_in_the_second)
     assert main([".", "--workers", "2"]) == 0
     assert seen[1] == overlaps

@@ -103,7 +103,8 @@ def test_a_closed_pipe_stops_nothing():
 @posix
 def test_a_run_that_was_killed_can_be_resumed():
     program = (
-        "import os, sys; from skimage_linseg._cli import main, outputs; calls = []; "
+        "import os, sys; from skimage_linseg._cli import main; calls = []; "
+        "from skimage_linseg.batch import _outputs as outputs; "
         "label = outputs.Outputs.label; outputs.Outputs.label = lambda x: "
         "os.kill(os.getpid(), 9) if len(calls) == 4 else calls.append(label(x)); main()"
     )

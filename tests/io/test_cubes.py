@@ -9,12 +9,12 @@ import numpy as np
 import pytest
 import rasterio
 import tifffile
+from helpers import read_photo
 from PIL import Image
 
 from skimage_linseg import find_materials, region_models, segment_tiled
 from skimage_linseg import linear_colour_segmentation as segment
 from skimage_linseg._cli import main
-from skimage_linseg.io._files.reading import read_photo
 
 TRUTH = np.ones((64, 80), int)
 TRUTH[20:44, 30:54] = 2

@@ -9,7 +9,7 @@ import pytest
 import rasterio
 import shapely
 import tifffile
-from helpers import picture
+from helpers import picture, read_photo
 from PIL import Image
 from rasterio import features
 
@@ -17,9 +17,8 @@ from skimage_linseg import linear_colour_segmentation as segment
 from skimage_linseg import region_models
 from skimage_linseg._cli import main
 from skimage_linseg._input.blocks import Box
+from skimage_linseg.batch._polygons import write_polygons
 from skimage_linseg.io._files import formats, geo, sidecars
-from skimage_linseg.io._files.reading import read_photo
-from skimage_linseg.io._polygons import write_polygons
 
 RGB = picture()
 MASK = np.tri(72, 96, 40, bool)

@@ -10,7 +10,7 @@ import OpenEXR
 import pillow_heif
 import pytest
 import tifffile
-from helpers import picture
+from helpers import picture, read_photo
 from PIL import Image, ImageFile
 
 from skimage_linseg import _memory as memory
@@ -18,7 +18,6 @@ from skimage_linseg import linear_colour_segmentation as segment
 from skimage_linseg._cli import main
 from skimage_linseg.io._files import limits
 from skimage_linseg.io._files.headers import jpeg_xl_extent
-from skimage_linseg.io._files.reading import read_photo
 
 RGB = picture()
 PIL = Image.fromarray(RGB)

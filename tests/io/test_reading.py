@@ -9,13 +9,12 @@ import pillow_heif
 import pytest
 import rasterio
 import tifffile
-from helpers import picture
+from helpers import picture, read_photo
 from PIL import Image, ImageOps, PngImagePlugin
 
 from skimage_linseg._cli import main
-from skimage_linseg._cli.folders import scan
+from skimage_linseg.batch._folders import scan
 from skimage_linseg.io._files import formats
-from skimage_linseg.io._files.reading import read_photo
 
 RGB = picture()
 GREY = RGB[..., 1]

@@ -9,6 +9,7 @@ from skimage import color
 from skimage.measure import regionprops_table
 
 from skimage_linseg import io
+from skimage_linseg._units import Units
 from skimage_linseg.measure import (
     fill_holes,
     label_objects,
@@ -16,7 +17,6 @@ from skimage_linseg.measure import (
     object_table,
 )
 from skimage_linseg.measure._objects.basins import distances_in
-from skimage_linseg.measure._units import Units
 
 NAMES = {"names": ["paper", "leaf", "rust"], "ground": "paper"}
 

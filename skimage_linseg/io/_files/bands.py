@@ -55,6 +55,7 @@ def settle(photo: Photo, wish: Sequence[int] | None, alpha: bool | None) -> Phot
         rgb=len(kept) == 3,
         opacity=photo.opacity if count < total else None,
         bands=tuple(kept),
+        profile=None,
     )
 
 

@@ -1,5 +1,6 @@
 """A reader for each of the simpler formats. Pillow would keep only 8 bits of most."""
 
+import io
 import re
 from contextlib import suppress
 from pathlib import Path
@@ -8,25 +9,40 @@ from typing import Any
 import imagecodecs
 import numpy as np
 import tifffile
-from PIL import ExifTags, Image, UnidentifiedImageError
+from PIL import ExifTags, Image, ImageCms, UnidentifiedImageError
+from PIL.JpegImagePlugin import JpegImageFile
+from PIL.PngImagePlugin import PngImageFile
 
 from ..._input.containers import from_pil
 from . import alpha
-from .headers import Extent, avif_extent, exr_extent, jpeg_xl_extent
+from .colours import profile_in, with_codes, with_profile
+from .headers import Extent, avif_codes, avif_extent, exr_extent, jpeg_xl_extent
 from .limits import check_extent, check_frames
-from .photo import Opacity, Photo, UnsuitableError
+from .photo import Opacity, Photo, UnsuitableError, unless_usual
 
 _PNG_BIT_DEPTH = 24  # its place in the file
 _NETPBM_NUMBER = rb"(?:\s|#[^\r\n]*[\r\n])+(\d+)"
 _NETPBM_HEADER = re.compile(rb"P([2356])" + 3 * _NETPBM_NUMBER + rb"\s")
 
 
-def read_with_pillow(path: Path, frame: int = 0) -> Photo:
-    with Image.open(path) as image:
+def read_jpeg(path: Path) -> Photo:
+    return read_with_pillow(path, opener=JpegImageFile)
+
+
+def read_with_pillow(path: Path, frame: int = 0, opener: Any = Image.open) -> Photo:
+    """A format's own class as the `opener` leaves the limit on pixels to `limits`."""
+    with opener(path) as image:
         image.seek(frame)
         _check(image)
         image.load()  # Pillow turns a TIFF here, and then drops its tag
-        photo = alpha.declared(from_pil(image))
+        shown: Any = image
+        profile = profile_in(image)
+        if image.mode == "CMYK" and profile and profile[16:20] == b"CMYK":
+            srgb = ImageCms.createProfile("sRGB")
+            shown = ImageCms.profileToProfile(
+                image, io.BytesIO(profile), srgb, outputMode="RGB"
+            )
+        photo = with_profile(alpha.declared(from_pil(shown)), profile)
         if image.mode == "P":
             photo = photo._replace(indices=np.asarray(image))
         return photo._replace(orientation=_orientation(image), linear=_is_linear(image))
@@ -35,11 +51,12 @@ def read_with_pillow(path: Path, frame: int = 0) -> Photo:
 def read_png(path: Path) -> Photo:
     contents = path.read_bytes()
     if contents[_PNG_BIT_DEPTH : _PNG_BIT_DEPTH + 1] != b"\x10":
-        return read_with_pillow(path)
-    with Image.open(path) as image:
+        return read_with_pillow(path, opener=PngImageFile)
+    with PngImageFile(path) as image:
         _check(image, 16)
         orientation, linear = _orientation(image), _is_linear(image)
-    photo = alpha.declared(imagecodecs.png_decode(contents))
+        profile = profile_in(image)
+    photo = with_profile(alpha.declared(imagecodecs.png_decode(contents)), profile)
     return photo._replace(orientation=orientation, linear=linear)
 
 
@@ -56,7 +73,7 @@ def read_netpbm(path: Path) -> Photo:
         values = np.frombuffer(body, ">u2", count)
     else:
         values = np.array(re.sub(rb"#[^\r\n]*", b"", body).split()[:count], np.uint16)
-    return Photo(values.astype(np.uint16).reshape(shape), full_scale=top)
+    return Photo(values.astype(np.uint16).reshape(shape), full_scale=unless_usual(top))
 
 
 def read_jpeg_xl(path: Path) -> Photo:
@@ -67,12 +84,13 @@ def read_jpeg_xl(path: Path) -> Photo:
 
 
 def read_avif(path: Path) -> Photo:
-    contents, orientation = path.read_bytes(), None
+    contents, orientation, profile = path.read_bytes(), None, None
     check_extent(*(extent := avif_extent(contents)))
     with suppress(UnidentifiedImageError), Image.open(path) as image:
         _check(image)
-        orientation = _orientation(image)
+        orientation, profile = _orientation(image), profile_in(image)
     photo = _one_frame(imagecodecs.avif_decode(contents), extent)
+    photo = _described(photo, profile, avif_codes(contents))
     return photo._replace(orientation=orientation)
 
 
@@ -83,7 +101,12 @@ def read_heic(path: Path) -> Photo:
     file = pillow_heif.open_heif(path, convert_hdr_to_8bit=False)
     pixels = np.array(file)  # libheif has turned it
     opaque = np.iinfo(pixels.dtype).max
-    return alpha.declared(pixels, opaque if file.premultiplied_alpha else None)
+    photo = alpha.declared(pixels, opaque if file.premultiplied_alpha else None)
+    if pixels.dtype == np.uint16:  # its 10 or 12 bits have been stretched
+        photo = photo._replace(full_scale=opaque)
+    nclx = file.info.get("nclx_profile")
+    codes = nclx and (nclx["color_primaries"], nclx["transfer_characteristics"])
+    return _described(photo, file.info.get("icc_profile"), codes)
 
 
 def read_exr(path: Path) -> Photo:
@@ -115,7 +138,8 @@ def read_raw(path: Path) -> Photo:
     linear: dict[str, Any] = {"gamma": (1, 1), "no_auto_bright": True, "output_bps": 16}
     try:
         with path.open("rb") as file, rawpy.imread(file) as raw:
-            return Photo(raw.postprocess(use_camera_wb=True, **linear), linear=True)
+            pixels = raw.postprocess(use_camera_wb=True, **linear)
+            return Photo(pixels, full_scale=65535, linear=True)
     except rawpy.LibRawFileUnsupportedError:
         raise UnsuitableError(
             "This raw file is damaged, or from a camera that rawpy does not know. "
@@ -142,13 +166,25 @@ def _one_frame(pixels: Any, extent: Extent) -> Photo:
     top = 2**extent.bits - 1
     # Some decoders stretch the values to fill their type, and some do not.
     narrow = pixels.dtype.kind == "u" and pixels.max() <= top
-    return alpha.declared(pixels)._replace(full_scale=top if narrow else None)
+    return alpha.declared(pixels)._replace(
+        full_scale=unless_usual(top) if narrow else None
+    )
+
+
+def _described(
+    photo: Photo, profile: bytes | None, codes: tuple[int, int] | None
+) -> Photo:
+    """In AVIF and HEIC, a profile overrides the codes."""
+    return (
+        with_codes(photo, *codes)
+        if codes and not profile
+        else with_profile(photo, profile)
+    )
 
 
 def _check(image: Image.Image, bits: int = 8) -> None:
     check_extent(image.width * image.height, len(image.getbands()), bits)
-    # A camera's JPEG may carry previews as further frames.
-    if image.format not in ("MPO", "TIFF"):
+    if image.format != "TIFF":
         check_frames(getattr(image, "n_frames", 1))
 
 

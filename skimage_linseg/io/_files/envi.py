@@ -7,7 +7,6 @@ from pathlib import Path
 
 import numpy as np
 
-from ..._checks import warn
 from . import geo
 from .limits import check_extent
 from .no_data import no_data_of
@@ -136,5 +135,4 @@ def _bad_bands(listed: str, count: int) -> frozenset[int]:
         flags = [float(word) for word in listed.replace(",", " ").split()]
         if len(flags) in (0, count):
             return frozenset(band for band, flag in enumerate(flags) if not flag)
-    warn(f"Its bbl is not a list of {count} zeros and ones, and is ignored.")
-    return frozenset()
+    raise UnsuitableError(f"Its bbl is not a list of {count} zeros and ones. Mend it.")

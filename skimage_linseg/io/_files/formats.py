@@ -73,7 +73,7 @@ JPEG = Format(
     "JPEG",
     (".jpg", ".jpeg", ".jpe", ".jfif"),
     rb"\xff\xd8",
-    decoders.read_with_pillow,
+    decoders.read_jpeg,
     "CMYK too",
     drivers=("JPEG",),
 )

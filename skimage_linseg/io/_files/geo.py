@@ -7,11 +7,11 @@ import numpy as np
 import tifffile
 
 from ..._checks import warn
-from .photo import Tags
+from .photo import Tags, UnsuitableError
 
 _SCALE, _TIE_POINTS, _MATRIX, _POLYNOMIALS = 33550, 33922, 34264, 50844
 _KEYS = (34735, 34736, 34737)  # the three tables that name the coordinate system
-_RASTER_TYPE, _PIXEL_IS_AREA = 1025, 1
+_MOST_BENT = 0.002  # of the control points' span, by which an affine fit may miss them
 
 
 def tags_of(page: Any) -> Tags:
@@ -47,33 +47,13 @@ def with_system(tags: Tags, others: Tags) -> Tags:
     )
 
 
-def placed_at(tags: Tags, corner: list[float]) -> Tags:
-    """Replace the transform by six numbers in GDAL's order."""
-    x, x_across, x_down, y, y_across, y_down = corner
-    matrix = np.diag([0.0, 0, 0, 1])
-    matrix[:2] = [x_across, x_down, 0, x], [y_across, y_down, 0, y]
-    own = (_MATRIX, "d", matrix.size, tuple(matrix.ravel().tolist()), True)
-    return own, *(
-        _as_area(x) for x in tags if x[0] not in (_SCALE, _TIE_POINTS, _MATRIX)
-    )
-
-
-def _as_area(tag: tuple[Any, ...]) -> tuple[Any, ...]:
-    """Make a table of keys say that the matrix is for the corners of pixels."""
-    if tag[0] != _KEYS[0]:
-        return tag
-    keys = np.reshape(tag[3], (-1, 4)).copy()
-    keys[1:, 3][keys[1:, 0] == _RASTER_TYPE] = _PIXEL_IS_AREA
-    return (*tag[:3], tuple(keys.ravel().tolist()), True)
-
-
 def tags_in(dataset: Any) -> Tags:
     """Return the tags for where a rasterio dataset lies."""
     (points, system), place = dataset.gcps, dataset.transform
     if not place.is_identity and _is_sound(place):
         return tags_for(dataset.crs, place, rpcs=dataset.rpcs)
     if not place.is_identity:
-        warn("Its transform has no extent, and is ignored.")
+        raise UnsuitableError("Its transform has no extent. Georeference it again.")
     if not (system := system or dataset.crs) and not (points or dataset.rpcs):
         return ()
     return tags_for(system, None, gcps=points or None, rpcs=dataset.rpcs)
@@ -107,15 +87,19 @@ def placement(tags: Tags) -> tuple[Any, Any] | None:
     if points:
         place = _fitted(np.array([(x.col, x.row, x.x, x.y) for x in points]))
     if place is None or not _is_sound(place):
-        warn("Its control points or its transform do not place it, so pixels are used.")
+        warn(
+            "Its control points or its transform do not place it on a plain grid, so "
+            "pixels are used. For real areas, warp it."
+        )
         return None
-    if points:
-        warn("Shapes and areas follow an affine fit to its control points. Warp it.")
     return place, system
 
 
 def _fitted(points: Any) -> Any:
-    """Where GDAL's own fit fails, rasterio returns whatever was in memory."""
+    """Return the affine transform that control points follow, if there is one.
+
+    Where GDAL's own fit fails, rasterio returns whatever was in memory.
+    """
     from rasterio import Affine
 
     centre = points.mean(axis=0)
@@ -125,6 +109,10 @@ def _fitted(points: Any) -> Any:
     elif np.isfinite(points).all() and np.linalg.matrix_rank(pixels) == 2:
         matrix = np.linalg.lstsq(pixels, places, None)[0].T
     else:
+        return None
+    misses = np.hypot(*(pixels @ matrix.T - places).T)
+    pixel = np.sqrt(abs(np.linalg.det(matrix)))
+    if misses.max() > max(_MOST_BENT * np.ptp(places, axis=0).max(), pixel):
         return None
     return Affine(*np.column_stack([matrix, centre[2:] - matrix @ centre[:2]]).flat)
 

@@ -38,17 +38,29 @@ def boxes(contents: bytes | memoryview) -> Iterator[tuple[bytes, memoryview]]:
 
 def avif_extent(contents: bytes) -> Extent:
     """The largest of the file's images, of which some may be tiles or thumbnails."""
-    properties = dict(boxes(contents)).get(b"meta", b"")[4:]
-    for name in (b"iprp", b"ipco"):
-        properties = dict(boxes(properties)).get(name, b"")
     area, bits = 0, 8
-    for name, body in boxes(properties):
+    for name, body in _properties(contents):
         if name == b"ispe":
             width, height = struct.unpack_from(">II", body, 4)
             area = max(area, width * height)
         elif name == b"pixi":
             bits = max(bits, body[5])
     return Extent(area, 4, bits)
+
+
+def avif_codes(contents: bytes) -> tuple[int, int] | None:
+    """Return the codes of the primaries and the transfer, which decoders drop."""
+    found = (x for name, x in _properties(contents) if name == b"colr")
+    return next(
+        (struct.unpack_from(">2H", x, 4) for x in found if x[:4] == b"nclx"), None
+    )
+
+
+def _properties(contents: bytes) -> Iterator[tuple[bytes, memoryview]]:
+    body = dict(boxes(contents)).get(b"meta", b"")[4:]
+    for name in (b"iprp", b"ipco"):
+        body = dict(boxes(body)).get(name, b"")
+    return boxes(body)
 
 
 def exr_extent(file: BinaryIO) -> Extent:

@@ -9,13 +9,15 @@ import numpy as np
 import tifffile
 
 from . import alpha, geo
+from .colours import with_profile
 from .headers import boxes
 from .limits import check_extent
-from .photo import Photo, Tags
+from .photo import Photo, Tags, unless_usual
 
 _GEOJP2 = bytes.fromhex("b14bf8bd083d4b43a5ae8cd7d5a6ce03")
 _CMYK = b"\0\0\0\x0c"
 _OPACITY, _PREMULTIPLIED = 1, 2
+_BY_PROFILE = b"\2", b"\3"  # the methods of a colour box that embed one
 
 
 def read(path: Path) -> Photo:
@@ -46,7 +48,11 @@ def read(path: Path) -> Photo:
         photo = Photo(pixels, alpha=False, rgb=pixels.shape[2:] == (3,))
     gml = any(name == b"asoc" and b"gml.data" in bytes(x[:64]) for name, x in outer)
     tags = _georeferencing(outer)
-    return photo._replace(full_scale=white, georeferencing=tags, has_gml=gml)
+    if (colours := bytes(header.get(b"colr", b"")))[:1] in _BY_PROFILE:
+        photo = with_profile(photo, colours[3:])
+    return photo._replace(
+        full_scale=unless_usual(white), georeferencing=tags, has_gml=gml
+    )
 
 
 def _georeferencing(outer: list[tuple[bytes, memoryview]]) -> Tags:

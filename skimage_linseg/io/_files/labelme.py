@@ -2,6 +2,7 @@
 
 import base64
 import io
+from pathlib import PureWindowsPath
 from typing import Any
 
 import numpy as np
@@ -37,6 +38,11 @@ def stated_shape(found: dict[str, Any]) -> tuple[int, int] | None:
     return (int(rows), int(columns)) if rows and columns else None
 
 
+def stated_name(found: dict[str, Any]) -> str | None:
+    """Return the path of the picture that it was drawn on, from its own folder."""
+    return PureWindowsPath(x).as_posix() if (x := found.get("imagePath")) else None
+
+
 def _geometry(shape: dict[str, Any]) -> dict[str, Any]:
     kind = shape.get("shape_type") or "polygon"
     points = np.array([(x, y) for x, y in shape["points"]], float)
@@ -50,7 +56,7 @@ def _geometry(shape: dict[str, Any]) -> dict[str, Any]:
     elif kind == "circle":  # its centre, and a point on it
         ring = np.hypot(*(points[1] - points[0])) * _CIRCLE
         points = points[0] + np.column_stack([ring.real, ring.imag])
-    elif kind not in ("polygon", "rotation", "oriented_rectangle"):
+    elif kind not in ("polygon", "quadrilateral", "rotation", "oriented_rectangle"):
         raise ValueError(f"{kind!r} is no kind of shape")
     return {"type": "Polygon", "coordinates": [points.tolist()]}
 

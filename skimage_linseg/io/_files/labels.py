@@ -5,9 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from .formats import JPEG, TIFF
+from .formats import JPEG, TIFF, identify
 from .photo import Photo
-from .reading import check_file, read_photo
+from .reading import Source
 
 
 def read_drawn(path: Path, tiled: bool | None = False) -> Photo:
@@ -24,11 +24,11 @@ def read_drawn(path: Path, tiled: bool | None = False) -> Photo:
                 "number for each pixel."
             )
         return Photo(array, indices=array)
-    if (found := check_file(path)) is JPEG:
+    if (found := identify(path)) is JPEG:
         raise ValueError(
             "A JPEG blurs each value into many. Save it from the original as a PNG."
         )
-    return read_photo(path, tiled if found is TIFF else False)
+    return Source(path).photo(tiled if found is TIFF else False)
 
 
 def numbers_in(photo: Photo) -> tuple[Any, Any] | None:

@@ -19,6 +19,15 @@ def damaged(reason: object) -> ValueError:
     )
 
 
+def unless_usual(full_scale: float | None) -> float | None:
+    """Return a stated full scale, or None if it is only that of the samples' type."""
+    return (
+        None
+        if full_scale in (127, 255, 32767, 65535, 2**31 - 1, 2**32 - 1)
+        else full_scale
+    )
+
+
 class Opacity(NamedTuple):
     """A file's word that its last channel is opacity. `alpha.settle` acts on it."""
 
@@ -37,13 +46,15 @@ class Photo(NamedTuple):
     #: Whether the first three bands are red, green and blue.
     rgb: bool = True
     georeferencing: Tags = ()
-    #: The highest value of the file's encoding, which may not be that of the dtype.
+    #: The highest value of the file's encoding, if its dtype does not tell that.
     full_scale: float | None = None
     opacity: Opacity | None = None
     #: The numbers that the file holds, if the pixels are looked up or stretched.
     indices: Any = None
     #: Whether the values are known to be proportional to light.
     linear: bool = False
+    #: The ICC profile of its colours, unless it has none. That is taken for sRGB.
+    profile: bytes | None = None
     #: The file's numbers for the bands, from 0, unless all of them are here in order.
     bands: tuple[int, ...] | None = None
     #: Each of the masks that make up `mask`, by what it comes from.
@@ -60,7 +71,8 @@ class Photo(NamedTuple):
     @property
     def stated_form(self) -> StatedForm:
         """With this, any of our calls takes a photo as its image."""
-        return StatedForm(self.pixels, self.mask, self.alpha, self.bands, self.linear)
+        colours = self.linear, self.full_scale, self.profile
+        return StatedForm(self.pixels, self.mask, self.alpha, self.bands, *colours)
 
     def picture(self) -> Picture:
         return as_picture(self)

@@ -4,20 +4,22 @@ import re
 from contextlib import suppress
 from pathlib import Path
 from typing import Any, NamedTuple
-from xml.etree import ElementTree
 
 import tifffile
 from PIL import ExifTags, Image
 
 from .formats import TIFF, identify
-from .reading import plain_decoders
+from .series import ome_pixels, series_in
 from .stacks import unit_of
+
+Sides = list[tuple[Any, str]]
 
 INCH = 25_400  # micrometres
 _LENGTHS = {2: INCH, 3: 1e4, 4: 1e3, 5: 1.0}  # by TIFF's code for the unit
 _MICROMETRES = {
     **dict.fromkeys(["å", "angstrom"], 1e-4),
     **dict.fromkeys(["nm", "nanometer"], 1e-3),
+    **dict.fromkeys(["pm", "picometer"], 1e-6),
     **dict.fromkeys(["um", "micron", "microns", "micrometer"], 1.0),
     **dict.fromkeys(["mm", "millimeter"], 1e3),
     **dict.fromkeys(["cm", "centimeter"], 1e4),
@@ -26,6 +28,8 @@ _MICROMETRES = {
 }
 _TAG = ExifTags.Base
 _OF_A_LENS = "FocalLength", "FNumber", "ExposureTime"
+_DEVICE = "Make", "Model", "Software"
+_MICROSCOPES = "fei", "sem", "lsm", "sis", "fluoview"  # by tifffile's names
 
 
 class Stated(NamedTuple):
@@ -34,18 +38,19 @@ class Stated(NamedTuple):
     width: float = 0.0
     height: float = 0.0
     calibrated: bool = False  # by a microscope's software, and not in dots per inch
-    camera: bool = False  # whether EXIF shows that a camera took it
-    maker: bool = False  # whether EXIF names any device
+    camera: bool = False  # whether it is plain that it was taken through a lens
+    device: str = ""  # its maker, model and software, if EXIF names a maker
 
     def turned(self, orientation: Any) -> "Stated":
         sideways = orientation in (5, 6, 7, 8)
         return self._replace(width=self.height, height=self.width) if sideways else self
 
 
-def read_stated(path: Path) -> Stated:
-    errors = ArithmeticError, KeyError, OSError, TypeError, ValueError
-    with suppress(*errors), plain_decoders():
-        return _of_tiff(path) if identify(path) is TIFF else _of_other(path)
+def read_stated(path: Path, series: int | None) -> Stated:
+    with suppress(ArithmeticError, LookupError, OSError, TypeError, ValueError):
+        return (
+            _of_tiff(path, series or 0) if identify(path) is TIFF else _of_other(path)
+        )
     return Stated()
 
 
@@ -64,22 +69,26 @@ def _of_other(path: Path) -> Stated:
         length = _LENGTHS[exif.get(_TAG.ResolutionUnit, 2)]
     camera = any(getattr(_TAG, name) in lens for name in _OF_A_LENS)
     width, height = (length / float(x) for x in dots) if dots else (0.0, 0.0)
-    found = Stated(width, height, camera=camera, maker=_TAG.Make in exif)
+    device = _device([exif.get(getattr(_TAG, name)) for name in _DEVICE])
+    found = Stated(width, height, camera=camera, device=device)
     return found.turned(exif.get(_TAG.Orientation))
 
 
-def _of_tiff(path: Path) -> Stated:
+def _of_tiff(path: Path, index: int) -> Stated:
     with tifffile.TiffFile(path) as tiff:
         first: Any = tiff.pages.first
+        series = series_in(tiff)[index]
         # The picture, and not a thumbnail.
-        pages: Any = [x.keyframe for x in tiff.series] + [*(first.pages or ())]
+        pages: Any = [series.keyframe, *(first.pages or ())]
         page = max(pages, key=lambda x: x.imagelength * x.imagewidth)
-        if sides := _calibration(tiff, page):
+        if sides := _calibration(tiff, series, page):
             found = Stated(*sides, calibrated=True)
         else:
             lens = first.tags.valueof("ExifTag") or {}
             camera = any(x in lens or x in first.tags for x in _OF_A_LENS)
-            found = Stated(camera=camera, maker="Make" in first.tags)
+            camera |= not first.flags.isdisjoint(_MICROSCOPES)
+            device = _device([first.tags.valueof(name) for name in _DEVICE])
+            found = Stated(camera=camera, device=device)
             if "XResolution" in page.tags:
                 width, height = (
                     _LENGTHS[page.resolutionunit] / x for x in page.resolution
@@ -88,26 +97,67 @@ def _of_tiff(path: Path) -> Stated:
         return found.turned(page.tags.valueof("Orientation"))
 
 
-def _calibration(tiff: Any, page: Any) -> tuple[float, float] | None:
-    """Return the width and the height that OME, ImageJ or Aperio gives."""
-    with suppress(AttributeError, ElementTree.ParseError, KeyError):
-        if tiff.is_ome:
-            every = ElementTree.fromstring(tiff.ome_metadata).iterfind(".//{*}Pixels")
-            pixels = max(every, key=lambda x: int(x.attrib["SizeX"]))
+def _device(names: list[Any]) -> str:
+    return " ".join(map(str, filter(None, names))) if names[0] else ""
+
+
+def _calibration(tiff: Any, series: Any, page: Any) -> tuple[float, float] | None:
+    """Return the width and the height that a microscope's software gives, if any."""
+    for read in _ome, _imagej, _fei, _zeiss_sem, _lsm, _sis, _fluoview, _aperio:
+        # Where a file lacks that kind of metadata, tifffile gives None.
+        with suppress(ArithmeticError, LookupError, SyntaxError, TypeError, ValueError):
             width, height = (
-                float(pixels.attrib[name])
-                * _MICROMETRES[unit_of(pixels.get(f"{name}Unit", "um"))]
-                for name in ("PhysicalSizeX", "PhysicalSizeY")
+                float(side) * _MICROMETRES[unit_of(unit)]
+                for side, unit in read(tiff, series, page)
             )
-            return width, height
-        if tiff.is_imagej:
-            about = tiff.imagej_metadata
-            units = about["unit"], about.get("yunit", about["unit"])
-            width, height = (
-                _MICROMETRES[unit_of(unit)] / dots
-                for unit, dots in zip(units, page.resolution, strict=True)
-            )
-            # ImageJ passes on a plain resolution too, in inches.
-            return None if _MICROMETRES[unit_of(units[0])] == INCH else (width, height)
-    found = re.search(r"\|\s*MPP\s*=\s*(\d*[.,]?\d+)", page.description)
-    return (side := float(found[1].replace(",", ".")), side) if found else None
+            if width > 0 and height > 0:
+                return width, height
+    return None
+
+
+# Each of these returns the width and the height, as pairs of a number and its unit.
+
+
+def _ome(tiff: Any, series: Any, _: Any) -> Sides:
+    pixels = ome_pixels(tiff, series)
+    names = "PhysicalSizeX", "PhysicalSizeY"
+    return [(pixels[x], pixels.get(f"{x}Unit", "um")) for x in names]
+
+
+def _imagej(tiff: Any, _: Any, page: Any) -> Sides:
+    about, (across, down) = tiff.imagej_metadata, page.resolution
+    if (
+        _MICROMETRES[unit_of(about["unit"])] == INCH
+    ):  # it passes on a plain resolution so
+        return []
+    return [(1 / across, about["unit"]), (1 / down, about.get("yunit", about["unit"]))]
+
+
+def _fei(tiff: Any, *_: Any) -> Sides:
+    return [(tiff.fei_metadata["Scan"][x], "m") for x in ("PixelWidth", "PixelHeight")]
+
+
+def _zeiss_sem(tiff: Any, _: Any, page: Any) -> Sides:
+    if "ap_image_pixel_size" in (about := tiff.sem_metadata):
+        return [about["ap_image_pixel_size"][1:]] * 2
+    # Its other pixel size is the screen's, so the field's width is taken instead.
+    width, unit = about["ap_width"][1:]
+    return [(width / page.imagewidth, unit)] * 2
+
+
+def _lsm(tiff: Any, *_: Any) -> Sides:
+    return [(tiff.lsm_metadata[x], "m") for x in ("VoxelSizeX", "VoxelSizeY")]
+
+
+def _sis(tiff: Any, *_: Any) -> Sides:
+    sides = [tiff.sis_metadata[x] for x in ("pixelsizex", "pixelsizey")]
+    return [(x, "m") for x in sides if x != 1]  # which is what no calibration leaves
+
+
+def _fluoview(tiff: Any, *_: Any) -> Sides:
+    return [(step, unit) for *_, step, unit in tiff.fluoview_metadata["Dimensions"][:2]]
+
+
+def _aperio(_: Any, __: Any, page: Any) -> Sides:
+    side = re.findall(r"\|\s*MPP\s*=\s*(\d*[.,]?\d+)", page.description)[0]
+    return [(side.replace(",", "."), "um")] * 2

@@ -22,12 +22,13 @@ _EXPORT = "Export it as GeoJSON again."
 _CODE = re.compile(r"\b(EPSG|ESRI|IGNF|OGC)(?::[\d.]*:|/[\d.]+/|:)(?!def\b)(\w+)", re.I)
 _KINDS = "Point", "LineString", "Polygon"
 _EITHER = (
-    "The shapes lie on it both as pixels and as its map's coordinates, and are read as "
-    "the latter. If they are pixels, measure a copy that has no world file."
+    "The shapes lie on it both as pixels and as its map's coordinates. If they are on "
+    "the map, name the coordinate system of both. If they are pixels, measure a copy "
+    "that is not georeferenced."
 )
 _UNPLACED = (
-    "The shapes name the coordinate system {}, but the picture is not georeferenced, "
-    "so they are read as pixels. If they are on a map, georeference the picture."
+    "The shapes name the coordinate system {}, but the picture is not georeferenced. "
+    "Georeference it, or if they are in pixels, delete their crs."
 )
 _FAR = 1e9  # pixels: GDAL counts them in 32 bits
 
@@ -88,6 +89,7 @@ class Shapes(NamedTuple):
     system: str | None
     #: For labelme's, which are always in pixels: the picture's shape, or () if unknown.
     drawn_on: tuple[int, ...] | None = None
+    picture: Path | None = None  # the one that they were drawn on, if the file names it
 
     def in_pixels(self, shape: Shape, tags: Tags) -> Placed:
         """Lay the features on a picture, or raise."""
@@ -96,6 +98,8 @@ class Shapes(NamedTuple):
                 f"The shapes were drawn on a picture of shape {self.drawn_on}, but "
                 f"this one has {shape}. Give the picture that they are for."
             )
+        if not self.features:
+            return Placed([], None, 0)
         points = [r for x in self.features for part in x.parts for r in part.rings]
         ends = np.cumsum([len(ring) for ring in points])[:-1]
         options, corner = [], np.add(shape[::-1], 1)
@@ -128,8 +132,9 @@ class Shapes(NamedTuple):
             )
         _, placed, moved = min(options, key=lambda option: option[0])
         rivals = (not far and not np.allclose(x, moved) for far, _, x in options)
-        if not geo.has_system(tags) and placed.remark is None and any(rivals):
-            return placed._replace(remark=_EITHER)
+        # Where the standard reading fits, and the systems are known, that one holds.
+        if (placed.remark or not geo.has_system(tags)) and any(rivals):
+            raise ValueError(_EITHER)
         return placed
 
     def _readings(
@@ -139,8 +144,9 @@ class Shapes(NamedTuple):
         if (placement := geo.placement(tags)) is None:
             # QGIS hangs a picture without a place below the origin.
             hung = np.concatenate([x.points for x in self.features])[:, 1].mean() < 0
-            remark = self.system and _UNPLACED.format(self.system[:60])
-            yield (lambda points: points * (1, -1 if hung else 1)), remark
+            if self.system and not hung:
+                raise ValueError(_UNPLACED.format(self.system[:60]))
+            yield (lambda points: points * (1, -1 if hung else 1)), None
             return
         place, system = placement
 
@@ -164,6 +170,7 @@ def is_geojson(path: Path) -> bool:
 
 
 def read_shapes(path: Path) -> Shapes:
+    """Read a file, which may hold none."""
     if GEO.lacking:
         raise ValueError(f"GeoJSON needs an extra: {GEO.lacking}.")
     try:
@@ -172,10 +179,11 @@ def read_shapes(path: Path) -> Shapes:
         raise ValueError("The file is not UTF-8. Save it in that encoding.") from None
     except (RecursionError, ValueError) as error:
         raise ValueError(f"This is not JSON ({error}). {_EXPORT}") from None
-    kind, drawn_on = "GeoJSON", None
+    kind, drawn_on, picture = "GeoJSON", None, None
     try:
         if labelme.is_labelme(found):
             kind, drawn_on = "labelme's JSON", labelme.stated_shape(found) or ()
+            picture = (name := labelme.stated_name(found)) and path.parent / name
             found = labelme.as_features(found)
         # QuPath may write a bare list of features, or a single one.
         whole = found if isinstance(found, dict) else {"features": found}
@@ -184,11 +192,11 @@ def read_shapes(path: Path) -> Shapes:
     except (AttributeError, LookupError, OverflowError, TypeError, ValueError) as error:
         cause = f"a member {error} is missing" if isinstance(error, KeyError) else error
         raise ValueError(f"This is not {kind} ({cause}). Export it again.") from None
-    if not (drawn := [feature for feature in features if feature.parts]):
-        raise ValueError(f"The file holds no shapes. {_EXPORT}")
-    if len(drawn) < len(features):
+    if len(drawn := [x for x in features if x.parts]) < len(features):
+        if not drawn:
+            raise ValueError(f"None of its features has a shape. {_EXPORT}")
         warn(f"{len(features) - len(drawn)} of its features have no shape.")
-    return Shapes(drawn, system, drawn_on)
+    return Shapes(drawn, system, drawn_on, picture or None)
 
 
 def as_text(value: Any) -> str:
@@ -206,6 +214,8 @@ def fill(parts: list[tuple[Part, int]], box: Box, dtype: Any) -> NDArray[Any]:
         return {"type": kind, "coordinates": points if kind == "Polygon" else points[0]}
 
     shapes = [(geometry(*part), value) for part, value in parts]
+    if not shapes:
+        return np.zeros(box.shape, dtype)
     corner = Affine.translation(box.left, box.top)
     filled = features.rasterize(shapes, box.shape, transform=corner, dtype=dtype)
     return np.asarray(filled)

@@ -7,7 +7,6 @@ from collections.abc import Callable, Iterator
 from contextlib import suppress
 from pathlib import Path
 from typing import Any, NamedTuple
-from xml.etree import ElementTree
 
 import numpy as np
 import tifffile
@@ -17,7 +16,8 @@ from ..._checks import warn
 from ..._input.forms import MAX_BANDS
 from . import limits
 from .photo import Frame, Sequence, UnsuitableError
-from .tiff import PREVIEW_SHARE, bands_last, is_plain_stack, obstacle_in
+from .series import as_list, chosen, ome_pixels, series_in
+from .tiff import bands_last, is_plain_stack, obstacle_in, with_ome_depth
 from .tiff_samples import interpret
 
 _PADDING = 16  # bytes that may lie between pixels and the next header
@@ -40,7 +40,7 @@ class _Planes(NamedTuple):
     timed: bool = False
     loose: bool = False
     may_be_bands: bool = False  # since the file does not say what its pages are
-    left_out: int = 0  # other series that are no thumbnails
+    series: Any = None  # tifffile's, if they are just one
 
 
 def unit_of(text: str) -> str:
@@ -49,20 +49,27 @@ def unit_of(text: str) -> str:
     return re.sub("[µμ]", "u", text.strip().lower())
 
 
-def sequence(path: Path, every: int, several_bands: bool = False) -> Sequence | None:
+def count_series(path: Path, as_frames: bool) -> int:
+    """Count a file's pictures or sequences. Pages of one size may count `as_frames`."""
+    with tifffile.TiffFile(path) as tiff:
+        if as_frames and (_lost_header(tiff) or _joined(tiff)):
+            return 1
+        return len(series_in(tiff))
+
+
+def sequence(
+    path: Path, every: int, several_bands: bool, series: int | None
+) -> Sequence | None:
     """If `several_bands` are asked for, a plain stack of grey pages is one picture."""
     with tifffile.TiffFile(path) as tiff:
-        if (stack := _find(tiff)) is None or (stack.may_be_bands and several_bands):
+        if (stack := _find(tiff, series)) is None or (
+            stack.may_be_bands and several_bands
+        ):
             return None
         if stack.may_be_bands and (count := len(stack.planes)) <= MAX_BANDS:
             warn(
                 f"Its {count} grey pages are taken for frames. If they are the bands "
                 f"of one picture, pass bands=range(1, {count} + 1)."
-            )
-        if stack.left_out:
-            warn(
-                f"The file holds {stack.left_out + 1} series, and only the first of "
-                "the largest is measured. Save each on its own to measure all."
             )
         page = stack.page
         bands = stack.planes.shape[1] * page.samplesperpixel
@@ -70,57 +77,54 @@ def sequence(path: Path, every: int, several_bands: bool = False) -> Sequence | 
             page.imagelength * page.imagewidth, bands, page.bitspersample
         )
     length = len(stack.planes[::every])
-    return Sequence(_frames(path, every), length, stack.loose)
+    return Sequence(_frames(path, every, series), length, stack.loose)
 
 
-def _frames(path: Path, every: int) -> Iterator[Frame]:
+def _frames(path: Path, every: int, series: int | None) -> Iterator[Frame]:
     with tifffile.TiffFile(path) as tiff:
-        stack = _find(tiff)
+        stack = _find(tiff, series)
         assert stack is not None
         if obstacle := obstacle_in(page := stack.page):
             raise UnsuitableError(obstacle)
-        times = _times(tiff, len(stack.planes)) if stack.timed else {}
+        times = _times(tiff, stack) if stack.timed else {}
         for index in range(0, len(stack.planes), every):
             samples = np.dstack([stack.read(x) for x in stack.planes[index].tolist()])
-            yield Frame(interpret(samples, page), index, times.get(index))
+            photo = with_ome_depth(interpret(samples, page), tiff, stack.series)
+            yield Frame(photo, index, times.get(index))
         if _lost_header(tiff):
             raise ValueError("its end is missing")
 
 
-def _find(tiff: Any) -> _Planes | None:
+def _find(tiff: Any, index: int | None) -> _Planes | None:
     if lost := _lost_header(tiff):
         return _remains(tiff, lost)
-    # A slide's label and its thumbnail are series too.
-    series = max(tiff.series, key=lambda s: math.prod(s.keyframe.shaped[2:4]))
+    if index is None and (joined := _joined(tiff)):
+        return joined
+    series = chosen(series_in(tiff), index)
     steps = [i for i, axis in enumerate(series.axes) if axis not in "YXSC"]
     if len(steps := [i for i in steps if series.shape[i] > 1]) > 1:
         raise UnsuitableError(
             f"The stack has the axes {series.axes}. Project or split it, so that one "
             "is left beside the channels."
         )
-    if steps:
-        page = series.keyframe
-        area = PREVIEW_SHARE * math.prod(page.shaped[2:4])
-        full = [
-            x
-            for x in tiff.series
-            if math.prod(x.keyframe.shaped[2:4]) > area and not x.keyframe.is_mask
-        ]
-        if len(full) > 1 and not tiff.is_ome and all(_goes_on(x, page) for x in full):
-            every = [(x, i) for x in full for i in range(len(x))]
-            planes = np.arange(len(every))[:, np.newaxis]
-            return _Planes(page, planes, lambda i: _decoded(every[i][0][every[i][1]]))
-        found = _of_series(tiff, series, steps[0])
-        return found._replace(
-            may_be_bands=is_plain_stack(series), left_out=len(full) - 1
-        )
-    pages = [s.keyframe for s in tiff.series if len(s) == 1 and not s.keyframe.is_mask]
-    if tiff.is_ome or len(pages) < 2 or len({(x.shape, x.dtype) for x in pages}) > 1:
+    if not steps:
         return None
-    if obstacle_in(pages[0]):  # Pillow may yet read the first
+    found = _of_series(tiff, series, steps[0])
+    return found._replace(may_be_bands=is_plain_stack(series), series=series)
+
+
+def _joined(tiff: Any) -> _Planes | None:
+    """Return several series as one stack, if that was written in batches."""
+    if tiff.is_ome or len(every := series_in(tiff)) < 2:
         return None
+    page, loose = every[0].keyframe, all(len(x) == 1 for x in every)
+    if not all(_goes_on(x, page) for x in every) or obstacle_in(page):
+        return None
+    pages = [(x, i) for x in every for i in range(len(x))]
     planes = np.arange(len(pages))[:, np.newaxis]
-    return _Planes(pages[0], planes, lambda i: _decoded(pages[i]), loose=True)
+    return _Planes(
+        page, planes, lambda i: _decoded(pages[i][0][pages[i][1]]), loose=loose
+    )
 
 
 def _goes_on(series: Any, page: Any) -> bool:
@@ -197,23 +201,24 @@ def _stored(tiff: Any, page: Any, start: int, index: int) -> NDArray[Any]:
     return np.asarray(bands_last(values.reshape(page.shape), page.axes))
 
 
-def _times(tiff: Any, count: int) -> dict[int, float]:
+def _times(tiff: Any, stack: _Planes) -> dict[int, float]:
     """Return the seconds of the frames, as far as OME or ImageJ states them."""
     step, times = 0.0, {}
-    with suppress(AttributeError, ElementTree.ParseError, KeyError, ValueError):
+    with suppress(AttributeError, LookupError, SyntaxError, TypeError, ValueError):
         if tiff.is_ome:
-            pixels: Any = ElementTree.fromstring(tiff.ome_metadata).find(".//{*}Pixels")
-            for plane in reversed(pixels.findall("{*}Plane[@DeltaT]")):
-                times[int(plane.attrib["TheT"])] = _in_seconds(plane, "DeltaT")
+            pixels = ome_pixels(tiff, stack.series)
+            for plane in reversed(as_list(pixels.get("Plane", []))):
+                if "DeltaT" in plane:
+                    times[int(plane["TheT"])] = _in_seconds(plane, "DeltaT")
             step = _in_seconds(pixels, "TimeIncrement")
         else:
             about = tiff.imagej_metadata
             step = _seconds_in(about.get("tunit", "s")) * about.get("finterval", 0)
-    return times or {index: index * step for index in range(count if step else 0)}
+    return times or {i: i * step for i in range(len(stack.planes) if step else 0)}
 
 
-def _in_seconds(element: Any, name: str) -> float:
-    return float(element.attrib[name]) * _seconds_in(element.get(f"{name}Unit", "s"))
+def _in_seconds(element: dict[str, Any], name: str) -> float:
+    return float(element[name]) * _seconds_in(element.get(f"{name}Unit", "s"))
 
 
 def _seconds_in(unit: str) -> float:

@@ -9,10 +9,10 @@ import numpy as np
 import tifffile
 from tifffile import COMPRESSION, PHOTOMETRIC
 
-from ..._checks import warn
 from . import decoders, geo, limits
 from .no_data import LercMask
 from .photo import Photo, UnsuitableError, damaged
+from .series import chosen, ome_pixels, series_in
 from .tiff_samples import interpret
 
 _SENSOR_DATA = (PHOTOMETRIC.CFA, PHOTOMETRIC.LINEAR_RAW)
@@ -23,7 +23,6 @@ _PLAIN = (
     PHOTOMETRIC.PALETTE,
 )
 _JPEG = (COMPRESSION.JPEG, COMPRESSION.OJPEG)  # their decoder turns YCbCr into RGB
-PREVIEW_SHARE = 0.3  # of the picture's area
 _CHUNK = 1024
 
 
@@ -37,13 +36,20 @@ def is_raw(path: Path, named_so: bool) -> bool:
     return named_so
 
 
-def read(path: Path, tiled: bool | None = False, several_bands: bool = False) -> Photo:
+def read(
+    path: Path,
+    tiled: bool | None = False,
+    several_bands: bool = False,
+    series: int | None = None,
+) -> Photo:
     """If `several_bands` are asked for, a plain stack's grey pages are those."""
     with tifffile.TiffFile(path) as tiff:
         pages = _pages(tiff)
-        page = max((p for p in pages if not p.is_mask), key=_area)
+        every = series_in(tiff)
+        page = chosen(every, series).keyframe
+        if len(every) == 1:  # the first page may be the thumbnail of one below it
+            page = max([page, *(p for p in pages if not p.is_mask)], key=_area)
         source = _find_bands(tiff, page, several_bands)
-        _warn_of_others(pages, page, source)
         extent = _area(page), source.size // _area(page), page.bitspersample
         limits.check_bands(extent[1])
         tiled = not limits.fits(*extent) if tiled is None else tiled
@@ -60,10 +66,19 @@ def read(path: Path, tiled: bool | None = False, several_bands: bool = False) ->
             valid = LercMask(path, page)
             kept = _in_chunks(valid, (_CHUNK, _CHUNK, -1)) if tiled else valid[:, :]
             samples = np.where(kept, samples, page.dtype.type(np.nan))
-        photo = interpret(samples, page)
+        photo = with_ome_depth(interpret(samples, page), tiff, source)
         for own in [p for p in pages if p.is_mask and _area(p) == _area(page)][:1]:
             photo = photo.masked(_load(path, own, tiled)[..., 0] != 0, "its own mask")
         return photo
+
+
+def with_ome_depth(photo: Photo, tiff: Any, series: Any) -> Photo:
+    """Note how many of its 16 bits a microscope's camera fills, if OME says."""
+    if tiff.is_ome and photo.pixels.dtype == np.uint16:
+        with suppress(LookupError, SyntaxError, TypeError, ValueError):
+            if 8 <= (bits := ome_pixels(tiff, series)["SignificantBits"]) < 16:
+                return photo._replace(full_scale=2**bits - 1)
+    return photo
 
 
 def with_mask_beside(path: Path, photo: Photo) -> Photo:
@@ -74,8 +89,7 @@ def with_mask_beside(path: Path, photo: Photo) -> Photo:
         page, tiled = tiff.pages.first, not isinstance(photo.pixels, np.ndarray)
         if (page.imagelength, page.imagewidth) == photo.pixels.shape[:2]:
             return photo.masked(_load(beside, page, tiled).any(axis=-1), beside.name)
-    warn(f"{beside.name} is no mask for it, and is ignored.")
-    return photo
+    raise UnsuitableError(f"{beside.name} is no mask for it. Mend or delete that file.")
 
 
 def _pages(tiff: Any, most: int | None = None) -> list[Any]:
@@ -115,20 +129,6 @@ def _find_bands(tiff: Any, page: Any, several_bands: bool) -> Any:
     sizes = zip(series.axes, series.shape, strict=True)
     limits.check_frames(math.prod(size for axis, size in sizes if axis not in "YXSC"))
     return series
-
-
-def _warn_of_others(pages: list[Any], page: Any, source: Any) -> None:
-    full = [
-        other
-        for other in pages
-        if not (other.is_mask or other.is_reduced)
-        and _area(other) > PREVIEW_SHARE * _area(page)
-    ]
-    if (others := len(full) - source.size // page.size) > 0:
-        warn(
-            f"The file holds {others + 1} images, and only the first of the largest is "
-            "segmented. Save each on its own to segment all."
-        )
 
 
 def obstacle_in(page: Any) -> str | None:

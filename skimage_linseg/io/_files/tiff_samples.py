@@ -6,8 +6,9 @@ import numpy as np
 from tifffile import EXTRASAMPLE, PHOTOMETRIC
 
 from . import geo
+from .colours import with_profile
 from .no_data import NO_DATA_TAG, no_data_of
-from .photo import Opacity, Photo
+from .photo import Opacity, Photo, unless_usual
 
 _ALPHAS = (EXTRASAMPLE.ASSOCALPHA, EXTRASAMPLE.UNASSALPHA)
 
@@ -45,18 +46,26 @@ def interpret(samples: Any, page: Any) -> Photo:
         premultiplied = kinds[alphas[0]] == EXTRASAMPLE.ASSOCALPHA
         opacity = Opacity(top if premultiplied else None, doubtful=True)
     unexplained = len(kinds) == 4 and rgb and not page.extrasamples
-    return Photo(
+    photo = Photo(
         pixels[..., 0] if pixels.shape[-1] == 1 else pixels,
         None,
         None if unexplained else False,
         rgb or pixels.shape[2:] == (3,),
-        full_scale=top if integers else None,
+        full_scale=unless_usual(top) or _stated_top(page) if integers else None,
         opacity=opacity,
         indices=stored[..., 0] if has_indices else None,
         no_data=no_data,
         georeferencing=geo.tags_of(page),
         orientation=page.tags.valueof("Orientation"),
     )
+    return with_profile(photo, page.tags.valueof("InterColorProfile"))
+
+
+def _stated_top(page: Any) -> float | None:
+    """Return the full scale of a camera that stores fewer bits in 16, if it says."""
+    top = int(np.max(page.tags.valueof("MaxSampleValue", 0)))
+    # Some programs give the brightest pixel there, which is no depth.
+    return top if page.bitspersample == 16 and top in (1023, 4095, 16383) else None
 
 
 def _is_padding(sample: Any) -> bool:

@@ -11,12 +11,12 @@ from typing import Any
 import numpy as np
 
 from ..._checks import warn
+from .colours import with_codes
 from .containers import first_damage, is_cut_short
 from .limits import check_extent
 from .photo import Frame, Photo, Sequence, UnsuitableError, turned
 
 SIGNATURE = rb"....(ftyp|moov|mdat|wide|free|skip|junk|pnot)|RIFF....AVI "
-_HDR = {16: "PQ", 18: "HLG"}  # by the codes of their transfer curves
 
 
 def refuse(_: Path) -> Photo:
@@ -27,25 +27,29 @@ def refuse(_: Path) -> Photo:
 
 def sequence(path: Path, every: int) -> Sequence:
     with _opened(path) as stream:
-        check_extent(stream.width * stream.height, 3)
-        _warn_of_its_form(stream)
+        check_extent(_shown_width(stream, stream.width) * stream.height, 3)
         count = stream.frames * (stream.frames < path.stat().st_size)  # or unknown
         frames = _frames(path, every, _pace(stream))
         return Sequence(frames, -(-count // every) or None)
 
 
-def _warn_of_its_form(stream: Any) -> None:
-    if curve := _HDR.get(stream.codec_context.color_trc):
-        warn(
-            f"This is HDR video ({curve}), whose colours a player changes. So a frame "
-            "that a player saved is no example for it. Mark the video itself, on a "
-            "blank layer, or convert it to SDR."
-        )
-    if (aspect := stream.sample_aspect_ratio) and abs(aspect - 1) > 0.01:
-        warn(
-            f"Its pixels are {float(aspect):.3g} times as wide as they are high, and "
-            "are measured as squares. Percentages hold. For sizes, resample it."
-        )
+def _shown_width(stream: Any, width: int) -> int:
+    """Return the width in square pixels, to which a player stretches a frame."""
+    return max(round(width * (stream.sample_aspect_ratio or 1)), 1)
+
+
+def _photo_of(frame: Any, stream: Any, orientation: int) -> Photo:
+    """Return a frame as a player shows it: upright, in square pixels, and not HDR."""
+    deep = frame.format.components[0].bits > 8
+    pixels = frame.to_ndarray(
+        width=_shown_width(stream, frame.width), format="rgb48le" if deep else "rgb24"
+    )
+    pixels = np.ascontiguousarray(turned(pixels, orientation))
+    photo, codec = (
+        Photo(pixels, full_scale=65535 if deep else None),
+        stream.codec_context,
+    )
+    return with_codes(photo, int(codec.color_primaries), int(codec.color_trc))
 
 
 def _pace(stream: Any) -> float:
@@ -92,10 +96,7 @@ def _frames(path: Path, every: int, pace: float) -> Iterator[Frame]:
                 seconds = (
                     None if time is None or start is None else pace * (time - start)
                 )
-                deep = frame.format.components[0].bits > 8
-                pixels = frame.to_ndarray(format="rgb48le" if deep else "rgb24")
-                photo = Photo(np.ascontiguousarray(turned(pixels, orientation)))
-                yield Frame(photo, index, seconds)
+                yield Frame(_photo_of(frame, stream, orientation), index, seconds)
     if is_cut_short(path):
         raise ValueError("its end is missing")
 

@@ -14,6 +14,10 @@ from ..._input.blocks import Box, Shape
 from .._files.photo import Tags
 from .._files.shapes import Shapes, as_text, fill, read_shapes
 
+#: labelme's class for what is no class, in markers and in a true mask alike.
+IGNORED = "__ignore__"
+_REGION = "Region*"  # QuPath's frame round the part of a slide that is worked on
+
 
 class Drawing(NamedTuple):
     """The shapes of a file that have a class."""
@@ -23,9 +27,13 @@ class Drawing(NamedTuple):
     paints: dict[str, int]  # as 0xRRGGBB
 
     @property
+    def classes(self) -> list[str]:
+        return sorted({*self.names} - {IGNORED})
+
+    @property
     def frames(self) -> list[int]:
         """Those of a stack on which the shapes were drawn."""
-        return sorted({x.frame or 0 for x in self.shapes.features})
+        return sorted({x.frame or 0 for x in self.shapes.features} or {0})
 
     def of_frame(self, frame: int | None) -> "Drawing":
         """Return the shapes of one frame. None is for a picture that has no number."""
@@ -40,7 +48,7 @@ class Drawing(NamedTuple):
                 warn(f"The shapes were drawn on frame {frames}, so this must be that.")
             return self
         own = [(x.frame or 0) == frame for x in self.shapes.features]
-        if not any(own):
+        if own and not any(own):
             raise ValueError(
                 f"No shape was drawn on frame {frame}. Use one of: {frames}."
             )
@@ -50,24 +58,35 @@ class Drawing(NamedTuple):
         return Drawing(shapes, list(compress(self.names, own)), self.paints)
 
     def laid(self, shape: Shape, tags: Tags, numbers: Mapping[str, int]) -> "Laid":
-        """Return markers. A smaller shape lies on top, as a spot does on its leaf."""
+        """Return markers, with -1 for what is ignored.
+
+        In labelme a later shape lies on top. Other programs have no order, so there a
+        smaller one does, as a spot does on its leaf.
+        """
         features, remark, beyond = self.shapes.in_pixels(shape, tags)
+        if not (tags or self.shapes.drawn_on or all(x.box_in(shape) for x in features)):
+            raise ValueError(
+                "Some of the shapes lie wholly outside the picture, so they were drawn "
+                "on another, or at another size. Scale them to this one, or delete "
+                "those."
+            )
         parts = [
-            (part, numbers[name])
+            (part, -1 if name == IGNORED else numbers[name])
             for feature, name in zip(features, self.names, strict=True)
             for part in feature.parts
         ]
-        parts.sort(key=lambda pair: -pair[0].area)
+        if self.shapes.drawn_on is None:
+            parts.sort(key=lambda pair: -pair[0].area)
         markers = fill(parts, Box(0, 0, *shape), np.int32)
-        drawn, remarks = set(np.unique(markers[markers > 0]).tolist()), [remark]
-        if beyond:
-            remarks.append(
-                f"{beyond} of the shapes reach beyond the picture, and are cut there. "
-                "If they were drawn on it at another size, scale them to this one."
+        drawn = set(np.unique(markers[markers > 0]).tolist())
+        if missed := sorted(x for x in self.classes if numbers[x] not in drawn):
+            raise ValueError(
+                f"No pixel of the picture is marked as {', '.join(missed)}, since "
+                "those shapes are hidden, too small or elsewhere. Draw them again, on "
+                "top."
             )
-        if missed := sorted({x for x in self.names if numbers[x] not in drawn}):
-            remarks.append(f"No pixel of the picture is marked as {', '.join(missed)}.")
-        return Laid(markers, list(filter(None, remarks)))
+        cut = f"{beyond} of the shapes reach beyond the picture, and are cut there."
+        return Laid(markers, list(filter(None, [remark, cut * bool(beyond)])))
 
 
 class Laid(NamedTuple):
@@ -76,23 +95,23 @@ class Laid(NamedTuple):
 
 
 def read_drawing(path: Path) -> Drawing:
-    shapes, features, names, paints = read_shapes(path), [], [], {}
+    shapes, features, names, paints, unnamed = read_shapes(path), [], [], {}, 0
     for feature in shapes.features:
         own = feature.classification
         choices = own.get("name"), *map(feature.properties.get, ("class", "name"))
-        if name := next(
-            filter(None, (as_text(x) for x in choices if x is not None)), None
-        ):
+        name = next(filter(None, (as_text(x) for x in choices if x is not None)), None)
+        unnamed += name is None
+        if name not in (None, _REGION):
             features.append(feature)
             names.append(name)
             with suppress(KeyError, OverflowError, TypeError, ValueError):
                 paints[name] = _colour(own)
-    if not features:
+    if unnamed and not features:
         raise ValueError(
             'No shape has a class. Classify them, or give each a "class" or a "name".'
         )
-    if left := len(shapes.features) - len(features):
-        warn(f"{left} of the shapes have no class, and mark nothing.")
+    if unnamed:
+        warn(f"{unnamed} of the shapes have no class, and mark nothing.")
     return Drawing(shapes._replace(features=features), names, paints)
 
 

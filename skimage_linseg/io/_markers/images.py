@@ -7,9 +7,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..._checks import warn
+from ..._materials.outlines import is_whole_mask
 from .._files.labels import numbers_in, read_drawn
 from .._files.photo import Photo, as_stored
-from .canvas import is_whole_mask
 from .copies import Copy
 from .paints import BLACK, WHITE, codes_of, count_rims, without_rims
 from .turning import TURNED
@@ -33,6 +33,11 @@ class Strokes(NamedTuple):
     on_a_copy: bool = False  # of the photograph
     #: Whether it is known that they are the same way up as the photograph is shown.
     upright: bool = False
+
+    @property
+    def ignores(self) -> bool:
+        """Whether its gaps mean more than 0 does, since it has both."""
+        return self.known is not None and bool((self.known & (self.values == 0)).any())
 
 
 def read_strokes(
@@ -58,6 +63,8 @@ def read_strokes(
         under = None
     strokes = _labels(photo, under, ignore) or _painted(photo, under)
     strokes = strokes._replace(upright=upright or strokes.on_a_copy)
+    if ignore == 0:  # the user has said that 0 is no class
+        return strokes._replace(suspicion=None)
     if under is not None and strokes.suspicion is None:
         unmarked = np.mean(strokes.values == 0)
         if 0.1 < unmarked < 0.9 and is_whole_mask(strokes.values, under):
@@ -88,21 +95,20 @@ def _labels(
     if numbers is None:
         return None
     values, known = numbers
-    if ignore is not None and (ignored := values == ignore).any():
+    ignored = values == ignore if ignore else None
+    if ignored is not None and ignored.any():
         values, known = values * ~ignored, ~ignored & (True if known is None else known)
-        own = (
-            _indexed(photo, values)
-            if pixels.ndim == 3 and photo.indices is not None
-            else None
-        )
-        return Strokes(values, False, own and own.palette, known)
+        indexed = pixels.ndim == 3 and photo.indices is not None
+        return Strokes(values, False, _palette(photo) if indexed else None, known)
     if values.dtype.kind != "u" or pixels is photo.indices:  # no brush made these
-        both = known is not None and not known.all() and (known & (values == 0)).any()
-        suspicion = "It has both 0 and gaps" if both else None
-        return Strokes(values, False, None, known, suspicion)
+        strokes = Strokes(values, False, None, known)
+        both = strokes.ignores and not known.all()
+        return strokes._replace(suspicion="It has both 0 and gaps" if both else None)
     rims, count = count_rims(values)
     if pixels.ndim == 3 and photo.indices is not None:
-        return None if rims >= max(_MANY_RIMS, count / 2) else _indexed(photo, values)
+        if rims >= max(_MANY_RIMS, count / 2) or _zero_is_paint(photo, ignore):
+            return None
+        return Strokes(values, False, _palette(photo))
     if photo.indices is None and known is None and values.dtype == np.uint8:
         on_white = count > 1 and _canvas(codes_of(pixels), under) == WHITE
         if on_white or (under is not None and Copy.of(codes_of(pixels), under)):
@@ -115,23 +121,33 @@ def _labels(
     return Strokes(values, False, None, known)
 
 
-def _indexed(photo: Photo, values: NDArray[Any]) -> Strokes:
+def _entries(photo: Photo) -> tuple[NDArray[Any], NDArray[Any], NDArray[np.intp]]:
+    """Return the indices that a palette image uses, their colours and their counts."""
     indices, firsts, counts = np.unique(
         photo.indices, return_index=True, return_counts=True
     )
-    colours = photo.pixels[np.unravel_index(firsts, values.shape)]
+    return indices, photo.pixels[np.unravel_index(firsts, photo.indices.shape)], counts
+
+
+def _zero_is_paint(photo: Photo, ignore: int | None) -> bool:
+    """Programs that shrink a PNG give index 0 to whichever colour they like."""
+    indices, colours, counts = _entries(photo)
+    codes, commonest = codes_of(colours[np.newaxis])[0], counts.argmax()
+    if not indices[0] == 0 < commonest or ignore == 0:
+        return False
+    if colours.shape[1] == 4 and colours[commonest, 3] == 0:
+        return True
+    # In a palette of labels, 0 is black. So a colour there is paint on that canvas.
+    return codes[commonest] in (BLACK, WHITE) and codes[0] not in (BLACK, WHITE)
+
+
+def _palette(photo: Photo) -> dict[int, int] | None:
+    """Return the code of each label, if the colours tell them apart."""
+    indices, colours, _ = _entries(photo)
     codes = codes_of(colours[np.newaxis])[0]
-    palette = {
-        n: code for n, code in zip(indices.tolist(), codes.tolist(), strict=True) if n
-    }
-    # Programs that shrink a PNG give index 0 to whichever colour they like.
-    commonest, suspicion = counts.argmax(), None
-    clear = colours.shape[1] == 4 and colours[commonest, 3] == 0
-    if indices[0] == 0 < commonest and (clear or codes[commonest] in (BLACK, WHITE)):
-        suspicion = "Index 0 may be a paint, which saving it as RGBA would keep"
+    palette = {n: x for n, x in zip(indices.tolist(), codes.tolist(), strict=True) if n}
     telling = colours[:, :3].max() > _FEW_GREYS
-    telling &= len(set(palette.values())) == len(palette)
-    return Strokes(values, False, palette if telling else None, None, suspicion)
+    return palette if telling and len({*palette.values()}) == len(palette) else None
 
 
 def _painted(photo: Photo, under: NDArray[np.uint8] | None) -> Strokes:
@@ -159,8 +175,7 @@ def _painted(photo: Photo, under: NDArray[np.uint8] | None) -> Strokes:
 def _canvas(codes: NDArray[Any], under: NDArray[np.uint8] | None) -> int:
     """White is the canvas if it is most of the image, and not a whole mask's ground."""
     white = codes == WHITE
-    if white.mean() <= 0.5 or (
-        under is not None and is_whole_mask(codes * ~white, under)
-    ):
-        return BLACK
-    return WHITE
+    if white.mean() <= 0.5 or (white | (codes == BLACK)).all():
+        return BLACK  # in black and white, white is the subject however large it is
+    whole = under is not None and is_whole_mask(codes * ~white, under)
+    return BLACK if whole else WHITE

@@ -1,8 +1,8 @@
 """Read a file of markers, whatever its kind, and number its classes."""
 
-import warnings
 from collections.abc import Callable
 from contextlib import suppress
+from dataclasses import replace
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ..._checks import boolean, integer, warn
+from ..._checks import boolean, collecting_warnings, integer, warn
 from ..._input.markers import as_marks
 from ..._materials.legend import Legend, is_number
 from .._arrays import as_markers, as_photo
@@ -47,7 +47,7 @@ def read_markers(
         For a whole mask: make what is unmarked class 1, and move the others up by one.
     ignore_value : int, optional
         A number in a label image that is no class, and is not to be learnt from. It is
-        often 255.
+        often 255. With 0, what is unmarked is never taken for the ground.
     frame : int, optional
         For shapes that QuPath drew on a stack: which of its frames the image is.
 
@@ -57,7 +57,8 @@ def read_markers(
         A class from 1 on each marked pixel, and 0 elsewhere. A label image keeps its
         numbers. Colours are numbered in the order of their RGB codes, and named shapes
         alphabetically. The array remembers those colours and names, by which
-        `~skimage_linseg.MaterialClassifier` names and matches the classes.
+        `~skimage_linseg.MaterialClassifier` names and matches the classes. It is a
+        masked array if some pixels are to be ignored, and those hold 0.
 
     Raises
     ------
@@ -71,7 +72,7 @@ def read_markers(
     >>> markers = io.read_markers("strokes.png", photo)  # doctest: +SKIP
     """
     photo, zero_is_class = as_photo(image), boolean("zero_is_class", zero_is_class)
-    ignore = None if ignore_value is None else integer("ignore_value", ignore_value, 1)
+    ignore = None if ignore_value is None else integer("ignore_value", ignore_value, 0)
     frame = None if frame is None else integer("frame", frame, 0)
     with naming(path) as file:
         markers = MarkerFile(file, lambda: photo, zero_is_class, ignore=ignore)
@@ -118,14 +119,11 @@ class MarkerFile:
             strokes = read_strokes(
                 path, *_as_displayed(painted_on, white_level), ignore
             )
-            if strokes.suspicion and not zero_is_class:
-                warn(
-                    f"{strokes.suspicion}. If what is unmarked is the ground, pass "
-                    "zero_is_class=True."
-                )
             if strokes.on_a_copy and (photo := painted_on()) is not None:
                 self._original = photo.pixels
-            self._content, self._own = _numbered(strokes, zero_is_class)
+            self._content, self._own = _numbered(strokes, zero_is_class, ignore)
+            self._own = replace(self._own, doubt=strokes.suspicion)
+        self._zero_is_ignored = ignore == 0
         self.legend = self._own.with_unmarked_class() if zero_is_class else self._own
 
     @property
@@ -133,26 +131,28 @@ class MarkerFile:
         """Those of a stack that it marks."""
         return self._content.frames if isinstance(self._content, Drawing) else [0]
 
+    @property
+    def picture(self) -> Path | None:
+        """The one that it was drawn on, if it names that."""
+        content = self._content
+        return content.shapes.picture if isinstance(content, Drawing) else None
+
     def check_is_for(self, photo: Photo) -> None:
         """Raise if the strokes were painted on a copy of another picture."""
         original = self._original
         if original is not None and not np.array_equal(original, photo.pixels, True):
             raise ValueError(
                 "The strokes were painted on a copy of another picture, so they do not "
-                "mark this one. To learn from them, pass --example PHOTO STROKES in "
-                "place of --markers."
+                "mark this one. To learn from them, pass them as an `example` in "
+                "place of `markers`."
             )
 
-    def on(
-        self, photo: Photo, common: Legend | None = None, frame: int | None = None
-    ) -> Any:
-        """Return the markers for a photo, numbered as in `common` if that is given.
-
-        `frame` is the photo's number in a stack.
-        """
+    def on(self, photo: Photo, frame: int | None = None) -> Any:
+        """Return the markers for a photo, whose number in a stack is `frame`."""
         content, known = self._content, None
         if isinstance(content, Drawing):
             values = self._drawn(content.of_frame(frame), photo)
+            values, known = values.clip(0), values >= 0
         else:
             values, known = content.values, content.known
             by, shape = photo.turned_by, photo.pixels.shape[:2]
@@ -168,15 +168,17 @@ class MarkerFile:
         if self.legend.unmarked is not None:
             values = values + np.ones((1, 1), np.int16)
             values = values if known is None else values * known
-        if common is not None:
-            values = self.legend.renumbered(values, common)
-        return as_markers(values, common or self.legend)
+        elif self._zero_is_ignored:
+            known = values > 0
+        elif not isinstance(content, Drawing) and not content.ignores:
+            known = None
+        return as_markers(values, self.legend, None if known is None else ~known)
 
     def _drawn(self, drawing: Drawing, photo: Photo) -> NDArray[Any]:
         titles = {x: n for n, x in self._own.titles.items()}
-        numbers = {x: titles.get(x) or int(x) for x in drawing.names}
+        numbers = {x: titles.get(x) or int(x) for x in drawing.classes}
         shape, by, options = photo.pixels.shape[:2], photo.turned_by, []
-        if by:
+        if by and drawing.shapes.drawn_on != shape:  # labelme heeds EXIF
             with suppress(ValueError):
                 laid = drawing.laid(as_stored(photo.pixels, by).shape[:2], (), numbers)
                 options.append(laid._replace(markers=turned(laid.markers, by)))
@@ -214,7 +216,7 @@ def _as_displayed(
     What is wrong with a photo is said when it is worked on, and not here.
     """
     try:
-        with warnings.catch_warnings(action="ignore"):
+        with collecting_warnings():
             photo = read()
             if photo is None or hasattr(photo.pixels, "dask"):  # too large to paint on
                 return None, None
@@ -224,7 +226,7 @@ def _as_displayed(
 
 
 def _legend_of_shapes(drawing: Drawing) -> Legend:
-    names = sorted(set(drawing.names))
+    names = drawing.classes
     titles = dict(enumerate(names, 1))
     if all(map(is_number, names)):
         titles = {int(name): name for name in names}
@@ -232,19 +234,23 @@ def _legend_of_shapes(drawing: Drawing) -> Legend:
     return Legend("shapes", tuple(sorted(titles)), colours, titles)
 
 
-def _numbered(strokes: Strokes, zero_is_class: bool) -> tuple[Strokes, Legend]:
+def _numbered(
+    strokes: Strokes, zero_is_class: bool, ignore: int | None
+) -> tuple[Strokes, Legend]:
     """Turn the codes of colours into numbers from 1, and check any other values."""
-    present = sorted(as_marks(strokes.values, zero_is_class).names.tolist())
+    present = sorted(as_marks(strokes.values, may_be_blank=True).names.tolist())
     if strokes.painted:
         values = np.searchsorted(present, strokes.values, "right").astype(np.int16)
         colours = {n: code - 1 for n, code in enumerate(present, 1)}
         return strokes._replace(values=values), Legend("paint", tuple(colours), colours)
     if (highest := max(present, default=0)) + zero_is_class >= 2**31:
         raise ValueError("Files hold labels of 31 bits. Number them from 1.")
-    if present[-1:] == [_IGNORE] and len(present) > 1 and present[-2] <= _FEW:
-        warn(
-            f"{_IGNORE} is taken for a class. If it marks what is to be ignored, pass "
-            f"ignore_value={_IGNORE}."
+    stray = present[-1:] == [_IGNORE] and len(present) > 1 and present[-2] <= _FEW
+    if stray and not ignore:
+        raise ValueError(
+            f"Beside small numbers, {_IGNORE} often marks what is to be ignored. If "
+            f"so, pass ignore_value={_IGNORE}. If it is a class, number it "
+            f"{present[-2] + 1}."
         )
     palette = strokes.palette or {}
     colours = {n: palette[n] - 1 for n in present if n in palette}

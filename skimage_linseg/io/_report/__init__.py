@@ -2,6 +2,6 @@
 
 from .cards import Card
 from .document import Page, write_report
-from .overview import overview
+from .overview import Overview
 
-__all__ = ["Card", "Page", "overview", "write_report"]
+__all__ = ["Card", "Overview", "Page", "write_report"]

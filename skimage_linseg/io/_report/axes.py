@@ -1,10 +1,7 @@
-"""The frame of a plot, as SVG."""
+"""Where a plot's values lie in its picture."""
 
 import math
-from collections.abc import Iterable
 from typing import NamedTuple
-
-from .markup import number, text
 
 _LEFT, _TOP, _RIGHT, _BOTTOM = 56, 24, 28, 40  # margins, in pixels
 
@@ -27,27 +24,17 @@ class Axes(NamedTuple):
         room = self.height - _TOP - _BOTTOM
         return round(_TOP + room * (last - value) / (last - first), 1)
 
-    def svg(self, title: str, x_name: str, y_name: str, marks: Iterable[str]) -> str:
-        """Draw the grid and the names, and then the `marks` over them."""
-        right, bottom = self.width - _RIGHT, self.height - _BOTTOM
-        parts = [
-            f'<path d="M{_LEFT} {self.y(y)}H{right}"/><text x="{_LEFT - 6}" '
-            f'y="{self.y(y) + 4}" text-anchor="end">{number(y)}</text>'
-            for y in self.y_ticks
-        ]
-        parts += [
-            f'<text x="{self.x(x)}" y="{bottom + 16}">{number(x)}</text>'
-            for x in self.x_ticks
-        ]
-        parts += [
-            f'<text x="8" y="12" text-anchor="start">{text(y_name)}</text>',
-            f'<text x="{(_LEFT + right) // 2}" y="{bottom + 34}">{text(x_name)}</text>',
-        ]
-        return (
-            f'<svg role="img" aria-label="{text(title)}" text-anchor="middle" '
-            f'width="{self.width}" viewBox="0 0 {self.width} {self.height}">'
-            f"{''.join([*parts, *marks])}</svg>"
-        )
+    @property
+    def left(self) -> int:
+        return _LEFT
+
+    @property
+    def right(self) -> int:
+        return self.width - _RIGHT
+
+    @property
+    def bottom(self) -> int:
+        return self.height - _BOTTOM
 
 
 def ticks(low: float, high: float, finest: float = 0.0) -> list[float]:

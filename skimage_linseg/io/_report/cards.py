@@ -1,14 +1,13 @@
 """One file's part of the page."""
 
-from collections.abc import Iterable
+from collections.abc import Sequence
 from itertools import islice
 from typing import Any, NamedTuple
 
-from ...measure._columns import Row
 from ...measure._tally import Doubt, Tally
 from .._files.photo import Frame
 from .chart import Chart
-from .markup import number, swatch, text, unit_name
+from .markup import template, unit_name
 from .thumbnails import thumbnail
 
 _MOST_ROWS = 60
@@ -41,61 +40,34 @@ class Card:
             timed = self._shots["First"].frame.seconds is not None
             time = frame.seconds if timed else frame.number
             if time is not None and (tally.units is None or tally.units.known):
-                self._chart.add(time, [_area(tally, row) for row in tally.totals()])
+                column = "area" if tally.units is None else tally.units.column
+                self._chart.add(time, [row[column] for row in tally.totals()])
 
-    def html(self) -> str:
-        title = f"<h2>{text(self._name)}</h2>"
-        if "First" not in self._shots:
-            figure = self._figure(*self._shots["Most doubtful"])
-            return f"<article>{title}{figure}</article>"
-        frame, tally = self._shots["First"]
-        chart = self._chart.svg(tally.classes, _unit(tally), frame.seconds is not None)
-        figures = (
-            f"<section><h3>{name}: frame {shot.frame.number}</h3>"
-            f"{self._figure(*shot)}</section>"
-            for name, shot in self._shots.items()
-        )
-        return f'<article class="sequence">{title}{chart}{"".join(figures)}</article>'
-
-    def _figure(self, frame: Frame, tally: Tally) -> str:
-        parts = [thumbnail(frame.photo, tally, self._white_level)]
-        parts.append(_table(tally, tally.totals()))
-        if tally.zones is not None:
-            count = len(tally.zones.names)
-            parts.append(
-                f"<details><summary>{count:,} zone{'s' * (count != 1)}</summary>"
-                f"{_table(tally, tally.rows())}</details>"
+    def html(self, warnings: Sequence[str]) -> str:
+        """Return it, with any warnings about its picture."""
+        frame, tally = next(iter(self._shots.values()))
+        return str(
+            template("card.html").render(
+                name=self._name,
+                warnings=warnings,
+                is_sequence=frame.number is not None,
+                chart=self._chart.plot(tally.classes, frame.seconds is not None),
+                area_unit=_unit(tally),
+                shots={title: self._shown(*x) for title, x in self._shots.items()},
+                unit_of=_unit,
+                most_rows=_MOST_ROWS,
             )
-        return "".join(parts)
+        )
+
+    def _shown(self, frame: Frame, tally: Tally) -> dict[str, Any]:
+        return {
+            "number": frame.number,
+            "layers": thumbnail(frame.photo, tally, self._white_level),
+            "tally": tally,
+            "totals": list(islice(tally.totals(), _MOST_ROWS + 1)),
+            "rows": list(islice(tally.rows(), _MOST_ROWS + 1)),
+        }
 
 
 def _unit(tally: Tally) -> str:
     return unit_name(tally.units.name if tally.units else "", 2)
-
-
-def _area(tally: Tally, row: Row) -> Any:
-    """It is None in a picture that has no scale, where the others have."""
-    return row["area" if tally.units is None else tally.units.column]
-
-
-def _table(tally: Tally, rows: Iterable[Row]) -> str:
-    classes, lines, rows = tally.classes, [], iter(rows)
-    for row in islice(rows, _MOST_ROWS):
-        zone = f"{text(row['zone'])}: " if row.get("zone") else ""
-        name = swatch(classes.tints[row["label"]]) + text(classes.title(row["label"]))
-        percent = "" if row["percent"] is None else f"{row['percent']:.2f}"
-        lines.append(
-            f"<tr><td>{zone}{name}<td>{number(_area(tally, row))}<td>{percent}"
-        )
-        if tally.objects is not None:
-            lines.append(
-                f"<td>{'' if row['count'] is None else format(row['count'], ',')}"
-            )
-        if tally.has_doubt:
-            points = row["percent_doubt"]
-            lines.append("<td>" if points is None else f"<td>± {points:.2f}")
-    if next(rows, None):
-        lines.append('<tr><td colspan="3">The rest is in materials.csv')
-    head = f"<tr><th>Class<th>{_unit(tally)}<th>%"
-    head += "<th>Count" * (tally.objects is not None) + "<th>Doubt" * tally.has_doubt
-    return f"<table>{head}{''.join(lines)}</table>"

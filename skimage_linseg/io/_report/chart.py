@@ -1,17 +1,32 @@
-"""Area against time, as SVG."""
+"""Area against time."""
+
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ..._materials.classes import Classes, as_hex
+from ..._materials.classes import Classes
 from .axes import Axes, ticks
-from .markup import text
 
 _MOST = 600  # spans of time. Each keeps its extremes, so no jump is lost
 _TIMES = ("days", 86400), ("hours", 3600), ("minutes", 60), ("seconds", 1)
 
 
+class Line(NamedTuple):
+    name: str
+    tint: int
+    points: list[tuple[float, float]]  # in the picture
+
+
+class Plot(NamedTuple):
+    axes: Axes
+    time_unit: str
+    lines: list[Line]
+
+
 class Chart:
+    """Gathers a sequence's areas, in memory that does not grow with its length."""
+
     def __init__(self) -> None:
         #: Each span's lowest and highest points, as (2, classes, time and area).
         self._spans: list[NDArray[np.float64]] = []
@@ -27,10 +42,10 @@ class Chart:
         self._spans.append(span)
         self._count += 1
 
-    def svg(self, classes: Classes, unit: str, timed: bool) -> str:
+    def plot(self, classes: Classes, timed: bool) -> Plot | None:
         """The ground is left out, since it would dwarf the rest."""
         if not self._spans:
-            return ""
+            return None
         every = np.concatenate(self._spans).swapaxes(0, 1)
         lines = dict(zip(classes.numbers, every, strict=True))
         lines = {n: x for n, x in lines.items() if n not in classes.ground} or lines
@@ -38,17 +53,15 @@ class Chart:
         units = ((name, size) for name, size in _TIMES if last >= 3 * size)
         name, size = next(units, _TIMES[-1]) if timed else ("frame", 1)
         axes = Axes(ticks(0, last / size), ticks(0, top), width=580, height=290)
-        marks = []
-        for label, line in lines.items():
-            points = (
-                f"{axes.x(t / size)},{axes.y(a)}" for t, a in np.unique(line, axis=0)
+        drawn = [
+            Line(
+                classes.title(label),
+                classes.tints[label],
+                [(axes.x(t / size), axes.y(a)) for t, a in np.unique(line, axis=0)],
             )
-            marks.append(
-                f'<polyline stroke="{as_hex(classes.tints[label])}" points='
-                f'"{" ".join(points)}"><title>{text(classes.title(label))}</title>'
-                "</polyline>"
-            )
-        return axes.svg("Area against time", name, f"Area, {unit}", marks)
+            for label, line in lines.items()
+        ]
+        return Plot(axes, name, drawn)
 
 
 def _joined(a: NDArray[np.float64], b: NDArray[np.float64]) -> NDArray[np.float64]:

@@ -1,40 +1,23 @@
 """The page as a whole."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from functools import partial
-from importlib import resources
 from typing import Any, BinaryIO, NamedTuple
 
 from ... import __version__
 from ..._atomic import write_all
+from ..._checks import collecting_warnings, warn
 from ..._materials.classes import Classes
 from ...measure._columns import Row
 from ...measure._measuring import Options, tally_of
 from ...measure._tally import Tally
-from ...measure._truth import overlap_of
+from ...measure._truth import Contingency
 from .._arrays import as_photo
 from .._files.photo import Frame
 from .._images import PathLike, naming
 from .cards import Card
-from .markup import text
-from .overview import overview
-
-_HEAD = """<!doctype html>
-<html lang="en"><meta charset="utf-8">
-<meta name="viewport" content="width=device-width, initial-scale=1">
-<meta http-equiv="Content-Security-Policy"
- content="default-src 'none'; img-src data:; style-src 'unsafe-inline'">
-<title>Materials</title><style>{style}</style>
-<input type="radio" name="view" id="outlines" checked>
-<input type="radio" name="view" id="tints"><input type="radio" name="view" id="plain">
-<nav>Show<label for="outlines">outlines</label><label for="tints">tints</label>
-<label for="plain">neither</label></nav>
-<header><h1>Materials in {count}</h1>
-<p>{order}Click a picture to enlarge it, and again to go back.
-Measured with skimage-linseg {version}.</p>{failures}</header>{overview}<main>
-"""
-_ORDER = """The most doubtful come first.
-Doubt is by how many points a percentage could move. """
+from .markup import template
+from .overview import Overview
 
 
 def write_report(
@@ -46,8 +29,8 @@ def write_report(
 ) -> None:
     """Write a page to check a batch on, like the command's ``report.html``.
 
-    It shows how each percentage is distributed, and then each image with its classes
-    outlined. Those whose percentages are most in doubt come first.
+    It shows how each percentage is distributed, or the area of a single subject, and
+    then each image with its classes outlined. The most doubtful come first.
 
     Parameters
     ----------
@@ -76,29 +59,31 @@ def write_report(
     if not isinstance(truth, Mapping | None):
         raise TypeError('truth must be a dict, as in {"01.jpg": mask}.')
     masks = {str(name): mask for name, mask in (truth or {}).items()}
-    cards, rows, overlaps, classes = [], list[Row](), {}, Classes()
+    cards, rows, tables, classes = [], list[Row](), {}, Classes()
     objects: list[Row] = []
     with naming(path) as file:
         for result in results:
-            name, card, tally = _card_of(result, options)
-            cards.append((card.doubt, card.html()))
+            with collecting_warnings() as said:
+                name, card, tally = _card_of(result, options)
+                cards.append((card.doubt, card.html(said)))
+            for message in said:
+                warn(message)
             rows += tally.rows()
             objects += () if tally.objects is None else tally.objects.rows()
             classes = tally.classes.including(classes.numbers)
             if name in masks:
-                examples = getattr(options.get("model"), "_legend", None)
-                overlaps[name] = overlap_of(
-                    tally.labels, masks[name], tally.classes, examples
-                )
-                classes = classes.including(overlaps[name])
+                tables[name] = Contingency.of(tally.labels, masks[name])
+        examples = getattr(options.get("model"), "_legend", None)
+        overlaps = {name: x.overlap(classes, examples) for name, x in tables.items()}
+        classes = classes.including(n for x in overlaps.values() for n in x.pixels)
         if unused := masks.keys() - overlaps.keys():
             raise ValueError(
                 f"truth has a mask for {min(unused)!r}, but results has no image of "
                 "that name. Name them alike."
             )
         cards.sort(key=lambda pair: pair[0], reverse=True)
-        page = Page(len(cards), any(any(doubt) for doubt, _ in cards), {})
-        top = overview(rows, objects, classes, overlaps)
+        page = Page(len(cards), any(any(doubt) for doubt, _ in cards), {}, ())
+        top = Overview.of(rows, objects, classes, overlaps)
         write = partial(page.write, top, (html for _, html in cards))
         write_all({file: write}, "replace")
 
@@ -109,23 +94,13 @@ class Page(NamedTuple):
     files: int
     ranked: bool
     failures: Mapping[str, str]  # the reason for each file that failed
+    warnings: Sequence[str]  # about the batch as a whole
 
-    def write(self, top: str, cards: Iterable[str], file: BinaryIO) -> None:
-        """Write the page, given the HTML of its `overview` and of its cards."""
-        failures = self.failures.items()
-        items = "".join(f"<li><b>{text(x)}</b>: {text(why)}" for x, why in failures)
-        head = _HEAD.format(
-            style=(resources.files(__package__) / "style.css").read_text("utf-8"),
-            count=f"{self.files:,} file{'s' * (self.files != 1)}",
-            order=_ORDER * self.ranked,
-            version=__version__,
-            failures=items and f"<p>Not measured in full:</p><ul>{items}</ul>",
-            overview=top,
-        )
-        file.write(head.encode())
-        for card in cards:
-            file.write(f"{card}\n".encode())
-        file.write(b"</main></html>\n")
+    def write(self, overview: Overview, cards: Iterable[str], file: BinaryIO) -> None:
+        """Write the page, given the HTML of its cards."""
+        given = {"overview": overview, "classes": overview.classes, "cards": cards}
+        stream = template("page.html").stream(given, page=self, version=__version__)
+        stream.dump(file, "utf-8")
 
 
 def _card_of(result: Any, options: dict[str, Any]) -> tuple[str, Card, Tally]:

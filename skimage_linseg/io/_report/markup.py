@@ -1,13 +1,14 @@
-"""Names and numbers as HTML."""
+"""Fill in the page's templates. Whatever they are given is escaped."""
 
-import html
+from functools import cache
+from typing import Any
 
 from ..._materials.classes import as_hex
 from .._text import printable
 
 
-def text(name: object) -> str:
-    return html.escape(printable(str(name)))
+def template(name: str) -> Any:
+    return _environment().get_template(name)
 
 
 def number(value: float | None, digits: int = 4) -> str:
@@ -23,5 +24,25 @@ def unit_name(unit: str, power: int) -> str:
     return unit.replace("u", "µ") + "²" * (power == 2) if unit else "pixels"
 
 
-def swatch(colour: int) -> str:
-    return f'<i style="background:{as_hex(colour)}"></i>'
+@cache
+def _environment() -> Any:
+    import jinja2  # only a report needs it
+
+    environment = jinja2.Environment(
+        loader=jinja2.PackageLoader(__package__),
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+        finalize=lambda x: printable(x) if _is_text(x) else x,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    environment.filters |= {
+        "number": number,
+        "hex": as_hex,
+        "as": lambda value, form: "" if value is None else format(value, form),
+    }
+    return environment
+
+
+def _is_text(value: Any) -> bool:
+    return isinstance(value, str) and not hasattr(value, "__html__")

@@ -23,8 +23,8 @@ _TINTS_SIDE = 360
 _LINE, _TEXT = 1 / 550, 1 / 32  # of the side
 
 
-def thumbnail(photo: Photo, tally: Tally, white_level: float | None) -> str:
-    """Return the HTML of a photo, which may be in tiles. A click enlarges it."""
+def thumbnail(photo: Photo, tally: Tally, white_level: float | None) -> dict[str, str]:
+    """Return the layers of a photo, which may be in tiles, as data URLs by name."""
     shape = tally.labels.shape
     step = max(max(shape) // _SIDE, 1)
     pixels, mask = (x if x is None else x[::step, ::step] for x in photo[:2])
@@ -35,7 +35,7 @@ def thumbnail(photo: Photo, tally: Tally, white_level: float | None) -> str:
     if tally.objects is not None:
         things = Image.fromarray(_sampled(tally.objects.image, codes.size))
 
-    def at(side: float) -> str:
+    def at(side: float) -> dict[str, str]:
         size = _size(shape, side)
         under = rgb.resize(size, Image.Resampling.BOX)
         kind = "webp" if features.check("webp") else "jpeg"
@@ -43,17 +43,15 @@ def thumbnail(photo: Photo, tally: Tally, white_level: float | None) -> str:
         layer = _layer(
             lines, tally, 1, None if things is None else _resized(things, size)
         )
-        photograph = _tag(under, kind, "photograph", quality=50, method=2)
-        return photograph + _tag(layer, "png", "outlines")
+        photograph = _url(under, kind, quality=50, method=2)
+        return {"photograph": photograph, "outlines": _url(layer, "png")}
 
     layers, side = at(_SIDE), min(_SIDE, max(shape))
-    if len(layers) > _MOST_BYTES and side > _LEAST_SIDE:
-        layers = at(max(side * (_MOST_BYTES / len(layers)) ** 0.6, _LEAST_SIDE))
+    if (size := sum(map(len, layers.values()))) > _MOST_BYTES and side > _LEAST_SIDE:
+        layers = at(max(side * (_MOST_BYTES / size) ** 0.6, _LEAST_SIDE))
     small = _resized(codes, _size(shape, _TINTS_SIDE))
-    layers += _tag(
-        _layer(small * tally.classes.counted[small], tally, STRENGTH), "png", "tints"
-    )
-    return f'<details class="zoom"><summary>{layers}</summary></details>'
+    tints = _layer(small * tally.classes.counted[small], tally, STRENGTH)
+    return layers | {"tints": _url(tints, "png")}
 
 
 def _size(shape: tuple[int, int], side: float) -> tuple[int, int]:
@@ -116,8 +114,7 @@ def _layer(
     return image.quantize(count, Image.Quantize.FASTOCTREE)
 
 
-def _tag(image: Image.Image, kind: str, name: str, **options: Any) -> str:
+def _url(image: Image.Image, kind: str, **options: Any) -> str:
     file = io.BytesIO()
     image.save(file, kind, **options)
-    source = f"data:image/{kind};base64,{base64.b64encode(file.getvalue()).decode()}"
-    return f'<img loading="lazy" class="{name}" alt="The {name}" src="{source}">'
+    return f"data:image/{kind};base64,{base64.b64encode(file.getvalue()).decode()}"

@@ -2,13 +2,14 @@
 
 from typing import NamedTuple
 
-import numpy as np
-
 from ..._checks import warn
-from . import specks, splitting
+from . import splitting
 from .kinds import Kind
 from .photograph import Photograph
 from .runs import Runs
+
+#: By default, nothing of fewer pixels is a thing, whatever else the picture holds.
+LEAST_PIXELS = 16
 
 
 class Layer(NamedTuple):
@@ -16,14 +17,14 @@ class Layer(NamedTuple):
 
     kind: Kind
     things: Runs
-    dropped: int  # for being too small
+    specks: Runs  # those that are left out for being too small, numbered likewise
 
 
 class Finder(NamedTuple):
     """How things are told apart."""
 
     split: bool = False
-    least: float | None = None  # pixels. By default it goes by the typical thing
+    least: float | None = None  # pixels. By default it is `LEAST_PIXELS`
     photograph: Photograph | None = None
     notable: float = 0.05  # of a kind's area: to leave out more by default is warned of
 
@@ -31,17 +32,17 @@ class Finder(NamedTuple):
         things = labels.some(kind.holds(labels.values)).pieces()
         if self.split:
             things = splitting.split(things, self.photograph)
-        areas, least = things.areas(), self.least
-        if least is None:
-            share = splitting.LEAST_SHARE if self.split else specks.LEAST_SHARE
-            least = max(specks.LEAST_PIXELS, share * specks.typical_area(areas))
+        areas = things.areas()
+        least = LEAST_PIXELS if self.least is None else self.least
         kept = areas >= least * (1 - 1e-9)
-        dropped = int(np.count_nonzero(~kept))
+        kept_things, specks = (
+            things.with_values((x.cumsum() * x)[things.values - 1])
+            for x in (kept, ~kept)
+        )
         if self.least is None and areas[~kept].sum() > self.notable * areas.sum():
             warn(
-                f"Specks of under {least:.0f} pixels are left out, {dropped:,} in all, "
-                f"though they are over {self.notable:.0%} of {kind.name}. To keep "
+                f"Specks of under {least} pixels are left out, {specks.count:,} in "
+                f"all, though they are over {self.notable:.0%} of {kind.name}. To keep "
                 "them, pass min_object."
             )
-        numbers = kept.cumsum() * kept
-        return Layer(kind, things.with_values(numbers[things.values - 1]), dropped)
+        return Layer(kind, kept_things, specks)

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from ... import _checks
 from ..._materials.classes import Classes
-from .._units import Units
+from ..._units import Units
 
 
 class Kind(NamedTuple):
@@ -48,23 +48,23 @@ class LeastArea(NamedTuple):
             "unit, as in 2mm2."
         )
 
-    def in_pixels(self, units: Units | None) -> float | None:
-        """Return None for a picture whose scale could not be found."""
+    def in_pixels(self, units: Units | None) -> float:
+        """Return the area in a picture's pixels, or raise if it has no scale."""
         if self.unit is None:
             return self.area
-        if units is None:
+        if units is None or not units.known:
             raise ValueError(
-                "min_object has a unit, but there is no scale. Give it in pixels, or "
-                "pass pixel_size or reference."
+                "min_object has a unit, but this picture has no scale. Give it in "
+                "pixels, or pass pixel_size or reference, which must be plain to see."
             )
         ratio = _checks.METRES[self.unit] / _checks.METRES[units.name]
-        return float(self.area * ratio**2 / units.areas.mean()) if units.known else None
+        return float(self.area * ratio**2 / units.areas.mean())
 
 
 def kinds_of(objects: Any, classes: Classes) -> list[Kind]:
     """Read one kind or a list of them, each as in 2, "rust" or "leaf+rust"."""
     kinds: dict[frozenset[int], Kind] = {}
-    for word in _as_list(objects):
+    for word in as_list(objects):
         parts = [word] if word in classes.names.values() else _parts_of(word)
         numbers = tuple(dict.fromkeys(classes.number_of(x, "object") for x in parts))
         name = "+".join(map(classes.word, numbers))
@@ -80,7 +80,7 @@ def kinds_of(objects: Any, classes: Classes) -> list[Kind]:
 
 def numbers_in(objects: Any) -> list[int]:
     """Return the classes that some kinds name by number."""
-    parts = (str(x) for word in _as_list(objects) for x in _parts_of(word))
+    parts = (str(x) for word in as_list(objects) for x in _parts_of(word))
     return [int(x) for x in parts if x.isdecimal() and int(x)]
 
 
@@ -88,7 +88,7 @@ def _parts_of(word: str | int) -> Sequence[str | int]:
     return [x.strip() for x in word.split("+")] if isinstance(word, str) else [word]
 
 
-def _as_list(objects: Any) -> list[Any]:
+def as_list(objects: Any) -> list[Any]:
     several = np.iterable(objects) and not isinstance(objects, str)
     words = list(objects) if several else [objects]
     if not words or any(

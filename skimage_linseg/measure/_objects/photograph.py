@@ -1,16 +1,19 @@
 """Read parts of the image whose objects are measured. It may be a Dask array."""
 
 import math
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
+from ..._checks import warn
 from ..._input.blocks import Box, Shape, split
 from ..._input.containers import in_memory
-from ..._input.forms import Picture, admit, channels_last
-from ..._input.levels import Levels, find_levels
+from ..._input.forms import Picture, StatedForm, admit, channels_last
+from ..._input.levels import Levels, find_levels, may_have_fewer_bits
 from ..._input.survey import survey
+from ...colour._profiles import to_linear_srgb
 from ...colour._transfer import decode
 
 Floats = NDArray[np.float32]
@@ -39,7 +42,8 @@ class Photograph:
             )
         self._pixels = channels_last(self._form.image, self._form.band_axis)
         self._white_level = white_level
-        self._linear = getattr(getattr(image, "stated_form", None), "linear", False)
+        stated = getattr(image, "stated_form", None)
+        self._stated: StatedForm = stated or StatedForm(image, None, None, None)
         #: Whether it is grey or RGB, so that it has colours as people see them.
         self.has_colours = self._read(Box(0, 0, 1, 1)).pixels.shape[-1] in (1, 3)
 
@@ -49,8 +53,9 @@ class Photograph:
         return np.nan_to_num(pixels.astype(np.float32, order="C"), False, 0, 0, 0)
 
     def light_at(self, rows: NDArray[Any], columns: NDArray[Any]) -> Floats:
-        """Return the (n, 3) linear intensities of some pixels, with full scale at 1."""
-        shape, levels = self._form.shape, self._levels()
+        """Return some pixels as (n, 3) linear sRGB, with full scale at 1."""
+        shape, levels = self._form.shape, self.levels
+        assert levels is not None
         found = np.empty((len(rows), 3), np.float32)
         for box in split(Box(0, 0, *shape), (-(-_READ // shape[1]), shape[1])):
             (own,) = ((rows >= box.top) & (rows < box.bottom)).nonzero()
@@ -58,17 +63,33 @@ class Photograph:
                 stored = self._read(box).pixels[rows[own] - box.top, columns[own]]
                 part = Picture(np.nan_to_num(stored[np.newaxis]), None)
                 found[own] = levels.fractions(part, planar=False)[0]
-        return decode(found, "linear" if self._linear else "srgb")
+        if self._stated.linear:
+            return found
+        if (profile := self._stated.profile) is not None:
+            return to_linear_srgb(found, profile)
+        return decode(found, "srgb")
 
-    def _levels(self) -> Levels:
-        """Go by the type where that tells, so that a batch's colours are comparable."""
-        whole = Box(0, 0, *self._form.shape)
-        if self._pixels.dtype == np.uint8 and self._white_level is None:
-            return Levels(255, 255)
+    @cached_property
+    def levels(self) -> Levels | None:
+        """Which value is white, or None if that is in doubt.
+
+        It goes by the file or the type where those tell, and not by the brightest
+        pixel, so that the colours of a batch are comparable.
+        """
+        whole, stated = Box(0, 0, *self._form.shape), self._stated.full_scale
+        if self._white_level is None and (stated or self._pixels.dtype == np.uint8):
+            return Levels(stated or 255, stated or 255)
         sample = self._read(whole, math.isqrt(math.prod(whole.shape) // _SURVEYED) + 1)
         sample = sample._replace(pixels=np.nan_to_num(sample.pixels))
         seen, dtype = survey(sample), sample.pixels.dtype
         if self._white_level is None and dtype.kind in "iu" and dtype.itemsize == 2:
+            if may_have_fewer_bits(seen, dtype):
+                warn(
+                    f"Its values reach only {seen.peak:g}, and it does not say how "
+                    "many bits it has. So its colours are left empty. For those, say "
+                    "which value is white, as in white_level=4095."
+                )
+                return None
             return Levels(np.iinfo(dtype).max, np.iinfo(dtype).max)
         levels = find_levels(seen, dtype, self._white_level, True)
         nominal = self._white_level is None and seen.peak <= _ROUNDED_ONE

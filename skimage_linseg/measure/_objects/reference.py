@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 from weakref import WeakKeyDictionary
 
 import numpy as np
@@ -10,10 +10,12 @@ from numpy.typing import NDArray
 
 from ..._checks import warn
 from ..._materials.classes import Classes
-from ..._materials.estimator import MaterialClassifier
-from .._units import Units
+from ..._units import Units
 from .runs import Runs
 from .shapes import centroids, eccentricities, hulls
+
+if TYPE_CHECKING:  # scikit-learn is slow to import
+    from ..._materials.estimator import MaterialClassifier
 
 _LEAST_PIXELS = 300  # in fewer, a fraction of a pixel at the rim is several percent
 _DIRECTIONS = 180
@@ -78,7 +80,9 @@ class Outline(NamedTuple):
         )
 
 
-def scale_of(labels: Runs, classes: Classes, model: MaterialClassifier | None) -> Units:
+def scale_of(
+    labels: Runs, classes: Classes, model: "MaterialClassifier | None"
+) -> Units:
     """Return the pixel's area by the classes' reference, or NaN with a warning."""
     reference = classes.reference
     assert reference is not None
@@ -112,7 +116,7 @@ def _fault_of(outline: Outline, examples: Sequence[Outline], is_round: bool) -> 
     return "" if examples or (even and outline.is_like(ideal)) else "is partly hidden"
 
 
-def _in_examples(model: MaterialClassifier | None, number: int) -> list[Outline]:
+def _in_examples(model: "MaterialClassifier | None", number: int) -> list[Outline]:
     """Return the reference's outline in each example that shows it whole."""
     if model is None or model._model is None:
         return []

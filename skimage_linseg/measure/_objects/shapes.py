@@ -20,7 +20,7 @@ class Hulls(NamedTuple):
 
     areas: Doubles  # the pixels whose centres lie inside
     lengths: Doubles  # the longest calliper
-    widths: Doubles  # the extent at right angles to that
+    widths: Doubles  # the least calliper
 
 
 def centroids(objects: Runs) -> Doubles:
@@ -40,7 +40,7 @@ def central_places(objects: Runs) -> Integers:
     return objects.starts[nearest] + steps[nearest].astype(np.int64)
 
 
-def eccentricities(objects: Runs) -> Doubles:
+def eccentricities(objects: Runs, sides: Any = (1.0, 1.0)) -> Doubles:
     """Those of the ellipses with the same second moments."""
     lengths, areas = objects.lengths, objects.areas()
     y, x = (objects.rows, objects.columns + (lengths - 1) / 2) - centroids(objects)[
@@ -48,6 +48,8 @@ def eccentricities(objects: Runs) -> Doubles:
     ]
     products = y * y, x * x + (lengths**2 - 1) / 12, x * y
     yy, xx, xy = (objects.sums(lengths * own) / areas for own in products)
+    height, width = sides
+    yy, xx = yy * height / width, xx * width / height
     gap = np.hypot(yy - xx, 2 * xy)  # between the two eigenvalues
     return np.asarray(np.sqrt(2 * gap / np.maximum(yy + xx + gap, 1e-12)))
 
@@ -133,16 +135,22 @@ def _add_corner(corners: Integers, start: int, end: int, y: int, x: int) -> int:
 def _callipers(
     corners: Integers, count: int, height: float, width: float
 ) -> tuple[float, float]:
-    """Return the greatest distance between two corners, and the extent across that."""
-    down, across = 0.0, 0.0
-    for a in range(count):
-        for b in range(a):
-            y = height * (corners[a, 0] - corners[b, 0])
-            x = width * (corners[a, 1] - corners[b, 1])
-            if y * y + x * x > down * down + across * across:
-                down, across = y, x
-    low, high, length = np.inf, -np.inf, sqrt(down * down + across * across)
-    for a in range(count):
-        offset = height * corners[a, 0] * across - width * corners[a, 1] * down
-        low, high = minimum(low, offset), maximum(high, offset)
-    return length, (high - low) / length
+    """Return the longest calliper and the least.
+
+    The least lies flat on an edge of the hull. Each edge joins two corners that follow
+    each other, or else is level, at the top or the bottom.
+    """
+    longest = 0.0
+    least = height * (corners[count - 1, 0] - corners[0, 0])
+    for a in range(1, count):
+        down = height * (corners[a, 0] - corners[a - 1, 0])
+        across = width * (corners[a, 1] - corners[a - 1, 1])
+        low, high = 0.0, 0.0
+        for b in range(count):
+            y = height * (corners[b, 0] - corners[a, 0])
+            x = width * (corners[b, 1] - corners[a, 1])
+            longest = maximum(longest, y * y + x * x)
+            offset = y * across - x * down
+            low, high = minimum(low, offset), maximum(high, offset)
+        least = minimum(least, (high - low) / sqrt(down * down + across * across))
+    return sqrt(longest), least

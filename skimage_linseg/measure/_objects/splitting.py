@@ -21,12 +21,10 @@ from .creases import creases_in
 from .photograph import Floats, Photograph
 from .runs import Integers, Runs
 from .shapes import hulls, perimeters
-from .specks import typical_area
+from .typical import typical_area
 
 Doubles = NDArray[np.float64]
 
-#: Among things that are parted, what has less of the typical area is no thing.
-LEAST_SHARE = 0.2
 # Widths of a neck, as a share of the thinner part: one that is plain, and one that is
 # enough between parts of the typical size.
 _PLAIN_NECK, _NECK = 0.7, 0.85

@@ -10,8 +10,8 @@ from numpy.typing import NDArray
 
 from ..._input.blocks import shelves_of
 from ..._materials.classes import Classes
+from ..._units import Units
 from .._columns import Row
-from .._units import Units
 from .._zones import Zones
 from . import shapes
 from .colours import body_colours
@@ -68,12 +68,12 @@ class Objects:
         Several classes that are one kind have them under the first that is not a
         smaller kind too.
         """
-        for layer, by_zone in zip(self.layers, self._counts_by_zone, strict=True):
+        for layer, (kept, left) in zip(self.layers, self._counts_by_zone, strict=True):
             inner = {n for x in self._within(layer) for n in x.kind.numbers}
             if [number] == [n for n in layer.kind.numbers if n not in inner][:1]:
                 if zone:
-                    return {"count": by_zone[zone]}
-                return {"count": layer.things.count, "dropped": layer.dropped}
+                    return {"count": kept[zone], "dropped": left[zone]}
+                return {"count": layer.things.count, "dropped": layer.specks.count}
         return {"count": None}
 
     @cached_property
@@ -155,8 +155,13 @@ class Objects:
         return [_zones_of(layer.things, self._zones) for layer in self.layers]
 
     @cached_property
-    def _counts_by_zone(self) -> list[Counter[int]]:
-        return [Counter(zones.tolist()) for _, zones in self._in_zones]
+    def _counts_by_zone(self) -> list[tuple[Counter[int], Counter[int]]]:
+        """For each layer, the number of things in each zone, and that of specks."""
+        specks = (_zones_of(layer.specks, self._zones) for layer in self.layers)
+        return [
+            (Counter(kept.tolist()), Counter(left.tolist()))
+            for (_, kept), (_, left) in zip(self._in_zones, specks, strict=True)
+        ]
 
 
 def _holders(things: Runs, others: Runs) -> Integers:
@@ -182,9 +187,10 @@ def _zones_of(things: Runs, zones: Zones | None) -> tuple[Integers, Integers]:
 def _in_real_units(table: Columns, things: Runs, units: Units) -> Columns:
     heights, widths = sides = units.sides_at(table["centroid-0"], table["centroid-1"])
     lengths = [table[name] * widths for name in ("perimeter", "length", "width")]
+    found = {units.column: table["area"] * heights * widths}
     if units.known and (heights != widths).any():
         lengths = [shapes.perimeters(things, sides), *shapes.hulls(things, sides)[1:]]
+        found["eccentricity"] = shapes.eccentricities(things, sides)
     names = (f"{x}_{units.name}" for x in ("perimeter", "length", "width"))
-    found = {units.column: table["area"] * heights * widths}
     found |= dict(zip(names, lengths, strict=True))
     return found | ({units.side_column: widths} if units.from_reference else {})

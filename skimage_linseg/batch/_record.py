@@ -5,7 +5,6 @@ A batch's table and report are both written from it, so a later run can add to t
 keep a file of each.
 """
 
-import hashlib
 import json
 import os
 from collections.abc import Iterable, Iterator, Mapping
@@ -16,30 +15,29 @@ from tempfile import SpooledTemporaryFile
 from typing import Any, BinaryIO, NamedTuple
 
 from .. import __version__
-from .._materials.classes import Classes
 from .._weights import weights_checksum
-from ..measure._agreement import Comparison
-from ..measure._columns import OBJECTS, Row
+from ..measure._columns import Row
 from ..measure._tally import Doubt
 from ..measure._truth import Overlap
-from ._files import envi
-from ._report import Page, overview
-from ._table import write_rows
 
-_FORMAT, _VERSION = "skimage-linseg run", 2
+_FORMAT, _VERSION = "skimage-linseg run", 3
 _IN_MEMORY = 2**16  # bytes
 
 
 @dataclass
 class Entry:
-    """One input file that a run has worked on."""
+    """One input that a run has worked on."""
 
-    image: str  # its name in the table
+    image: str  # its title
     path: str  # from the record's folder
     sha256: str
+    beside: dict[str, str] = field(default_factory=dict)  # checksums, by file name
     asked: list[str] = field(default_factory=list)  # the kinds of result
-    files: list[str] = field(default_factory=list)  # that were written for it
-    error: str | None = None  # why a sequence was not measured to its end
+    #: Those that were written for it, with their checksums where the version has them.
+    files: dict[str, str | None] = field(default_factory=dict)
+    error: str | None = None  # why it has only some of its results
+    warnings: list[str] = field(default_factory=list)
+    dropped: dict[str, int] = field(default_factory=dict)  # things that were too small
     doubt: float | None = None
     doubtful_frame: int | None = None
     release: str = __version__
@@ -79,7 +77,7 @@ class RunRecord:
     Attributes
     ----------
     header : dict
-        Its ``settings`` hold a `checksum_of` in place of each file.
+        Its ``settings`` hold a name and a checksum in place of each file.
     truths : dict of Truth
         For those entries that have a true mask, by their names.
     """
@@ -87,11 +85,15 @@ class RunRecord:
     def __init__(self, settings: Mapping[str, Any], folder: Path) -> None:
         self.header: dict[str, Any] = {
             "format": _FORMAT,
-            "version": 2 if "objects" in settings else 1,  # the oldest that holds it
+            "version": _VERSION,
             "release": __version__,
             "weights": weights_checksum(),
             "settings": json.loads(json.dumps(settings)),
             "replacing": False,
+            "inputs": [],
+            "written": {},
+            "warnings": [],
+            "failures": {},
         }
         self._spool = SpooledTemporaryFile(_IN_MEMORY, dir=str(folder))  # noqa: SIM115
         self._entries: dict[str, _Spooled] = {}
@@ -110,7 +112,10 @@ class RunRecord:
             if found["format"] != _FORMAT:
                 raise ValueError("it names another format")
             if not (newer := found["version"] > _VERSION):
+                if found["version"] < 3:
+                    _upgrade(found)
                 record.header = {name: found[name] for name in record.header}
+                _check_header(record.header)
                 record.header["settings"] = dict(found["settings"])
                 for own in found["images"]:
                     rows, card = own.pop("rows"), own.pop("card")
@@ -140,6 +145,9 @@ class RunRecord:
     def entries(self) -> list[Entry]:
         return [own.ranked.entry for own in self._entries.values()]
 
+    def entry_of(self, image: str) -> Entry | None:
+        return own.ranked.entry if (own := self._entries.get(image)) else None
+
     def ranking(self) -> list[Ranked]:
         """Return the entries, the most doubtful first."""
         every = (own.ranked for own in self._entries.values())
@@ -153,13 +161,13 @@ class RunRecord:
         objects: Iterable[Row] = (),
     ) -> None:
         """Add a file's results, in place of any under the same name."""
-        worst = Ranked(entry, Doubt(0, entry.doubt or 0), entry.doubtful_frame)
+        worst = Ranked(entry, Doubt(mean=entry.doubt or 0), entry.doubtful_frame)
         start, count = self._spool.seek(0, os.SEEK_END), 0
         self._spool.write(f"{json.dumps(card)}\n".encode())
         for row in rows:
             self._spool.write(f"{json.dumps(row)}\n".encode())
             count += 1
-            if (doubt := Doubt.of([row])).points > worst.doubt.points:
+            if (doubt := Doubt.of([row])) > worst.doubt:
                 worst = Ranked(entry, doubt, row.get("frame"))
         middle = self._spool.tell()
         more = sum(
@@ -168,11 +176,10 @@ class RunRecord:
         self._entries[entry.image] = _Spooled(worst, start, count, middle, more)
         self.truths.pop(entry.image, None)
 
-    def move_to_end(self, images: Iterable[str]) -> None:
-        """Put those of these entries that it has after the others, in this order."""
-        for image in images:
-            if image in self._entries:
-                self._entries[image] = self._entries.pop(image)
+    def keep(self, images: Iterable[str]) -> None:
+        """Keep only those of these entries that it has, in this order."""
+        self._entries = {x: self._entries[x] for x in images if x in self._entries}
+        self.truths = {x: self.truths[x] for x in self._entries if x in self.truths}
 
     def differences(self, other: "RunRecord") -> dict[str, tuple[Any, Any]]:
         """Return each setting that differs, with both values. A file may be renamed."""
@@ -194,43 +201,35 @@ class RunRecord:
                     "objects", self._lines(own.objects_start, own.objects), file
                 )
             file.write(b"}")
-        truths = json.dumps({x: own._asdict() for x, own in self.truths.items()})
-        file.write(f'\n ],\n "truth": {truths}\n}}\n'.encode())
+        truths = {
+            image: {
+                "sha256": sha256,
+                "overlap": own and own.pixels,
+                "values": own and own.values,
+            }
+            for image, (sha256, own) in self.truths.items()
+        }
+        file.write(f'\n ],\n "truth": {json.dumps(truths)}\n}}\n'.encode())
 
-    def write_table(self, file: BinaryIO) -> None:
-        """Write the rows of all the entries as CSV."""
-        write_rows(self._rows, file)
-
-    def write_objects(self, file: BinaryIO) -> None:
-        """Write the objects of all the entries as CSV."""
-        write_rows(self._objects, file, ("image", *OBJECTS))
-
-    def write_agreement(self, classes: Classes, file: BinaryIO) -> None:
-        """Write the agreement of the entries with their true masks as CSV."""
-        write_rows(Comparison(classes, list(self.overlaps().values())).rows, file)
-
-    def write_report(
-        self, classes: Classes, failures: Mapping[str, str], file: BinaryIO
-    ) -> None:
-        """Write the cards of all the entries, the most doubtful first."""
-        shown = [x for x in self.ranking() if "card" in x.entry.asked]
-        starts = (self._entries[x.entry.image].start for x in shown)
-        cards = (json.loads(next(self._lines(start, 1))) for start in starts)
-        top = overview(self._rows(), self._objects(), classes, self.overlaps())
-        page = Page(len(shown), any(any(x.doubt) for x in shown), failures)
-        page.write(top, cards, file)
+    def card_of(self, entry: Entry) -> str | None:
+        card: str | None = json.loads(
+            next(self._lines(self._entries[entry.image].start, 1))
+        )
+        return card
 
     def overlaps(self) -> dict[str, Overlap]:
         """Return how each entry that was compared with a true mask overlaps it."""
         truths = {x: self.truths[x] for x in self._entries if x in self.truths}
         return {x: own.overlap for x, own in truths.items() if own.overlap is not None}
 
-    def _rows(self) -> Iterator[Row]:
+    def rows(self) -> Iterator[Row]:
+        """Yield the rows of the table of materials."""
         for own in self._entries.values():
             next(lines := self._lines(own.start, 1 + own.rows))
             yield from map(json.loads, lines)
 
-    def _objects(self) -> Iterator[Row]:
+    def objects(self) -> Iterator[Row]:
+        """Yield the rows of the table of objects."""
         for own in self._entries.values():
             yield from map(json.loads, self._lines(own.objects_start, own.objects))
 
@@ -239,15 +238,18 @@ class RunRecord:
         return (self._spool.readline().rstrip() for _ in range(count))
 
 
-def checksum_of(path: Path) -> dict[str, str]:
-    """Return a file's name and its SHA-256. An ENVI header's covers its data too."""
-    with path.open("rb") as file:
-        digest = hashlib.file_digest(file, "sha256")
-    is_cube = path.suffix.lower() == ".hdr" and envi.is_header(path)
-    if is_cube and (data := envi.data_of(path)):
-        with data.open("rb") as file:
-            hashlib.file_digest(file, lambda: digest)
-    return {"file": path.name, "sha256": digest.hexdigest()}
+def _upgrade(found: dict[str, Any]) -> None:
+    """Give a record of version 1 or 2 what version 3 added."""
+    inputs = [entry["path"] for entry in found["images"]]
+    found |= {"inputs": inputs, "written": {}, "warnings": [], "failures": {}}
+    for entry in found["images"]:
+        entry["files"] = dict.fromkeys(entry["files"])
+
+
+def _check_header(header: dict[str, Any]) -> None:
+    checksums = (x for own in header["written"].values() for x in own)
+    if not all(isinstance(x, str) for x in (*header["inputs"], *checksums)):
+        raise TypeError("its header has a number in place of a name")
 
 
 def _write_list(name: str, lines: Iterable[bytes], file: BinaryIO) -> None:
@@ -265,17 +267,20 @@ def _bare(value: Any) -> Any:
 
 
 def _truth_of(found: dict[str, Any]) -> Truth:
+    overlap = None
     if (counts := found["overlap"]) is not None:
         counts = {int(n): (int(a), int(b), int(c)) for n, (a, b, c) in counts.items()}
-    return Truth(str(found["sha256"]), counts)
+        overlap = Overlap(counts, tuple(map(int, found.get("values", ()))))
+    return Truth(str(found["sha256"]), overlap)
 
 
 def _checked(entry: Entry) -> Entry:
     texts = entry.image, entry.path, entry.sha256, entry.error or ""
-    if not all(isinstance(x, str) for x in (*texts, *entry.asked, *entry.files)):
+    lists = *entry.asked, *entry.files.keys(), *entry.warnings
+    if not all(isinstance(x, str) for x in (*texts, *lists)):
         raise TypeError("an entry has a number in place of a name")
-    name = Path(entry.image)
-    if name.anchor or ".." in name.parts or not name.name:
-        raise ValueError("an image's name leads out of its folder")
+    for name in map(Path, (entry.image, *entry.files)):
+        if name.anchor or ".." in name.parts or not name.name:
+            raise ValueError("a name leads out of its folder")
     entry.doubt = None if entry.doubt is None else float(entry.doubt)
     return entry

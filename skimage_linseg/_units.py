@@ -5,10 +5,11 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from .. import _checks
-from .._input.blocks import Box, Shape
-from .._materials.estimator import STATED_SIZE
+from . import _checks
+from ._input.blocks import Box, Shape
 
+#: The pixel size that stands for whatever resolution each file states.
+STATED_SIZE = "dpi"
 _INCH = 25.4  # millimetres
 
 
@@ -53,6 +54,15 @@ class Units(NamedTuple):
         return cls(
             "mm", np.array([[_INCH / across * _INCH / down]]), None, across / down
         )
+
+    def as_text(self) -> str:
+        """Return the side of a pixel as `of_size` reads it, or raise."""
+        if self.shape is not None or not np.isclose(self.aspects, 1):
+            raise ValueError(
+                "Only the size of square pixels, all alike, can be saved. Give "
+                "it to material_table instead."
+            )
+        return f"{self.areas.item() ** 0.5!r}{self.name}"
 
     def sides_at(
         self, rows: NDArray[Any], columns: NDArray[Any]

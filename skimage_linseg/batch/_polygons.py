@@ -10,8 +10,8 @@ from numpy.typing import NDArray
 
 from .._checks import warn
 from .._input.blocks import Box
-from ._files import geo
-from ._files.photo import Tags
+from ..io._files import geo
+from ..io._files.photo import Tags
 
 
 def write_polygons(

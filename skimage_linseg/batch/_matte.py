@@ -8,8 +8,8 @@ from numpy.typing import NDArray
 from .._api.highlights import remove_gloss
 from .._input.forms import Picture
 from .._pipeline.options import Options
-from ._display import shown
-from ._files.photo import Photo
+from ..io._display import shown
+from ..io._files.photo import Photo
 
 
 def matte_of(

@@ -1,14 +1,11 @@
-"""The size of a typical thing, and what is too small to be one."""
+"""The size of a typical thing, which guides the parting of those that touch."""
 
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-#: By default, nothing of fewer pixels is a thing.
-LEAST_PIXELS = 16
-#: Nor is what has less than this share of the typical area.
-LEAST_SHARE = 0.02
+_LEAST_TYPICAL = 48  # pixels
 _FEWEST_ALIKE, _FAR_SMALLER = 4, 0.25
 
 
@@ -27,6 +24,6 @@ def typical_area(areas: NDArray[Any]) -> float:
         own = typical_area(rest)
         alike = np.count_nonzero((rest >= own / 2) & (rest <= 2 * own))
         smaller = np.count_nonzero((rest >= own / 8) & (rest < own / 2))
-        if own >= 3 * LEAST_PIXELS and alike >= _FEWEST_ALIKE + 2 * smaller:
+        if own >= _LEAST_TYPICAL and alike >= _FEWEST_ALIKE + 2 * smaller:
             return own
     return typical

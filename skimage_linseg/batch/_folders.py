@@ -80,9 +80,6 @@ def scan(folder: Path, videos: bool) -> tuple[list[Path], list[str]]:
         f"skipped {count} {kind} file{'s' * (count > 1)}: {reason}"
         for (kind, reason), count in skipped.items()
     ]
-    if not images:
-        cure = "; ".join(["Name the folder that holds them directly", *notes])
-        raise ValueError(f"No images here. {cure}.")
     return sorted(images), notes
 
 

@@ -1,17 +1,40 @@
 """Where outputs may go: never over an input, and over an earlier output if asked."""
 
 import os
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager, suppress
 from pathlib import Path
+
+import filelock
 
 from .._atomic import IfExists, Writer, write_all
 
+_LOCK = ".linseg.lock"
 _CURES = {
-    "refuse": "exists. Pass --resume to keep what is done and add the rest, or --force "
+    "refuse": "exists. Pass `resume` to keep what is done and add the rest, or `force` "
     "to replace it",
-    "match": "exists, and is not what this run gives. Pass --force, and no --resume, "
-    "to replace it",
+    "match": "exists, and is not what this run gives. Move it away, or pass `force` "
+    "and no `resume` to replace it",
 }
+
+
+@contextmanager
+def locked(folder: Path) -> Iterator[None]:
+    """Make a folder, and keep other runs out of it. Raise at once if one is at work."""
+    folder.mkdir(parents=True, exist_ok=True)
+    try:
+        lock = filelock.FileLock(folder / _LOCK).acquire(blocking=False)
+    except filelock.Timeout:
+        raise ValueError(
+            f"Another run is writing into {folder}. Wait for it to end, or choose "
+            "another `output` folder."
+        ) from None
+    with lock:
+        try:
+            yield
+        finally:
+            with suppress(OSError):  # Windows deletes it only once it is released
+                (folder / _LOCK).unlink()
 
 
 class Targets:
@@ -24,11 +47,11 @@ class Targets:
         if not os.path.lexists(target):
             return
         if identity(target) in self._inputs:
-            raise ValueError(f"{target} is an input. Choose another --output folder.")
+            raise ValueError(f"{target} is an input. Choose another `output` folder.")
         if identity(target) in self._written:
             raise ValueError(
                 f"{target} was just written for another image of that name. "
-                "Rename one, or run them with different --output folders."
+                "Rename one, or run them with different `output` folders."
             )
         if if_exists == "refuse":
             raise ValueError(f"{target} {_CURES[if_exists]}.")

@@ -1,7 +1,7 @@
 """Label one photo, and say how each of its outputs is written."""
 
-from argparse import Namespace
 from functools import cached_property, partial
+from pathlib import Path
 from typing import Any, BinaryIO
 
 import numpy as np
@@ -16,23 +16,23 @@ from .._methods import choose_method
 from .._pipeline.options import Options
 from .._threads import check_workers
 from .._tiled.packed import Packed
+from .._units import Units
 from ..io import _display, _writing
 from ..io._files import geo
 from ..io._files.photo import Photo
-from ..io._matte import matte_of
-from ..io._polygons import write_polygons
 from ..io._resolution import map_units
-from ..io._results import Results
 from ..io._table import rounded, write_columns
 from ..measure import material_table
-from ..measure._units import Units
-from .arguments import OPTIONS
-from .tiled import on_dask
+from ._events import Reporter
+from ._matte import matte_of
+from ._polygons import write_polygons
+from ._results import Results
+from ._settings import OPTIONS, Settings
 
 Columns = dict[str, list[Any]]
 
 
-def endings_of(settings: Namespace, tiled: bool = False) -> list[str]:
+def endings_of(settings: Settings, tiled: bool = False) -> list[str]:
     """Return how the names of one image's outputs end."""
     kind = settings.format or ("tiff" if tiled else "png")
     wanted = {
@@ -52,8 +52,14 @@ class Outputs:
 
     results: Results | None = None  # for the batch's table
     error: str | None = None  # why only a part of the file has results
+    card: str | None = None  # its part of the report, once that is drawn
 
-    def __init__(self, photo: Photo, settings: Namespace, units: Units | None) -> None:
+    def __init__(
+        self, photo: Photo, settings: Settings, units: Units | None, report: Reporter
+    ) -> None:
+        self._report = report
+        #: The checksum of each of its files, once they are written.
+        self.written: dict[Path, str] = {}
         self.photo, self._settings, self._given_units = photo, settings, units
         self.tiled = not isinstance(photo.pixels, np.ndarray)
         self.endings = endings_of(settings, self.tiled)
@@ -69,14 +75,14 @@ class Outputs:
         if self.tiled and (any(whole) or settings.format not in (None, "tiff")):
             raise ValueError(
                 "This image is worked on in tiles, into a TIFF of labels. Leave out "
-                "--format, --exact, --mean-colour, --matte, --polygons without "
-                "--objects and, for segments, --table."
+                "`format`, `exact`, `mean_colour`, `matte`, `polygons` without "
+                "`objects` and, for segments, `table`."
             )
 
     def label(self) -> None:
         lossy = {"labels.png", "labels.npy"}.intersection(self.endings)
         if lossy and geo.is_placed(self.photo.georeferencing):
-            warn("These labels lose its georeferencing. --format tiff keeps it.")
+            warn('These labels lose its georeferencing. format="tiff" keeps it.')
         if not self.tiled:
             _ = self._picture  # here, its warnings coincide with those of the labelling
         self._find()
@@ -98,12 +104,12 @@ class Outputs:
             settings.white_level is None
             and choose_method(given["method"]).needs_full_scale
         ):
-            given["white_level"] = _unusual_white(photo)
+            given["white_level"] = photo.full_scale
         if self.tiled:
             del given["workers"], given["exact"]
-            with on_dask(settings.workers, "Reading", settings.quiet):
+            with self._report.on_dask(settings.workers, "Reading"):
                 labels = segment_tiled(photo, **given)
-            with on_dask(settings.workers, "Labelling", settings.quiet):
+            with self._report.on_dask(settings.workers, "Labelling"):
                 self._labels = Packed.of_lazy(labels, np.int32)
             count = max(self._labels[x.slices].max() for x in blocks_of(labels.shape))
         else:
@@ -120,7 +126,7 @@ class Outputs:
             partly = [cause for cause, mask in photo.masks if not mask.all()]
             warn(f"Nothing is left unmasked, by {' and by '.join(alone or partly)}.")
         elif self.tiled:  # a whole picture has said so itself
-            warn("Nothing is left unmasked, by alpha. For a band, pass --no-alpha.")
+            warn("Nothing is left unmasked, by alpha. For a band, pass alpha=False.")
 
     def writer(self, ending: str) -> Writer:
         if ending.startswith("labels."):
@@ -189,10 +195,3 @@ class Outputs:
                 rounded(name, x) for x in np.array(areas.get(name, [])).tolist()
             ]
         return table
-
-
-def _unusual_white(photo: Photo) -> float | None:
-    """Return the file's full scale, if its type suggests another."""
-    dtype = photo.pixels.dtype
-    usual = dtype.kind not in "iu" or photo.full_scale == np.iinfo(dtype).max
-    return None if usual else photo.full_scale

@@ -3,12 +3,11 @@
 import math
 import shutil
 import tempfile
-from argparse import Namespace
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, nullcontext, suppress
 from functools import partial
 from pathlib import Path
-from typing import Any, BinaryIO
+from typing import TYPE_CHECKING, Any, BinaryIO
 
 import numpy as np
 from numpy.typing import NDArray
@@ -17,21 +16,25 @@ from .._atomic import Writer
 from .._checks import warn
 from .._materials.classes import as_rgb
 from .._tiled.packed import as_array
+from .._units import Units
 from ..io._files.photo import Frame, Sequence, Tags
-from ..io._polygons import write_polygons
 from ..io._report import Card
-from ..io._results import Results
 from ..io._table import rounded
 from ..io._tints import tinted
 from ..io._writing import label_pages
-from ..measure._columns import in_order
+from ..measure._columns import Row, in_order
 from ..measure._measuring import tally_of
 from ..measure._tally import Tally
-from ..measure._units import Units
-from .folders import AGREEMENT
-from .materials import Materials
-from .outputs import Columns, Outputs
-from .tiled import on_dask
+from ._events import Reporter
+from ._folders import AGREEMENT
+from ._inputs import Input
+from ._outputs import Columns, Outputs
+from ._polygons import write_polygons
+from ._results import Results
+from ._settings import Settings
+
+if TYPE_CHECKING:  # scikit-learn is slow to import
+    from ._materials import Materials
 
 _PAGED = "labels.", "objects."
 
@@ -43,35 +46,38 @@ class Measured(Outputs):
 
     def __init__(
         self,
-        name: str,
+        own: Input,
         first: Frame,
         rest: Sequence | None,
-        settings: Namespace,
+        settings: Settings,
         units: Units | None,
-        materials: Materials,
+        report: Reporter,
+        materials: "Materials",
         zones: Callable[[Tags], Any],
-        truth: Path | None,
     ) -> None:
-        super().__init__(first.photo, settings, units)
-        self._first, self._rest = first, rest
-        self._materials, self._zones, self._truth = materials, zones, truth
-        card = Card(name, settings.white_level) if settings.report else None
-        self.results, self._pages = Results(name, card, settings.output), ExitStack()
+        super().__init__(first.photo, settings, units, report)
+        self._input, self._first, self._rest = own, first, rest
+        self._materials, self._zones = materials, zones
+        card = Card(own.title, settings.white_level) if settings.report else None
+        about: Row = {"image": own.name.as_posix()}
+        if own.source.series is not None:
+            about["series"] = own.source.series
+        self.results, self._pages = Results(about, card, settings.output), ExitStack()
         self._drafts: dict[str, Any] = {}
         self._tally: Tally
         if self.tiled and (settings.markers or not settings.marked):
             raise ValueError(
-                "This image is worked on in tiles, which takes --example or --model, "
-                "and no --markers. Cut out a part of it, and mark that as the example."
+                "This image is worked on in tiles, which takes `example` or `model`, "
+                "and no `markers`. Cut out a part of it, and mark that as the example."
             )
         if rest is not None and not settings.only_table:
             # Loose pages may be no sequence, so the first keeps its own labels.
-            own = [x for x in self.endings if rest.loose or not x.startswith(_PAGED)]
+            kept = [x for x in self.endings if rest.loose or not x.startswith(_PAGED)]
             stacks = [f"{x}tiff" for x in _PAGED[: 1 + bool(settings.objects)]]
-            self.endings = list(dict.fromkeys([*stacks, *own]))
+            self.endings = list(dict.fromkeys([*stacks, *kept]))
 
     def _find(self) -> None:
-        found = self._materials.label(self._frames())
+        found = self._materials.label(self._input.source, self._frames())
         with self._working("Reading"):
             first = next(found)
         with self._working("Labelling"):
@@ -83,12 +89,12 @@ class Measured(Outputs):
             self._explain_emptiness()
         self.outcome = f"{present} materials"
         objects = self._tally.objects
-        for kind, things, dropped in () if objects is None else objects.layers:
+        for kind, things, specks in () if objects is None else objects.layers:
             plural = "s" * (things.count != 1)
             self.outcome += f", {things.count:,} object{plural} of {kind.name}"
-            self.outcome += f" ({dropped:,} too small)" * bool(dropped)
-        if self._truth is not None:
-            self._compare(self._truth)
+            self.outcome += f" ({specks.count:,} too small)" * bool(specks.count)
+        if self._input.truth is not None:
+            self._compare(self._input.truth)
         if self._rest is not None:
             self._find_in_frames(self._rest, found)
 
@@ -114,8 +120,8 @@ class Measured(Outputs):
             yield frame
 
     def _working(self, doing: str) -> Any:
-        workers, quiet = self._settings.workers, self._settings.quiet
-        return on_dask(workers, doing, quiet) if self.tiled else nullcontext()
+        workers = self._settings.workers
+        return self._report.on_dask(workers, doing) if self.tiled else nullcontext()
 
     def _find_in_frames(self, rest: Sequence, found: Iterator[Any]) -> None:
         tags = self.photo.georeferencing
@@ -136,6 +142,9 @@ class Measured(Outputs):
             try:
                 for frame, labels, doubt in found:
                     add(self._measure(frame, labels, doubt))
+                    self._report(
+                        "steps", "Frames", done=self.results.frames, total=rest.length
+                    )
             except ValueError as error:
                 self.error = (
                     f"{error} The {self.results.frames:,} frames before are kept."
@@ -146,12 +155,11 @@ class Measured(Outputs):
         classes, settings = self._materials.classes, self._settings
         if not settings.marked:
             classes = classes.including(range(labels.max() + 1))
-        scaled = settings.summary and not settings.reference
         tally = tally_of(
             labels.astype(np.min_scalar_type(max(classes.numbers, default=0))),
             classes=classes,
             model=self._materials.model,
-            pixel_size=self._units if scaled else None,
+            pixel_size=None if settings.reference else self._units,
             objects=settings.objects or None,
             image=frame.photo if settings.objects else None,
             split=settings.split,
