@@ -42,7 +42,8 @@ def label_objects(
         Part things that touch. They should be of roughly one size.
     min_object : float or str, optional
         Leave out things of fewer pixels, or of less than an area such as ``"2mm2"``.
-        By default it is 16 pixels, whatever else the picture holds.
+        By default it is 16 pixels, whatever else the picture holds, and `split` also
+        leaves out slivers that are nowhere 5 pixels thick.
     model : MaterialClassifier, optional
         The one that gave the labels. It supplies the names and the scale.
     **options

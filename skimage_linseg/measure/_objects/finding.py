@@ -2,6 +2,8 @@
 
 from typing import NamedTuple
 
+import numpy as np
+
 from ..._checks import warn
 from . import splitting
 from .kinds import Kind
@@ -10,6 +12,8 @@ from .runs import Runs
 
 #: By default, nothing of fewer pixels is a thing, whatever else the picture holds.
 LEAST_PIXELS = 16
+#: Nor, if they are split, is a sliver that reaches less far than this from the ground.
+LEAST_DEPTH = 3
 
 
 class Layer(NamedTuple):
@@ -30,19 +34,23 @@ class Finder(NamedTuple):
 
     def layer(self, labels: Runs, kind: Kind) -> Layer:
         things = labels.some(kind.holds(labels.values)).pieces()
+        deep = np.ones(things.count, bool)
         if self.split:
-            things = splitting.split(things, self.photograph)
+            things, depths = splitting.split(things, self.photograph)
+            deep = depths >= LEAST_DEPTH
         areas = things.areas()
-        least = LEAST_PIXELS if self.least is None else self.least
-        kept = areas >= least * (1 - 1e-9)
+        if self.least is None:
+            kept = (areas >= LEAST_PIXELS) & deep
+        else:
+            kept = areas >= self.least * (1 - 1e-9)
         kept_things, specks = (
             things.with_values((x.cumsum() * x)[things.values - 1])
             for x in (kept, ~kept)
         )
         if self.least is None and areas[~kept].sum() > self.notable * areas.sum():
             warn(
-                f"Specks of under {least} pixels are left out, {specks.count:,} in "
-                f"all, though they are over {self.notable:.0%} of {kind.name}. To keep "
-                "them, pass min_object."
+                f"{specks.count:,} specks are left out as too small, though they are "
+                f"over {self.notable:.0%} of {kind.name}. To keep them, pass "
+                "min_object."
             )
         return Layer(kind, kept_things, specks)

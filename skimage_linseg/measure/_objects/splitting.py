@@ -54,16 +54,22 @@ class _Graph(NamedTuple):
         return _Graph(areas, peaks, borders, numbers[self.numbers])
 
 
-def split(pieces: Runs, photograph: Photograph | None) -> Runs:
-    """Return numbered pieces with those cut apart that are several things."""
+def split(pieces: Runs, photograph: Photograph | None) -> tuple[Runs, Doubles]:
+    """Return numbered pieces with those cut apart that are several things.
+
+    With them comes the depth of each: how far it reaches from the ground, in pixels.
+    """
     if not len(pieces):
-        return pieces
+        return pieces, np.zeros(0)
     basins, graph = _watershed(_without_pinholes(pieces))
-    typical = typical_area(_merged(graph, None).areas[1:])
-    parts = basins.with_values(_merged(graph, typical).numbers[basins.values])
+    graph = _merged(graph, typical_area(_merged(graph, None).areas[1:]))
+    parts = uncreased = basins.with_values(graph.numbers[basins.values])
     if photograph is not None:
         parts = _along_creases(parts, photograph)
-    return pieces.shared_with(parts)[1].numbered()
+    things = pieces.shared_with(parts)[1].numbered()
+    depths = np.zeros(things.count)
+    depths[things.values - 1] = graph.peaks[uncreased.at(things.starts)]
+    return things, depths
 
 
 def _along_creases(things: Runs, photograph: Photograph) -> Runs:
