@@ -17,16 +17,16 @@ __getattr__, __dir__, __all__ = _lazy.attach(
         "predecessors",
     ],
     submod_attrs={
-        "_api.highlights": ["remove_highlights"],
-        "_api.materials": ["find_materials"],
-        "_api.region_models": ["region_models"],
-        "_api.segmentation": [
+        "_highlights.removal": ["remove_highlights"],
+        "_materials.finding": ["find_materials"],
+        "_segment.region_models": ["region_models"],
+        "_segment.segmentation": [
             "linear_color_segmentation",
             "linear_colour_segmentation",
             "merge_hierarchy",
         ],
-        "_api.tiled": ["segment_tiled"],
-        "_hierarchy": ["Hierarchy"],
+        "_segment.tiled": ["segment_tiled"],
+        "_segment.hierarchy": ["Hierarchy"],
         "_materials.estimator": ["MaterialClassifier"],
     },
 )

@@ -1,17 +1,17 @@
 from . import batch, colour, evaluation, graph, predecessors
 from . import io as io
 from . import measure as measure
-from ._api.highlights import remove_highlights
-from ._api.materials import find_materials
-from ._api.region_models import region_models
-from ._api.segmentation import (
+from ._highlights.removal import remove_highlights
+from ._materials.estimator import MaterialClassifier
+from ._materials.finding import find_materials
+from ._segment.hierarchy import Hierarchy
+from ._segment.region_models import region_models
+from ._segment.segmentation import (
     linear_color_segmentation,
     linear_colour_segmentation,
     merge_hierarchy,
 )
-from ._api.tiled import segment_tiled
-from ._hierarchy import Hierarchy
-from ._materials.estimator import MaterialClassifier
+from ._segment.tiled import segment_tiled
 
 __version__: str
 

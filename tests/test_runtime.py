@@ -19,7 +19,7 @@ from numba.core.dispatcher import Dispatcher
 
 import skimage_linseg
 from skimage_linseg import linear_colour_segmentation as segment
-from skimage_linseg._pixels import source as pixel_source
+from skimage_linseg._segment.pixels import source as pixel_source
 
 IMAGES = [picture(seed, (100, 300)) for seed in range(4)]
 
@@ -164,7 +164,7 @@ def test_a_cache_that_cannot_be_written(tmp_path):
 def test_an_entry_is_not_taken_for_another_signature(tmp_path):
     """Two processes that start cold together can swap files in this way."""
     program = (
-        "import numpy as n; from skimage_linseg._regions.tables import sum_rows; "
+        "import numpy as n; from skimage_linseg._segment.graph.regions.tables import sum_rows; "
         "print([sum_rows(n.ones((3, 1), t), n.zeros(3, 'i4')) for t in 'fd'])"
     )
     environment = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)}

@@ -12,11 +12,16 @@ from pathlib import Path
 import cv2
 import torch
 
-from skimage_linseg import _weights
+from skimage_linseg._base import weights as _weights
 
 from .recipe import Job, Recipe
 
-_NETWORKS = "shadows", "edges", "materials", "gloss"
+_NETWORKS = {  # and the folders of their recipes
+    "shadows": "segment.shadows",
+    "edges": "segment.edges",
+    "materials": "materials",
+    "gloss": "highlights",
+}
 
 
 def main() -> None:
@@ -36,7 +41,9 @@ def main() -> None:
         if arguments.tiny:
             parser.error("a tiny fit is of no use to the package. Use --output")
         output = Path(_weights.__file__).with_name(f"{name}.npz")
-    recipe: Recipe = importlib.import_module(f".{name}.recipe", __package__).RECIPE
+    recipe: Recipe = importlib.import_module(
+        f"training.{_NETWORKS[name]}.recipe"
+    ).RECIPE
     folders = {x: arguments.data / x for x in recipe.folders}
     if missing := [x for x, folder in folders.items() if not folder.is_dir()]:
         parser.error(f"{arguments.data} lacks {', '.join(missing)}")

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import NamedTuple
 
-from skimage_linseg._weights import FeatureNames, Weights
+from skimage_linseg._base.weights import FeatureNames, Weights
 
 
 class Job(NamedTuple):

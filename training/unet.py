@@ -1,4 +1,4 @@
-"""The network of ``skimage_linseg/_unet.py`` in PyTorch."""
+"""The network of ``skimage_linseg/_base/unet.py`` in PyTorch."""
 
 from collections.abc import Sequence
 
@@ -6,8 +6,8 @@ import torch
 from torch import Tensor, nn, relu
 from torch.nn.functional import avg_pool2d, conv2d, interpolate
 
-from skimage_linseg._unet import DEPTH, TILE
-from skimage_linseg._weights import Weights
+from skimage_linseg._base.unet import DEPTH, TILE
+from skimage_linseg._base.weights import Weights
 
 
 class TorchUNet(nn.Module):

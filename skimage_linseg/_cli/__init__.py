@@ -35,7 +35,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
 def _run(flags: dict[str, Any], parser: Any) -> int:
     # These are slow to import, and --help needs none of them.
     from .. import batch
-    from .._compile import on_first_compilation
+    from .._base.compile import on_first_compilation
     from ..batch._settings import UsageError
     from .console import Console
 

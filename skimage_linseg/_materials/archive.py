@@ -19,11 +19,12 @@ import numpy as np
 from numpy.lib import format as npy
 from numpy.typing import NDArray
 
-from .. import __version__, _memory
-from .._checks import warn
-from .._input.forms import MAX_BANDS, MAX_PIXELS, Picture
-from .._input.markers import Marks, as_marks
-from .._weights import weights_checksum
+from .. import __version__
+from .._base import memory
+from .._base.checks import warn
+from .._base.input.forms import MAX_BANDS, MAX_PIXELS, Picture
+from .._base.input.markers import Marks, as_marks
+from .._base.weights import weights_checksum
 from .classes import as_hex, check_names
 from .colour_words import PlainName, are_tied
 from .legend import Legend
@@ -174,7 +175,7 @@ def _member(archive: zipfile.ZipFile, name: str) -> zipfile.ZipInfo:
 
 def _check_sizes(archive: zipfile.ZipFile, entries: list[dict[str, Any]]) -> None:
     """All the examples are held at once, and one is worked on at a time."""
-    held, working, room = 0, 0, _memory.available()
+    held, working, room = 0, 0, memory.available()
     for entry in entries:
         for part, dimensions in ("pixels", 3), ("markers", 2), ("mask", 2):
             if (name := entry[part]) is None and part == "mask":
@@ -186,7 +187,7 @@ def _check_sizes(archive: zipfile.ZipFile, entries: list[dict[str, Any]]) -> Non
                 start = member.tell()
             area, bands = math.prod(shape[:2]), math.prod(shape[2:])
             held += (size := area * bands * dtype.itemsize)
-            working = max(working, _memory.needed(area, bands, 8 * dtype.itemsize))
+            working = max(working, memory.needed(area, bands, 8 * dtype.itemsize))
             if held + working > room or area > MAX_PIXELS:
                 raise _RefusalError(
                     "The model declares larger examples than memory holds: they need "

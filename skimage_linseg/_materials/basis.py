@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from .._compile import fixed, kernel
-from .._compile.vectors import multiply_add
-from .._threads import mix
+from .._base.compile import fixed, kernel
+from .._base.compile.vectors import multiply_add
+from .._base.threads import mix
 from .clustering import k_means
 from .colour_features import Floats, colour_features
 from .ridges import Ridges

@@ -8,9 +8,9 @@ from typing import Generic, NamedTuple, TypeVar
 
 import numpy as np
 
-from .._input.blocks import strips_of
-from .._input.forms import Picture
-from .._input.markers import Marks
+from .._base.input.blocks import strips_of
+from .._base.input.forms import Picture
+from .._base.input.markers import Marks
 from .examples import Examples, Summary
 from .prepared import PreparedImage
 

@@ -15,7 +15,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from .._threads import mix
+from .._base.threads import mix
 from .clustering import quantise, squared_distances
 from .colour_features import Codes, Floats
 from .logistic import fit_regressions, softmax

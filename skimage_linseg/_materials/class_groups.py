@@ -7,7 +7,7 @@ that the nearest marks decide.
 import numpy as np
 from numpy.typing import NDArray
 
-from .._input.markers import in_order_of_appearance, places_among
+from .._base.input.markers import in_order_of_appearance, places_among
 from .clustering import quantise_to
 from .colour_features import Codes, Floats
 

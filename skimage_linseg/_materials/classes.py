@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from .. import _checks
+from .._base import checks
 from .colour_words import PlainName, are_tied, untied, word_for
 
 # Okabe and Ito's colours, which the colour-blind can tell apart too.
@@ -176,8 +176,8 @@ def check_ground(ground: Any) -> list[str | int]:
 def check_reference(text: Any) -> tuple[str, float, str, bool]:
     """Return the class, the area, the unit, and whether a diameter was given."""
     word, _, size = text.rpartition("=") if isinstance(text, str) else ("", "", "")
-    number, unit, power = _checks.quantity(size)
-    if not (word.strip() and number > 1e-30 and unit in _checks.METRES):
+    number, unit, power = checks.quantity(size)
+    if not (word.strip() and number > 1e-30 and unit in checks.METRES):
         raise ValueError(
             f'{text!r} is no reference. Give a class and its area, as in "card=4cm2", '
             'or a round one\'s diameter, as in "coin=25mm".'

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from .._model.appearance import DARK
+from .._segment.model.appearance import DARK
 from .colour_features import Codes, Floats
 from .sampling import subsample
 

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .._threads import inner, mix
+from .._base.threads import inner, mix
 from .colour_features import Codes, Floats
 
 _ITERATIONS = 2  # of Lloyd's algorithm

@@ -9,10 +9,10 @@ log of the brightness. Each is in units of its usual spread within one material.
 import numpy as np
 from numpy.typing import NDArray
 
-from .._compile import fixed, kernel
-from .._compile.vectors import maximum, sqrt
-from .._model.appearance import Colours
-from .._model.scene import ImageStatistics
+from .._base.compile import fixed, kernel
+from .._base.compile.vectors import maximum, sqrt
+from .._segment.model.appearance import Colours
+from .._segment.model.scene import ImageStatistics
 
 Floats = NDArray[np.float32]
 #: Indices from 0, as of classes or of superpixels.

@@ -5,10 +5,10 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from .._compile import fixed, kernel
-from .._compile.vectors import load, maximum, minimum, multiply_add
-from .._regions.edges import NONE, Indices
-from .._threads import product
+from .._base.compile import fixed, kernel
+from .._base.compile.vectors import load, maximum, minimum, multiply_add
+from .._base.threads import product
+from .._segment.graph.regions.edges import NONE, Indices
 from .basis import Basis
 from .colour_features import Floats
 from .model import FittedModel

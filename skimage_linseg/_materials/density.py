@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from .._compile import fixed, kernel
-from .._compile.vectors import minimum, multiply_add
+from .._base.compile import fixed, kernel
+from .._base.compile.vectors import minimum, multiply_add
 from .clustering import quantise
 from .colour_features import Codes, Floats
 

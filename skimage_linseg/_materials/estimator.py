@@ -11,14 +11,14 @@ from numpy.typing import NDArray
 from sklearn.base import BaseEstimator, ClassifierMixin
 from sklearn.exceptions import NotFittedError
 
-from .. import _checks
-from .._atomic import Writer, write_all
-from .._input.containers import unwrap
-from .._input.forms import Picture, admit, as_picture
-from .._input.markers import Marks
-from .._pipeline.options import Options
-from .._threads import check_workers
-from .._units import STATED_SIZE, Units
+from .._base import checks
+from .._base.atomic import Writer, write_all
+from .._base.input.containers import unwrap
+from .._base.input.forms import Picture, admit, as_picture
+from .._base.input.markers import Marks
+from .._base.threads import check_workers
+from .._base.units import STATED_SIZE, Units
+from .._segment.pipeline.options import Options
 from . import archive
 from .cache import Example, example_of, model_of
 from .classes import Classes, as_hex, check_ground, check_names, check_reference
@@ -179,7 +179,7 @@ class MaterialClassifier(ClassifierMixin, BaseEstimator):
         UserWarning
             If only one class is marked.
         """
-        return_doubt = _checks.boolean("return_doubt", return_doubt)
+        return_doubt = checks.boolean("return_doubt", return_doubt)
         if markers is None:
             self._fitted_legend()
         marks = None
@@ -199,7 +199,7 @@ class MaterialClassifier(ClassifierMixin, BaseEstimator):
         marked = [] if marks is None else marks.names.tolist()
         marked += [] if self._model is None else self._model.model.groups.names.tolist()
         if len(set(marked)) == 1:
-            _checks.warn(
+            checks.warn(
                 "Only one class is marked, so it covers everything. Mark the ground "
                 "too. If 0 is the ground in a whole mask, pass (mask > 0) + 1."
             )
@@ -344,14 +344,14 @@ class MaterialClassifier(ClassifierMixin, BaseEstimator):
         pictures = [cache(partial(self._picture, image, None)) for image, _ in pairs]
         marked = []
         for index, (_, markers) in enumerate(pairs):
-            with _checks.locating(argument, index):
+            with checks.locating(argument, index):
                 marked.append(Marked.of(markers, pictures[index]))
         legend, numbers = common_numbering(marked, names, self.ground, base)
         legend.classes(names, self.ground).with_reference(self.reference)  # or refuse
 
         examples = list(self._examples) if keep else []
         for index, own in enumerate(marked):
-            with _checks.locating(argument, index):
+            with checks.locating(argument, index):
                 picture, marks = pictures[index](), own.renumbered(numbers[index])
                 if examples:
                     examples[0].summary.training.check(picture)
@@ -434,7 +434,7 @@ class MaterialClassifier(ClassifierMixin, BaseEstimator):
             Units.of_size(self.pixel_size)
         if self.reference is not None:
             check_reference(self.reference)
-        _checks.one_scale(self.pixel_size, self.reference)
+        checks.one_scale(self.pixel_size, self.reference)
         options = Options.checked(white_level=self.white_level)
         return options.white_level, check_workers(self.workers)
 

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from .._input.markers import Marks
+from .._base.input.markers import Marks
 from .calibration import Calibration, Trial
 from .colour_features import Floats
 from .decision import DecisionFunction, confidence

@@ -11,9 +11,9 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from .._input.levels import WHITE
-from .._model.appearance import norm
-from ..colour._components import MOST_UNPROJECTED
+from .._base.colour.components import MOST_UNPROJECTED
+from .._base.input.levels import WHITE
+from .._segment.model.appearance import norm
 from .colour_features import Floats
 from .superpixels import Superpixels
 

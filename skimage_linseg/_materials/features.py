@@ -6,8 +6,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from .._model.appearance import norm
-from .._regions.edges import NONE
+from .._segment.graph.regions.edges import NONE
+from .._segment.model.appearance import norm
 from .colour_features import Codes, Floats
 from .geodesics import DISTANCE, FAR, METRICS
 from .logistic import MODEL_NAMES

@@ -4,11 +4,11 @@ from typing import Any
 
 import numpy as np
 
-from .._compile import kernel
-from .._compile.vectors import load, maximum, minimum, store, total
-from .._model.boundary import LENGTH, column
-from .._regions.edges import Indices
-from .._regions.tables import Regions
+from .._base.compile import kernel
+from .._base.compile.vectors import load, maximum, minimum, store, total
+from .._segment.graph.regions.edges import Indices
+from .._segment.graph.regions.tables import Regions
+from .._segment.model.boundary import LENGTH, column
 from .colour_features import Floats
 
 #: Two are shortest paths: by length, over the image's side, and by the change in colour

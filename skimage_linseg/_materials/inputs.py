@@ -5,9 +5,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from .._input.markers import Marks
-from .._regions.edges import NONE
-from .._regions.forest import relabel
+from .._base.input.markers import Marks
+from .._segment.graph.regions.edges import NONE
+from .._segment.graph.regions.forest import relabel
 from .colour_features import Codes, Floats
 from .decision import DecisionFunction
 from .exposure import Exposure

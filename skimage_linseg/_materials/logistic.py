@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from .._threads import inner, mix
+from .._base.threads import inner, mix
 from .basis import Basis
 from .colour_features import Codes, Floats
 from .sampling import Samples

@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .._input.levels import WHITE
-from .._threads import mix
-from ..colour._components import MOST_UNPROJECTED, find_components
+from .._base.colour.components import MOST_UNPROJECTED, find_components
+from .._base.input.levels import WHITE
+from .._base.threads import mix
 from .class_groups import ClassGroups
 from .clipping import KnownColours
 from .colour_features import Codes, Floats, colour_features

@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._regions.edges import NONE
-from .._threads import mix
+from .._base.threads import mix
+from .._segment.graph.regions.edges import NONE
 from .colour_features import Floats
 from .exposure import CLIPPED, Doubles, Exposure
 from .model import FittedModel

@@ -6,13 +6,13 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .._input.blocks import Box
-from .._input.forms import Admitted, channels_last
-from .._pipeline.options import Options
-from .._pipeline.pixel_stage import PixelStage
-from .._tiled.packed import Packed
-from .._tiled.tiles import Tile, Tiles
-from ..colour._space import WorkingSpace
+from .._base.chunks.packed import Packed
+from .._base.chunks.tiles import Tile, Tiles
+from .._base.colour.space import WorkingSpace
+from .._base.input.blocks import Box
+from .._base.input.forms import Admitted, channels_last
+from .._segment.pipeline.options import Options
+from .._segment.pipeline.pixel_stage import PixelStage
 from .decision import DecisionFunction
 from .examples import Examples
 from .exposure import Exposure

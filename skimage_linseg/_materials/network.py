@@ -11,8 +11,8 @@ from functools import cache
 
 import numpy as np
 
-from .._threads import mix
-from .._weights import Weights, load_weights
+from .._base.threads import mix
+from .._base.weights import Weights, load_weights
 from .colour_features import Floats
 from .features import FEATURE_NAMES, Features
 

@@ -10,8 +10,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .._input.forms import Picture
-from .._input.markers import Marks, as_marks
+from .._base.input.forms import Picture
+from .._base.input.markers import Marks, as_marks
 from .legend import Legend, common_legend
 from .outlines import in_eight_bits, signs_of_a_whole_mask
 

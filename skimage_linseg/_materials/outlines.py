@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .._input.forms import Picture
+from .._base.input.forms import Picture
 
 _SAMPLES = 2**18
 _STEP = 2  # levels

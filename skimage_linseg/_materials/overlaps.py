@@ -10,11 +10,11 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from .._input.markers import Marks, places_among
-from .._model.appearance import norm
-from .._model.grain import fine_grain
-from .._model.moments import means_of, variances_of
-from .._regions.edges import NONE
+from .._base.input.markers import Marks, places_among
+from .._segment.graph.regions.edges import NONE
+from .._segment.model.appearance import norm
+from .._segment.model.grain import fine_grain
+from .._segment.model.moments import means_of, variances_of
 from .colour_features import Codes
 from .pixels import Pixels
 from .sampling import stratified, subsample

@@ -6,11 +6,11 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from .._graph.state import RegionGraph
-from .._input.blocks import Box, split
-from .._input.forms import Picture
-from .._regions.edges import Indices
-from .._threads import map_threads
+from .._base.input.blocks import Box, split
+from .._base.input.forms import Picture
+from .._base.threads import map_threads
+from .._segment.graph.regions.edges import Indices
+from .._segment.graph.state import RegionGraph
 from .colour_features import Floats
 from .ridges import Ridges, ridge_cells
 from .superpixels import Superpixels

@@ -5,11 +5,11 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from .._compile import kernel
-from .._model.boundary import LENGTH
-from .._regions.edges import Indices
-from .._regions.tables import Regions
-from .._threads import inner, mix
+from .._base.compile import kernel
+from .._base.threads import inner, mix
+from .._segment.graph.regions.edges import Indices
+from .._segment.graph.regions.tables import Regions
+from .._segment.model.boundary import LENGTH
 from .colour_features import Floats
 
 

@@ -6,12 +6,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .._input.blocks import Box, strips_of
-from .._input.forms import Picture
-from .._input.markers import Marks
-from .._pipeline.options import Options
-from .._pipeline.pixel_stage import PixelStage
-from .._threads import map_threads
+from .._base.input.blocks import Box, strips_of
+from .._base.input.forms import Picture
+from .._base.input.markers import Marks
+from .._base.threads import map_threads
+from .._segment.pipeline.options import Options
+from .._segment.pipeline.pixel_stage import PixelStage
 from .colour_features import Floats
 from .examples import Examples
 from .exposure import Exposure

@@ -10,10 +10,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .._input.blocks import Box
-from .._input.forms import Picture
-from .._input.levels import WHITE, Levels
-from .._model.appearance import DARK
+from .._base.input.blocks import Box
+from .._base.input.forms import Picture
+from .._base.input.levels import WHITE, Levels
+from .._segment.model.appearance import DARK
 
 RIDGE_FEATURES = "dark ridge", "bright ridge"
 #: Pixels farther from a cell than this have no say in it. It is even.

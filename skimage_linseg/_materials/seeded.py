@@ -5,15 +5,15 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from .._compile import kernel
-from .._compile.vectors import maximum
-from .._graph.state import Context, Flags, RegionGraph
-from .._methods.adaptive.edge_classifier import fitted_edge_classifier
-from .._methods.adaptive.materials import merge_materials
-from .._methods.adaptive.rounds import merge_at_once
-from .._regions.edges import NONE, Indices
-from .._regions.forest import find_root
-from .._regions.tables import Regions
+from .._base.compile import kernel
+from .._base.compile.vectors import maximum
+from .._segment.graph.regions.edges import NONE, Indices
+from .._segment.graph.regions.forest import find_root
+from .._segment.graph.regions.tables import Regions
+from .._segment.graph.state import Context, Flags, RegionGraph
+from .._segment.methods.adaptive.edge_classifier import fitted_edge_classifier
+from .._segment.methods.adaptive.materials import merge_materials
+from .._segment.methods.adaptive.rounds import merge_at_once
 from .colour_features import Codes
 
 _SURE = 0.6  # the scale up to which merges count as sure

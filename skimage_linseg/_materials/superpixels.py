@@ -7,14 +7,14 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .._compile import kernel
-from .._compile.vectors import maximum, minimum
-from .._graph.state import RegionGraph
-from .._input.blocks import Box, shelves_of
-from .._model.appearance import norm
-from .._model.grain import fine_grain
-from .._model.moments import COUNT, means_of, variances_of
-from .._regions.edges import NONE, Indices
+from .._base.compile import kernel
+from .._base.compile.vectors import maximum, minimum
+from .._base.input.blocks import Box, shelves_of
+from .._segment.graph.regions.edges import NONE, Indices
+from .._segment.graph.state import RegionGraph
+from .._segment.model.appearance import norm
+from .._segment.model.grain import fine_grain
+from .._segment.model.moments import COUNT, means_of, variances_of
 from .clustering import k_means, squared_distances, student_kernel
 from .colour_features import Floats, normalised_colour_features
 from .geodesics import CHANGE, FAR, STEP, Geodesics

@@ -11,9 +11,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from .._input.forms import Picture
-from .._input.markers import Marks, places_among
-from .._regions.edges import NONE
+from .._base.input.forms import Picture
+from .._base.input.markers import Marks, places_among
+from .._segment.graph.regions.edges import NONE
 from .colour_features import Codes
 from .exposure import Exposure
 from .overlaps import Overlaps

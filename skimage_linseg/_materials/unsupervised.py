@@ -3,11 +3,11 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from .._methods.adaptive.materials import merge_materials
-from .._model.moments import COUNT, means_of
-from .._pipeline.pixel_stage import PixelStage
-from .._regions.forest import join_pairs
-from .._regions.tables import sum_rows
+from .._segment.graph.regions.forest import join_pairs
+from .._segment.graph.regions.tables import sum_rows
+from .._segment.methods.adaptive.materials import merge_materials
+from .._segment.model.moments import COUNT, means_of
+from .._segment.pipeline.pixel_stage import PixelStage
 from .clustering import quantise_to, squared_distances
 from .colour_features import Floats, normalised_colour_features
 

@@ -7,10 +7,10 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import ndimage
 
-from .._input.blocks import Box, split
-from .._input.forms import Picture
-from .._input.markers import Marks
-from ..colour._space import WorkingSpace
+from .._base.colour.space import WorkingSpace
+from .._base.input.blocks import Box, split
+from .._base.input.forms import Picture
+from .._base.input.markers import Marks
 from .colour_features import Codes
 from .pixels import Pixels
 

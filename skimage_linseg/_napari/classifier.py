@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .. import MaterialClassifier
-from .._input.markers import Marks, as_marks
+from .._base.input.markers import Marks, as_marks
 from .._materials.prepared import PreparedImage
 from .layers import Index, Stack
 

@@ -4,8 +4,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .._input.containers import in_memory, unwrap
-from .._input.forms import Picture, as_picture
+from .._base.input.containers import in_memory, unwrap
+from .._base.input.forms import Picture, as_picture
 
 #: The choices for where a layer that is not RGB has its bands. The first is for a
 #: layer of three axes. With more, it means that there are none.

@@ -5,8 +5,8 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any, Literal, NamedTuple
 
-from .._checks import collecting_warnings
-from .._threads import check_workers
+from .._base.checks import collecting_warnings
+from .._base.threads import check_workers
 
 Kind = Literal["info", "warning", "notice", "error", "pictures", "steps"]
 

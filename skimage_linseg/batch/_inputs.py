@@ -7,7 +7,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from .._checks import collecting_warnings
+from .._base.checks import collecting_warnings
 from ..io._files.reading import Source
 from ._events import Reporter, reason_for
 from ._folders import names_of, scan

@@ -10,7 +10,7 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-from .._atomic import IfExists, write_all
+from .._base.atomic import IfExists, write_all
 from ._checksums import Contents, checksum_of, is_unchanged
 from ._events import Reporter, listed
 from ._folders import RECORD, SUMMARY

@@ -10,8 +10,8 @@ from typing import Any
 import numpy as np
 
 from .. import MaterialClassifier, find_materials
-from .._checks import collecting_warnings
-from .._input.markers import Marks, as_marks
+from .._base.checks import collecting_warnings
+from .._base.input.markers import Marks, as_marks
 from .._materials.classes import Classes
 from .._materials.colour_words import described
 from .._materials.legend import Legend

@@ -5,9 +5,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .._api.highlights import remove_gloss
-from .._input.forms import Picture
-from .._pipeline.options import Options
+from .._base.input.forms import Picture
+from .._highlights.removal import remove_gloss
+from .._segment.pipeline.options import Options
 from ..io._display import shown
 from ..io._files.photo import Photo
 

@@ -12,11 +12,11 @@ from typing import TYPE_CHECKING, Any, BinaryIO
 import numpy as np
 from numpy.typing import NDArray
 
-from .._atomic import Writer
-from .._checks import warn
+from .._base.atomic import Writer
+from .._base.checks import warn
+from .._base.chunks.packed import as_array
+from .._base.units import Units
 from .._materials.classes import as_rgb
-from .._tiled.packed import as_array
-from .._units import Units
 from ..io._files.photo import Frame, Sequence, Tags
 from ..io._report import Card
 from ..io._table import rounded

@@ -8,15 +8,15 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .. import linear_colour_segmentation, region_models, segment_tiled
-from .._atomic import Writer
-from .._checks import warn
-from .._input.blocks import Box, blocks_of
-from .._input.forms import Picture
-from .._methods import choose_method
-from .._pipeline.options import Options
-from .._threads import check_workers
-from .._tiled.packed import Packed
-from .._units import Units
+from .._base.atomic import Writer
+from .._base.checks import warn
+from .._base.chunks.packed import Packed
+from .._base.input.blocks import Box, blocks_of
+from .._base.input.forms import Picture
+from .._base.threads import check_workers
+from .._base.units import Units
+from .._segment.methods import choose_method
+from .._segment.pipeline.options import Options
 from ..io import _display, _writing
 from ..io._files import geo
 from ..io._files.photo import Photo

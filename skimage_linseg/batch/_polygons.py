@@ -8,8 +8,8 @@ from typing import Any, BinaryIO
 import numpy as np
 from numpy.typing import NDArray
 
-from .._checks import warn
-from .._input.blocks import Box
+from .._base.checks import warn
+from .._base.input.blocks import Box
 from ..io._files import geo
 from ..io._files.photo import Tags
 

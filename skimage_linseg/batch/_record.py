@@ -15,7 +15,7 @@ from tempfile import SpooledTemporaryFile
 from typing import Any, BinaryIO, NamedTuple
 
 from .. import __version__
-from .._weights import weights_checksum
+from .._base.weights import weights_checksum
 from ..measure._columns import Row
 from ..measure._tally import Doubt
 from ..measure._truth import Overlap

@@ -6,11 +6,11 @@ from pathlib import Path
 from types import SimpleNamespace
 from typing import Any
 
-from .. import _checks
+from .._base import checks
+from .._base.threads import check_workers
+from .._base.units import STATED_SIZE, Units
 from .._materials.classes import check_ground, check_names
-from .._pipeline.options import Options
-from .._threads import check_workers
-from .._units import STATED_SIZE, Units
+from .._segment.pipeline.options import Options
 from ..io._files.formats import GEO
 from ..io._images import checked_bands
 from ..io._text import split_names
@@ -73,7 +73,7 @@ class Settings(SimpleNamespace):
         super().__init__(**arguments)
         for name, default in defaults.items():
             if default is False:
-                setattr(self, name, _checks.boolean(name, arguments[name]))
+                setattr(self, name, checks.boolean(name, arguments[name]))
         self._read_paths()
         self._read_lists()
         self.marked = bool(self.markers or self.example or self.model)
@@ -173,12 +173,12 @@ class Settings(SimpleNamespace):
         options = {name: getattr(self, name) for name in OPTIONS}
         check_workers(options.pop("workers"))
         del options["exact"]
-        with _checks.collecting_warnings():  # each picture will give them
+        with checks.collecting_warnings():  # each picture will give them
             Options.checked(**options)
         if self.format is not None:
-            _checks.choice("format", self.format, ("png", "tiff", "npy"))
+            checks.choice("format", self.format, ("png", "tiff", "npy"))
         if self.pixel_size not in (None, STATED_SIZE):
             Units.of_size(self.pixel_size)
-        _checks.integer("every", self.every, 1)
+        checks.integer("every", self.every, 1)
         if self.polygons and GEO.lacking:
             raise ValueError(f"`polygons` needs an extra: {GEO.lacking}.")

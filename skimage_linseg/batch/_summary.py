@@ -10,7 +10,7 @@ from typing import Any, BinaryIO, cast
 
 from numpy.typing import NDArray
 
-from .._atomic import IfExists, Writer
+from .._base.atomic import IfExists, Writer
 from .._materials.classes import Classes
 from ..io._report import Overview, Page
 from ..io._table import write_rows

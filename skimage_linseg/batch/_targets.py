@@ -7,7 +7,7 @@ from pathlib import Path
 
 import filelock
 
-from .._atomic import IfExists, Writer, write_all
+from .._base.atomic import IfExists, Writer, write_all
 
 _LOCK = ".linseg.lock"
 _CURES = {

@@ -7,10 +7,10 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from .. import _memory
+from .._base import memory
+from .._base.threads import check_workers
+from .._base.units import STATED_SIZE, Units
 from .._materials.classes import Classes
-from .._threads import check_workers
-from .._units import STATED_SIZE, Units
 from ..io._files.photo import Frame, Photo
 from ..io._files.reading import Source
 from ..io._resolution import stated_units
@@ -287,5 +287,5 @@ def _is_small(outputs: Outputs | None) -> bool:
         return True
     pixels = outputs.photo.pixels
     area = pixels.shape[0] * pixels.shape[1]
-    needed = _memory.needed(area, pixels.size // area, 8 * pixels.dtype.itemsize)
-    return not outputs.tiled and needed < _SHARED_MEMORY * _memory.available()
+    needed = memory.needed(area, pixels.size // area, 8 * pixels.dtype.itemsize)
+    return not outputs.tiled and needed < _SHARED_MEMORY * memory.available()

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from scipy import ndimage
 from skimage.measure import label
 
-from .. import _checks
+from .._base import checks
 from ._dataset import Scene
 
 Array = NDArray[Any]
@@ -76,10 +76,10 @@ def dichromatic_scene(
     if len(shape) != 2:
         raise ValueError(f"shape must be (rows, columns), not {shape}.")
     for size in shape:
-        _checks.integer("Each side of shape", size, 16)
+        checks.integer("Each side of shape", size, 16)
     for kind in objects:
-        _checks.choice("object", kind, _KINDS)
-    texture, noise = _checks.real("texture", texture), _checks.real("noise", noise)
+        checks.choice("object", kind, _KINDS)
+    texture, noise = checks.real("texture", texture), checks.real("noise", noise)
     random = np.random.default_rng(rng)
 
     direction = np.array([random.uniform(-0.8, 0.2), random.uniform(-0.8, 0.8), 1])

@@ -11,8 +11,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .._input.containers import unwrap
-from .._input.forms import StatedForm
+from .._base.input.containers import unwrap
+from .._base.input.forms import StatedForm
 from .._materials.legend import Legend
 from ._files.photo import Photo
 

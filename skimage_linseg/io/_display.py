@@ -5,11 +5,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .._input.blocks import blocks_of
-from .._input.forms import Picture, as_labels
-from .._input.levels import WHITE, find_levels
-from .._input.survey import survey
-from ..colour._transfer import encode
+from .._base.colour.transfer import encode
+from .._base.input.blocks import blocks_of
+from .._base.input.forms import Picture, as_labels
+from .._base.input.levels import WHITE, find_levels
+from .._base.input.survey import survey
 from ._files.photo import Photo
 
 _DIM = 16  # a linear picture that is further below full scale is brightened

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from .. import _checks
+from .._base import checks
 from ._arrays import as_array
 from ._files.reading import Source
 
@@ -58,7 +58,7 @@ def read_image(
     >>> photo = io.read_image("leaves/01.jpg")  # doctest: +SKIP
     """
     options = checked_series(series), _checked_alpha(alpha), checked_bands(bands)
-    tiled = _checks.boolean("tiled", tiled)
+    tiled = checks.boolean("tiled", tiled)
     with naming(path) as file:
         return as_array(Source(file, *options).photo(tiled))
 
@@ -107,7 +107,7 @@ def read_frames(
     ...     print(frame, seconds)
     """
     options = checked_series(series), _checked_alpha(alpha), checked_bands(bands)
-    every = _checks.integer("every", every, 1)
+    every = checks.integer("every", every, 1)
     with naming(path) as file:
         source = Source(file, *options)
         for own in source.each_series(as_frames=True) if series is None else [source]:
@@ -127,11 +127,11 @@ def naming(path: Any) -> Iterator[Path]:
 
 
 def checked_series(series: Any) -> int | None:
-    return None if series is None else _checks.integer("series", series, 0)
+    return None if series is None else checks.integer("series", series, 0)
 
 
 def _checked_alpha(alpha: Any) -> bool | None:
-    return None if alpha is None else _checks.boolean("alpha", alpha)
+    return None if alpha is None else checks.boolean("alpha", alpha)
 
 
 def checked_bands(bands: Any) -> list[int] | None:
@@ -140,4 +140,4 @@ def checked_bands(bands: Any) -> list[int] | None:
     numbers = list(bands) if np.iterable(bands) else []
     if not numbers or any(isinstance(x, int | np.integer) and x < 1 for x in numbers):
         raise ValueError(f"bands must be a list that counts from 1, not {bands!r}.")
-    return list(dict.fromkeys(_checks.integer("bands", x, 1) - 1 for x in numbers))
+    return list(dict.fromkeys(checks.integer("bands", x, 1) - 1 for x in numbers))

@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .._checks import warn
-from .._input.blocks import Shape
-from .._units import Units
+from .._base.checks import warn
+from .._base.input.blocks import Shape
+from .._base.units import Units
 from ._files import geo
 from ._files.formats import GEO
 from ._files.photo import Tags

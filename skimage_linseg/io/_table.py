@@ -10,7 +10,7 @@ from typing import Any, BinaryIO
 
 import numpy as np
 
-from .._atomic import write_all
+from .._base.atomic import write_all
 from ..measure._columns import OBJECTS, STATISTICS, Row, in_one_table
 from ._images import PathLike, naming
 from ._text import as_cell

@@ -4,9 +4,9 @@ import numpy as np
 from numpy.typing import NDArray
 from PIL import Image, ImageDraw
 
-from .._input.blocks import strips_of
+from .._base.chunks.packed import as_array
+from .._base.input.blocks import strips_of
 from .._materials.classes import Classes, as_rgb
-from .._tiled.packed import as_array
 from ..measure._tally import Tally
 from ..measure._zones import centres_of
 from ._lettering import font_of, with_objects, write_names

@@ -10,7 +10,7 @@ import numpy as np
 import tifffile
 from numpy.typing import NDArray
 
-from .._input.blocks import Box, split
+from .._base.input.blocks import Box, split
 from ._files.no_data import NO_DATA_TAG
 
 Array = NDArray[Any]

@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Sequence
 from typing import Any
 
-from .._checks import warn
+from .._base.checks import warn
 from ._files.shapes import Feature, as_text
 
 # QuPath's ids tell a reader nothing: a UUID, or in older exports the kind of object.

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from .._input.blocks import Box, Shape, split
+from .._base.input.blocks import Box, Shape, split
 from ..measure._zones import NumberedZones, Zones, ZoneSource
 from ._arrays import as_photo
 from ._files import geo

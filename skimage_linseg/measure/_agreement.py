@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from .._checks import locating
+from .._base.checks import locating
 from .._materials.classes import Classes, check_names
 from ._columns import AGREEMENT, STATISTICS, Row, as_columns
 from ._measuring import classes_of, tally_of

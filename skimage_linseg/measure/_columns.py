@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .._checks import METRES
+from .._base.checks import METRES
 
 #: Figures by the names of their columns. One that has no value is None.
 Row = dict[str, Any]

@@ -6,9 +6,9 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from .._input.blocks import Box, Shape, block_shape, split
-from .._tiled.packed import Packed, map_chunks
-from .._units import Units
+from .._base.chunks.packed import Packed, map_chunks
+from .._base.input.blocks import Box, Shape, block_shape, split
+from .._base.units import Units
 from ._zones import Zones
 
 PIXELS, AREAS, DOUBTS = range(3)

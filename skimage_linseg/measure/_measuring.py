@@ -5,11 +5,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .. import _checks
-from .._input.containers import in_memory, unwrap
+from .._base import checks
+from .._base.chunks.packed import as_array
+from .._base.input.containers import in_memory, unwrap
+from .._base.units import Units
 from .._materials.classes import Classes, check_ground, check_names, check_reference
-from .._tiled.packed import as_array
-from .._units import Units
 from ._counting import AREAS, PIXELS, Counts, count
 from ._objects.finding import Finder
 from ._objects.holes import filled
@@ -51,10 +51,10 @@ class Options(NamedTuple):
                 f"There is no option {min(unknown)!r}. Use any of: {known}."
             )
         own = cls(**given)
-        _checks.one_scale(own.pixel_size, own.reference)
-        if _checks.boolean("split", own.split) and own.objects is None:
+        checks.one_scale(own.pixel_size, own.reference)
+        if checks.boolean("split", own.split) and own.objects is None:
             raise ValueError("split parts objects. Name their class, with objects.")
-        _checks.boolean("fill_holes", own.fill_holes)
+        checks.boolean("fill_holes", own.fill_holes)
         if (model := own.model) is None:
             return own
         from .._materials.estimator import MaterialClassifier  # slow to import
@@ -178,7 +178,7 @@ def classes_of(
     elif not isinstance(classes, Classes):
         if not np.iterable(classes):
             raise TypeError(f"classes must be a list of labels, not {classes!r}.")
-        classes = Classes().including(_checks.integer("classes", n, 1) for n in classes)
+        classes = Classes().including(checks.integer("classes", n, 1) for n in classes)
     known: Classes = classes.named(names).including(present).on_ground(ground)
     return known
 

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from .._tiled.packed import as_array
+from .._base.chunks.packed import as_array
 from ._columns import in_order
 from ._measuring import objects_of, tally_of
 

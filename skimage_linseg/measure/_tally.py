@@ -7,8 +7,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from .._base.units import Units
 from .._materials.classes import Classes, as_hex
-from .._units import Units
 from ._columns import Row
 from ._counting import DOUBTS, PIXELS
 from ._objects.table import Objects

@@ -6,9 +6,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .._checks import warn
-from .._input.blocks import shelves_of
-from .._input.markers import as_marks
+from .._base.checks import warn
+from .._base.input.blocks import shelves_of
+from .._base.input.markers import as_marks
 from .._materials.classes import Classes, as_hex
 from .._materials.legend import Legend, is_ground_title, is_number
 

@@ -6,10 +6,10 @@ from typing import Any, NamedTuple, Protocol
 import numpy as np
 from numpy.typing import NDArray
 
-from .._checks import warn
-from .._input.blocks import Box, Shape, shelves_of, split
-from .._input.containers import in_memory
-from .._tiled.packed import Packed
+from .._base.checks import warn
+from .._base.chunks.packed import Packed
+from .._base.input.blocks import Box, Shape, shelves_of, split
+from .._base.input.containers import in_memory
 
 _READ = 1024  # rows of a label image at a time
 

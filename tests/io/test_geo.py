@@ -15,8 +15,8 @@ from rasterio import features
 
 from skimage_linseg import linear_colour_segmentation as segment
 from skimage_linseg import region_models
+from skimage_linseg._base.input.blocks import Box
 from skimage_linseg._cli import main
-from skimage_linseg._input.blocks import Box
 from skimage_linseg.batch._polygons import write_polygons
 from skimage_linseg.io._files import formats, geo, sidecars
 

@@ -13,8 +13,8 @@ import tifffile
 from helpers import picture, read_photo
 from PIL import Image, ImageFile
 
-from skimage_linseg import _memory as memory
 from skimage_linseg import linear_colour_segmentation as segment
+from skimage_linseg._base import memory as memory
 from skimage_linseg._cli import main
 from skimage_linseg.io._files import limits
 from skimage_linseg.io._files.headers import jpeg_xl_extent

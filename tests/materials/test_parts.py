@@ -7,9 +7,10 @@ from scipy import ndimage, optimize, sparse, special
 from scipy.sparse import csgraph
 from skimage import data
 
-from skimage_linseg._input.blocks import Box
-from skimage_linseg._input.forms import as_picture
-from skimage_linseg._input.markers import as_marks
+from skimage_linseg._base.input.blocks import Box
+from skimage_linseg._base.input.forms import as_picture
+from skimage_linseg._base.input.markers import as_marks
+from skimage_linseg._base.threads import inner, mix
 from skimage_linseg._materials import geodesics, logistic
 from skimage_linseg._materials.density import KernelDensity
 from skimage_linseg._materials.examples import Examples, Summary
@@ -20,7 +21,6 @@ from skimage_linseg._materials.pooling import LinkPool
 from skimage_linseg._materials.prepared import PreparedImage
 from skimage_linseg._materials.ridges import at_pixels, ridge_cells
 from skimage_linseg._materials.sampling import subsample
-from skimage_linseg._threads import inner, mix
 
 PHOTO = data.coffee()[::2, ::2]
 MASK = np.hypot(*(np.indices(PHOTO.shape[:2]) - 110)) < 130

@@ -9,7 +9,7 @@ from skimage import color
 from skimage.measure import regionprops_table
 
 from skimage_linseg import io
-from skimage_linseg._units import Units
+from skimage_linseg._base.units import Units
 from skimage_linseg.measure import (
     fill_holes,
     label_objects,

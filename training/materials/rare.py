@@ -5,7 +5,7 @@ from pathlib import Path
 import cv2
 import numpy as np
 
-from skimage_linseg._input.markers import as_marks
+from skimage_linseg._base.input.markers import as_marks
 from skimage_linseg._materials.examples import Examples, Summary
 from skimage_linseg._materials.model import FittedModel
 from skimage_linseg._materials.network import MixtureNetwork

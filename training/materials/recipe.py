@@ -10,9 +10,9 @@ import numpy as np
 import torch
 
 from benchmarks.scenes import read_bsds, read_labelled
+from skimage_linseg._base.weights import Weights
 from skimage_linseg._materials.features import FEATURE_NAMES
 from skimage_linseg._materials.network import MixtureNetwork
-from skimage_linseg._weights import Weights
 
 from ..parallel import WORKERS
 from ..recipe import Job, Recipe

@@ -5,8 +5,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from skimage_linseg._input.forms import as_picture
-from skimage_linseg._input.markers import Marks, as_marks, places_among
+from skimage_linseg._base.input.forms import as_picture
+from skimage_linseg._base.input.markers import Marks, as_marks, places_among
 from skimage_linseg._materials.examples import Examples, Summary
 from skimage_linseg._materials.exposure import Exposure
 from skimage_linseg._materials.features import Features

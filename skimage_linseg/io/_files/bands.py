@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from ..._input.empty import bands_with_data, leave_out
+from ..._base.input.empty import bands_with_data, leave_out
 from .no_data import has_data, is_no_data, light_can_give
 from .photo import Opacity, Photo, UnsuitableError
 

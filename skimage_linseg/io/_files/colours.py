@@ -4,7 +4,7 @@ import imagecodecs
 import numpy as np
 from PIL import ExifTags, Image
 
-from ...colour._profiles import hdr_to_srgb, is_hdr, is_srgb, profile_of
+from ..._base.colour.profiles import hdr_to_srgb, is_hdr, is_srgb, profile_of
 from .photo import Photo
 
 _ADOBE_RGB = "R03"  # EXIF's index of interoperability. Cameras embed no profile for it

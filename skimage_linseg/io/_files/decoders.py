@@ -13,7 +13,7 @@ from PIL import ExifTags, Image, ImageCms, UnidentifiedImageError
 from PIL.JpegImagePlugin import JpegImageFile
 from PIL.PngImagePlugin import PngImageFile
 
-from ..._input.containers import from_pil
+from ..._base.input.containers import from_pil
 from . import alpha
 from .colours import profile_in, with_codes, with_profile
 from .headers import Extent, avif_codes, avif_extent, exr_extent, jpeg_xl_extent

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import tifffile
 
-from ..._checks import warn
+from ..._base.checks import warn
 from .photo import Tags, UnsuitableError
 
 _SCALE, _TIE_POINTS, _MATRIX, _POLYNOMIALS = 33550, 33922, 34264, 50844

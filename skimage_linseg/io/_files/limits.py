@@ -1,7 +1,7 @@
 """Refuse a file from its header, before its pixels are decoded."""
 
-from ... import _memory
-from ..._input.forms import MAX_BANDS, MAX_PIXELS
+from ..._base import memory as _memory
+from ..._base.input.forms import MAX_BANDS, MAX_PIXELS
 from .photo import UnsuitableError
 
 

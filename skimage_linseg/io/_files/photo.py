@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from typing import Any, NamedTuple
 
-from ..._input.forms import Picture, StatedForm, as_picture
+from ..._base.input.forms import Picture, StatedForm, as_picture
 
 #: TIFF tags, as tifffile writes them.
 Tags = tuple[tuple[Any, ...], ...]

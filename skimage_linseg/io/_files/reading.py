@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from PIL import Image, UnidentifiedImageError
 
-from ..._checks import warn
+from ..._base.checks import warn
 from . import alpha as alphas
 from . import bands as chosen_bands
 from . import envi, stacks, tiff, video

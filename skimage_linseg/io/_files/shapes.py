@@ -10,8 +10,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ..._checks import warn
-from ..._input.blocks import Box, Shape
+from ..._base.checks import warn
+from ..._base.input.blocks import Box, Shape
 from . import geo, labelme
 from .formats import GEO
 from .photo import Tags

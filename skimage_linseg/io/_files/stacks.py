@@ -12,8 +12,8 @@ import numpy as np
 import tifffile
 from numpy.typing import NDArray
 
-from ..._checks import warn
-from ..._input.forms import MAX_BANDS
+from ..._base.checks import warn
+from ..._base.input.forms import MAX_BANDS
 from . import limits
 from .photo import Frame, Sequence, UnsuitableError
 from .series import as_list, chosen, ome_pixels, series_in

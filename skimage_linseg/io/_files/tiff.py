@@ -185,7 +185,7 @@ def _lazily(path: Path, source: Any) -> Any:
 
 
 def _in_chunks(array: Any, chunks: Any) -> Any:
-    from ..._tiled.stored import Slices, in_chunks
+    from ..._base.chunks.stored import Slices, in_chunks
 
     class Decoded(Slices):
         def __getitem__(self, index: Any) -> Any:

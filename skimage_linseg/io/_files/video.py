@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from ..._checks import warn
+from ..._base.checks import warn
 from .colours import with_codes
 from .containers import first_damage, is_cut_short
 from .limits import check_extent

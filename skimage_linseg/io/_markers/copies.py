@@ -6,8 +6,8 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import ndimage
 
-from ..._input.blocks import strips_of
-from ...colour._transfer import decode, encode
+from ..._base.colour.transfer import decode, encode
+from ..._base.input.blocks import strips_of
 from .paints import BLACK, WHITE, without_rims
 
 Pixels = NDArray[np.uint8]

@@ -9,8 +9,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ..._checks import warn
-from ..._input.blocks import Box, Shape
+from ..._base.checks import warn
+from ..._base.input.blocks import Box, Shape
 from .._files.photo import Tags
 from .._files.shapes import Shapes, as_text, fill, read_shapes
 

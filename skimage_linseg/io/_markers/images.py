@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ..._checks import warn
+from ..._base.checks import warn
 from ..._materials.outlines import is_whole_mask
 from .._files.labels import numbers_in, read_drawn
 from .._files.photo import Photo, as_stored

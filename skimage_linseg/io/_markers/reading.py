@@ -10,8 +10,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ..._checks import boolean, collecting_warnings, integer, warn
-from ..._input.markers import as_marks
+from ..._base.checks import boolean, collecting_warnings, integer, warn
+from ..._base.input.markers import as_marks
 from ..._materials.legend import Legend, is_number
 from .._arrays import as_markers, as_photo
 from .._display import shown

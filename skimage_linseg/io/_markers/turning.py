@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ..._checks import warn
+from ..._base.checks import warn
 from ..._materials.outlines import signs_of_a_whole_mask
 
 # Shares of variance: what the right way up explains at least, and beyond the wrong one.

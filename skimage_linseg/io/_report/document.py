@@ -5,8 +5,8 @@ from functools import partial
 from typing import Any, BinaryIO, NamedTuple
 
 from ... import __version__
-from ..._atomic import write_all
-from ..._checks import collecting_warnings, warn
+from ..._base.atomic import write_all
+from ..._base.checks import collecting_warnings, warn
 from ..._materials.classes import Classes
 from ...measure._columns import Row
 from ...measure._measuring import Options, tally_of

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ..._checks import METRES
+from ..._base.checks import METRES
 from ..._materials.classes import Classes
 from ...measure._agreement import Comparison
 from ...measure._columns import Row

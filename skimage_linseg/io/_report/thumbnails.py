@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 from PIL import Image, features
 
-from ..._input.blocks import shelves_of
+from ..._base.input.blocks import shelves_of
 from ...measure._tally import Tally
 from ...measure._zones import centres_of
 from .._display import shown

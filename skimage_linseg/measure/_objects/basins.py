@@ -5,9 +5,9 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ..._compile import kernel
-from ..._compile.vectors import maximum, minimum, sqrt
-from ..._regions.forest import number_trees
+from ..._base.compile import kernel
+from ..._base.compile.vectors import maximum, minimum, sqrt
+from ..._segment.graph.regions.forest import number_trees
 from .photograph import Floats
 from .runs import Integers
 

@@ -4,7 +4,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import ndimage
 
-from ..._input.blocks import Box
+from ..._base.input.blocks import Box
 from .photograph import Floats, Photograph
 
 _BLUR, _LEAST_BLUR = 0.15, 0.9  # of the things' radius, and in pixels

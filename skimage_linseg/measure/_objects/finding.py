@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..._checks import warn
+from ..._base.checks import warn
 from . import splitting
 from .kinds import Kind
 from .photograph import Photograph

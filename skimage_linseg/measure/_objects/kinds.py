@@ -7,9 +7,9 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ... import _checks
+from ..._base import checks
+from ..._base.units import Units
 from ..._materials.classes import Classes
-from ..._units import Units
 
 
 class Kind(NamedTuple):
@@ -37,11 +37,11 @@ class LeastArea(NamedTuple):
         if size is None:
             return None
         if isinstance(size, Real):
-            return cls(_checks.real("min_object", size), None)
-        area, unit, power = _checks.quantity(size)
+            return cls(checks.real("min_object", size), None)
+        area, unit, power = checks.quantity(size)
         if area >= 0 and (unit, power) in (("", 1), ("px", 1)):
             return cls(area, None)
-        if area >= 0 and unit in _checks.METRES and power == 2:
+        if area >= 0 and unit in checks.METRES and power == 2:
             return cls(area, unit)
         raise ValueError(
             f"{size!r} is no area. Give min_object in pixels, as in 50, or with a "
@@ -57,7 +57,7 @@ class LeastArea(NamedTuple):
                 "min_object has a unit, but this picture has no scale. Give it in "
                 "pixels, or pass pixel_size or reference, which must be plain to see."
             )
-        ratio = _checks.METRES[self.unit] / _checks.METRES[units.name]
+        ratio = checks.METRES[self.unit] / checks.METRES[units.name]
         return float(self.area * ratio**2 / units.areas.mean())
 
 

@@ -7,14 +7,14 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ..._checks import warn
-from ..._input.blocks import Box, Shape, split
-from ..._input.containers import in_memory
-from ..._input.forms import Picture, StatedForm, admit, channels_last
-from ..._input.levels import Levels, find_levels, may_have_fewer_bits
-from ..._input.survey import survey
-from ...colour._profiles import to_linear_srgb
-from ...colour._transfer import decode
+from ..._base.checks import warn
+from ..._base.colour.profiles import to_linear_srgb
+from ..._base.colour.transfer import decode
+from ..._base.input.blocks import Box, Shape, split
+from ..._base.input.containers import in_memory
+from ..._base.input.forms import Picture, StatedForm, admit, channels_last
+from ..._base.input.levels import Levels, find_levels, may_have_fewer_bits
+from ..._base.input.survey import survey
 
 Floats = NDArray[np.float32]
 

@@ -8,9 +8,9 @@ from weakref import WeakKeyDictionary
 import numpy as np
 from numpy.typing import NDArray
 
-from ..._checks import warn
+from ..._base.checks import warn
+from ..._base.units import Units
 from ..._materials.classes import Classes
-from ..._units import Units
 from .runs import Runs
 from .shapes import centroids, eccentricities, hulls
 

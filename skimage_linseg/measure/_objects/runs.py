@@ -11,9 +11,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ... import _memory
-from ..._input.blocks import Box, Shape, shelves_of
-from ..._regions.forest import join_pairs
+from ..._base import memory as _memory
+from ..._base.input.blocks import Box, Shape, shelves_of
+from ..._segment.graph.regions.forest import join_pairs
 
 Integers = NDArray[np.int64]
 

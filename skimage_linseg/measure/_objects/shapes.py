@@ -8,8 +8,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ..._compile import formula, kernel
-from ..._compile.vectors import maximum, minimum, sqrt
+from ..._base.compile import formula, kernel
+from ..._base.compile.vectors import maximum, minimum, sqrt
 from .runs import Integers, Runs
 
 Doubles = NDArray[np.float64]

@@ -15,7 +15,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ..._regions.forest import join_pairs
+from ..._segment.graph.regions.forest import join_pairs
 from .basins import ACROSS, DOWN, SADDLE, Borders, basins_of, borders_of, distances_in
 from .creases import creases_in
 from .photograph import Floats, Photograph

@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ..._input.blocks import shelves_of
+from ..._base.input.blocks import shelves_of
+from ..._base.units import Units
 from ..._materials.classes import Classes
-from ..._units import Units
 from .._columns import Row
 from .._zones import Zones
 from . import shapes

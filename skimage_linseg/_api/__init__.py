@@ -1,1 +1,0 @@
-"""The public functions: each checks its arguments, and runs the pipeline."""

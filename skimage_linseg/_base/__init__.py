@@ -1,0 +1,1 @@
+"""What the products share: input, colour, compiled code, weights and threads."""

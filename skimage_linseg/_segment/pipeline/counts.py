@@ -1,0 +1,69 @@
+"""More segments than the pixel stage leaves: split its regions, and merge anew."""
+
+import numpy as np
+
+from ..graph.greedy.criteria import by_points
+from ..graph.greedy.merging import Bars, Stop
+from ..graph.regions.edges import Indices
+from ..graph.regions.forest import join_pairs
+from ..graph.regions.tables import Regions
+from ..graph.state import RegionGraph
+from ..model.moments import COUNT
+from ..pixels.source import Leaves
+
+# Blocks keep this many times the pieces asked for, so that the heap has a choice.
+_SPARE = 2
+_FINER = 4  # each new try at a count with a least size
+
+
+def check_room(regions: Regions, wanted: int, min_size: int) -> None:
+    """Raise if pixels are too few. A small part of the mask is still a segment."""
+    parts, _ = join_pairs(len(regions.moments), regions.ends)
+    sizes = np.bincount(parts, regions.moments[:, COUNT])
+    most = int(np.maximum(sizes // min_size, 1).sum())
+    if most < min(wanted, sizes.sum()):
+        raise _too_few(min_size, f"at most {most}", wanted)
+
+
+def _too_few(min_size: int, count: object, wanted: int) -> ValueError:
+    return ValueError(
+        f"min_size={min_size} leaves {count} segments, fewer than "
+        f"n_segments={wanted}. Lower one of the two."
+    )
+
+
+def split_leaves(leaves: Leaves, density: float) -> tuple[Leaves, Indices]:
+    """Return at least this many pieces to a pixel, and the leaf that holds each."""
+    assert leaves.split is not None
+    return leaves.split(min(_SPARE * density, 1.0))
+
+
+def merge_pieces(pieces: RegionGraph, parents: Indices, leaves: RegionGraph) -> Indices:
+    """Return merges that put the leaves together again, and then the leaves' own."""
+    ends = parents[pieces.regions.ends]
+    pieces.locked_edges = ends[:, 0] != ends[:, 1]
+    pieces.merge_greedily(by_points(pieces.regions.moments), Stop(), Bars())
+    members = np.empty(len(pieces), np.int32)
+    members[parents] = np.arange(len(parents))
+    return np.concatenate([pieces.merges, members[leaves.merges]])
+
+
+def split_to_count(
+    leaves: Leaves, graph: RegionGraph, pixel_count: int, wanted: int, min_size: int
+) -> tuple[Leaves, Indices]:
+    """Return pieces, and merges that pass through `wanted` regions of `min_size`."""
+    density = wanted / pixel_count
+    while True:
+        pieces, parents = split_leaves(leaves, density)
+        fine = RegionGraph(pieces.regions, graph.context)
+        if min_size <= 1:
+            return pieces, merge_pieces(fine, parents, graph)
+        small = Bars(smaller_than=min_size)
+        fine.merge_greedily(by_points(fine.regions.moments), Stop(), small)
+        if len(fine) >= wanted:
+            stop = Stop(fewest=wanted)
+            fine.merge_greedily(by_points(fine.regions.moments), stop, Bars())
+            return pieces, fine.merges
+        if len(parents) == pixel_count:
+            raise _too_few(min_size, len(fine), wanted)
+        density *= _FINER

@@ -1,1 +1,0 @@
-"""The pixel stage on Dask, for images larger than memory."""

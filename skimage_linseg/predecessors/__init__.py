@@ -1,8 +1,0 @@
-"""Three algorithms that the paper descends from, and could not compare with.
-
-They are reconstructions from its account, not the originals. See :doc:`/paper`.
-"""
-
-from .._api.predecessors import khanipov, klinker, nikolaev
-
-__all__ = ["khanipov", "klinker", "nikolaev"]
