@@ -19,6 +19,7 @@ from numba.core.dispatcher import Dispatcher
 
 import skimage_linseg
 from skimage_linseg import linear_colour_segmentation as segment
+from skimage_linseg._base.compile import _checksum
 from skimage_linseg._segment.pixels import source as pixel_source
 
 IMAGES = [picture(seed, (100, 300)) for seed in range(4)]
@@ -129,7 +130,7 @@ def test_an_interrupt_drops_the_blocks_that_are_left(workers, monkeypatch):
 
 
 FILTER = (
-    "import numpy; from skimage_linseg.colour import _smoothing as s; "
+    "import numpy; from skimage_linseg._base.colour import smoothing as s; "
     "print(s.bilateral_filter(numpy.eye(3), 3, 1e9).sum(), "
     "sum(s.filter_cross.stats.cache_hits.values()))"
 )
@@ -164,7 +165,8 @@ def test_a_cache_that_cannot_be_written(tmp_path):
 def test_an_entry_is_not_taken_for_another_signature(tmp_path):
     """Two processes that start cold together can swap files in this way."""
     program = (
-        "import numpy as n; from skimage_linseg._segment.graph.regions.tables import sum_rows; "
+        "import numpy as n; "
+        "from skimage_linseg._segment.graph.regions.tables import sum_rows; "
         "print([sum_rows(n.ones((3, 1), t), n.zeros(3, 'i4')) for t in 'fd'])"
     )
     environment = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)}
@@ -233,7 +235,7 @@ def test_the_default_call_needs_neither_networkx_nor_qt():
     )
     loaded = set(python("-c", program).stdout.split())
     assert "numba" in loaded
-    assert not {"networkx", "skimage", "qtpy", "napari", "dask"} & loaded
+    assert not {"networkx", "skimage", "qtpy", "napari", "dask", "sklearn"} & loaded
 
 
 def test_the_benchmarks_use_public_names_only():
@@ -256,3 +258,13 @@ def test_the_stub_lists_the_public_names():
 
 def test_an_import_with_a_star_hides_none_of_scikit_image_s_modules():
     assert {"io", "measure"} <= set(dir(skimage_linseg)) - set(skimage_linseg.__all__)
+
+
+def test_only_a_change_to_the_code_compiles_it_again(tmp_path):
+    def checksum(text):
+        (tmp_path / "a.py").write_text(text)
+        return _checksum(tmp_path, 0)
+
+    plain = checksum("def f():\n    return 1\n")
+    assert checksum('# A\ndef f():\n    """B "b"."""\n    return 1  # C\n') == plain
+    assert checksum("def f():\n    return 2\n") != plain

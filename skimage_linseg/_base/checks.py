@@ -94,7 +94,8 @@ def warn(message: str) -> None:
         collected += [message] * (message not in collected)
         return
     frame, level = sys._getframe(), 1
-    inner = f"{__package__}.", "functools"  # which runs our cached properties
+    package = __name__.partition(".")[0]
+    inner = f"{package}.", "functools"  # which runs our cached properties
     while frame.f_back and frame.f_globals.get("__name__", "").startswith(inner):
         frame, level = frame.f_back, level + 1
     warnings.warn(message, stacklevel=level)

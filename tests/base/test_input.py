@@ -113,7 +113,7 @@ def test_the_paper_method_follows_dtype_ranges_or_asks():
             segment(FORMS[form](PHOTO), method="paper")
         told = segment(FORMS[form](PHOTO), method="paper", white_level=255)
         np.testing.assert_array_equal(told, expected)
-    with pytest.warns(UserWarning, match="white_level"):
+    with pytest.raises(ValueError, match="white_level=4095"):
         segment(FORMS["12 bits, shifted"](PHOTO), method="paper")
 
 
@@ -282,7 +282,7 @@ def test_a_dark_picture_of_multiples_of_4_has_8_bits(dtype):
     [
         ((PHOTO, 100), r"0\.1 to 16.*n_segments"),
         ((np.moveaxis(PHOTO[:, :200], -1, 0),), "channel_axis=0"),
-        ((np.dstack([PHOTO, PHOTO[::-1, :, 0]]),), "alpha=False"),
+        ((np.dstack([PHOTO, PHOTO[::-1, :, 0].clip(1)]),), "alpha=False"),
     ],
     ids=["scale", "bands first", "not alpha"],
 )
@@ -298,3 +298,10 @@ def test_a_likely_slip_gets_one_warning_at_the_callers_line(call, arguments, mes
 def test_a_real_alpha_gets_no_warning(top):
     alpha = (40 - np.hypot(*(np.indices(PHOTO.shape[:2]) - 50))).clip(0, 3) / 3
     assert_well_formed(segment(np.dstack([PHOTO / 255, alpha]) * top), alpha > 0)
+
+
+def test_a_fourth_band_that_would_mask_pixels_is_refused():
+    band = PHOTO[::-1, :, 0].copy()
+    band[0, :9] = 0
+    with pytest.raises(ValueError, match="alpha=False"):
+        segment(np.dstack([PHOTO, band]))

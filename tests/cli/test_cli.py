@@ -15,7 +15,7 @@ from PIL import Image
 from skimage.segmentation import find_boundaries
 
 from skimage_linseg import linear_colour_segmentation as segment
-from skimage_linseg._base import memory as memory
+from skimage_linseg._base import memory
 from skimage_linseg._cli import main
 from skimage_linseg.batch._outputs import Outputs
 from skimage_linseg.io._files.reading import Source

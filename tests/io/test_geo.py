@@ -18,7 +18,7 @@ from skimage_linseg import region_models
 from skimage_linseg._base.input.blocks import Box
 from skimage_linseg._cli import main
 from skimage_linseg.batch._polygons import write_polygons
-from skimage_linseg.io._files import formats, geo, sidecars
+from skimage_linseg.io._files import formats, geo
 
 RGB = picture()
 MASK = np.tri(72, 96, 40, bool)
@@ -113,10 +113,10 @@ PLACED = {
     "accent.tif": (lambda n: save(n, RGB, crs=ACCENTED, transform=PLACE), ACCENTED),
     "a.tif": (lambda n: with_world_file(n, "a.tfw"), None),
     "a.jpg": (
-        lambda n: with_world_file(n, "a.JGW", "\n{}\n\n", "utf-8-sig", ","),
+        lambda n: with_world_file(n, "a.JGW", "\n{}\n\n", point=","),
         None,
     ),
-    "a.png": (lambda n: with_world_file(n, "a.pngw", encoding="utf-16"), None),
+    "a.png": (lambda n: with_world_file(n, "a.pngw"), None),
     "a.bmp": (
         lambda n: (with_world_file(n, "a.wld"), Path("a.prj").write_text(UTM.to_wkt())),
         UTM,
@@ -147,17 +147,19 @@ def test_labels_and_polygons_lie_where_the_image_does(name):
     )
 
 
-def test_georeferencing_is_never_lost_in_silence(capsys, monkeypatch):
+def test_georeferencing_is_never_lost_in_silence(capsys):
     PLACED["a.bmp"][0]("a.bmp")
-    monkeypatch.setattr(sidecars, "find_spec", lambda name: None)
     assert main(["."]) == 0
     said = capsys.readouterr().err
     assert "--format tiff keeps it" in said
-    assert "skimage-linseg[geo]" in said
     assert "skipped" not in said
-    Path("a.wld").write_text("1 0 0")
-    assert main(["a.bmp", "-f"]) == 0
-    assert "a.wld is not a world file" in capsys.readouterr().err
+
+
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16"])
+def test_a_world_file_that_gdal_would_misread_is_refused(encoding, capsys):
+    with_world_file("a.png", "a.pgw", encoding=encoding)
+    assert main(["a.png"]) == 1
+    assert "plain ASCII" in capsys.readouterr().err
 
 
 @pytest.mark.parametrize("placed", [False, True])

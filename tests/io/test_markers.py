@@ -131,14 +131,12 @@ def test_markers_from_a_program_that_ignores_exif(form, heeded, orientation):
     np.testing.assert_array_equal(io.read_markers(name, photo), right)
 
 
-def test_it_warns_where_either_way_up_would_do():
+def test_it_refuses_where_either_way_up_would_do():
     exif, marks = Image.Exif(), np.zeros((90, 120), np.uint8)
     exif[274], marks[2:6], marks[40:50, 55:65] = 3, 1, 2
     save("a.png", IMAGE, exif=exif), save("m.png", marks)
-    with pytest.warns(UserWarning, match="EXIF rotation"):
-        np.testing.assert_array_equal(
-            io.read_markers("m.png", io.read_image("a.png")), marks
-        )
+    with pytest.raises(ValueError, match="either way up"):
+        io.read_markers("m.png", io.read_image("a.png"))
 
 
 def test_shapes_that_are_cut_get_a_warning():
@@ -205,7 +203,7 @@ def test_255_can_be_ignored(palette, capsys):
         image.putpalette(bytes([0, 0, 0, 128, 0, 0, 0, 128, 0] + [0] * 756 + [224] * 3))
     image.save("m.png"), save("a.png", IMAGE)
     flags = ["a.png", "--example", "a.png", "m.png", "--zero-is-class", "--table", "-f"]
-    assert main(flags) == 0
+    assert main(flags) == 2
     assert "pass --ignore-value 255" in capsys.readouterr().err
     assert main([*flags, "--ignore-value", "255"]) == 0
     assert table()["area"] == AREAS

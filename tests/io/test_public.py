@@ -117,8 +117,8 @@ def test_shapes_keep_their_names_in_any_order():
 
 def test_a_whole_mask():
     save("whole.png", TRUTH - 1)
-    with pytest.warns(UserWarning, match="zero_is_class=True"):
-        io.read_markers("whole.png", IMAGE)
+    with pytest.raises(ValueError, match="zero_is_class=True"):
+        MaterialClassifier().fit([IMAGE], [io.read_markers("whole.png", IMAGE)])
     markers = io.read_markers("whole.png", IMAGE, zero_is_class=True)
     np.testing.assert_array_equal(markers, TRUTH)
 

@@ -202,8 +202,9 @@ def test_premultiplied_alpha_is_undone(name):
 def test_further_pages_are_not_dropped_without_a_word():
     with tifffile.TiffWriter("a.tif") as file:
         file.write(RGB), file.write(RGB[:70])
-    with pytest.warns(UserWarning, match="2 images"):
-        np.testing.assert_array_equal(read("a.tif").pixels, RGB)
+    with pytest.raises(ValueError, match="2 series"):
+        read("a.tif")
+    np.testing.assert_array_equal(read("a.tif", series=1).pixels, RGB[:70])
 
 
 @pytest.mark.parametrize(

@@ -11,6 +11,8 @@ from skimage_linseg import io, measure
 pytestmark = pytest.mark.usefixtures("in_an_empty_folder")
 
 IMAGE = np.zeros((40, 60, 3), np.uint8)
+FEI = "[Scan]\r\nPixelWidth=5e-07\r\nPixelHeight=5e-07\r\n"
+ZEISS = "0\r\nAP_IMAGE_PIXEL_SIZE\r\nImage Pixel Size = 500.0 nm\r\n"
 
 
 def pixel(name):
@@ -27,8 +29,11 @@ def test_a_cameras_resolution_is_refused(name):
     exif = Image.Exif()
     exif[271] = "A maker"
     save(name, IMAGE, dpi=(300, 300), exif=exif)
-    with pytest.warns(UserWarning, match="not of a camera"):
-        assert pixel(name)[2] == pytest.approx(25.4 / 300)
+    with pytest.raises(ValueError, match="as cameras do"):
+        pixel(name)
+    exif[272] = "ScanMaker"
+    save(name, IMAGE, dpi=(300, 300), exif=exif)
+    assert pixel(name)[2] == pytest.approx(25.4 / 300)
     exif.update({37386: 35.0} if name == "a.tif" else {0x8769: {37386: 35.0}})  # a lens
     save(name, IMAGE, dpi=(300, 300), exif=exif)
     with pytest.raises(ValueError, match="as cameras do"):
@@ -58,8 +63,18 @@ def test_a_thumbnail_has_no_say():
         {"imagej": True, "resolution": (0.002, 0.002), "metadata": {"unit": "nm"}},
         {"ome": True, "metadata": {"PhysicalSizeX": 0.5, "PhysicalSizeY": 0.5}},
         {"metadata": None, "description": "Aperio Image Library\n60x40|MPP = 0.5|a"},
+        {"resolution": (64, 64), "extratags": [(34682, "s", 0, FEI, True)]},
+        {"resolution": (93, 93), "extratags": [(34118, "s", 0, ZEISS, True)]},
     ],
 )
 def test_a_microscopes_calibration(options):
     tifffile.imwrite("a.tif", IMAGE, **options)
     assert pixel("a.tif") == ("um", pytest.approx(0.25), pytest.approx(0.5))
+
+
+@pytest.mark.parametrize("dpi", [64, 72, 93, 96])
+@pytest.mark.parametrize(("unit", "inch"), [("inch", 1), ("centimeter", 2.54)])
+def test_a_screens_resolution_is_refused_in_any_unit(dpi, unit, inch):
+    tifffile.imwrite("a.tif", IMAGE, resolution=(dpi / inch,) * 2, resolutionunit=unit)
+    with pytest.raises(ValueError, match="as a screen may"):
+        pixel("a.tif")

@@ -72,13 +72,12 @@ def test_gdals_notes(name, kind, world):
     assert agrees(name)
 
 
-@pytest.mark.parametrize("kind", NOTES)
-def test_without_rasterio_they_are_heeded_or_named(kind, monkeypatch, capsys):
-    save("a.tif", NOTES[kind])
+@pytest.mark.parametrize("beside", ["a.tif.aux.xml", "a.tfw"])
+def test_without_rasterio_the_picture_is_refused(beside, monkeypatch, capsys):
+    save("a.tif"), Path(beside).touch()
     monkeypatch.setattr(sidecars, "find_spec", lambda name: None)
-    heeded = kind in ("transform", "no data")
-    assert agrees("a.tif") == heeded
-    assert ("skimage-linseg[geo]" in capsys.readouterr().err) != heeded
+    assert main(["a.tif"]) == 1
+    assert "skimage-linseg[geo]" in capsys.readouterr().err
 
 
 def test_envis_control_points():
@@ -115,10 +114,9 @@ def test_too_few_control_points_leave_pixels(pixels, bounds, capsys):
     found = json.loads(Path("a.geojson").read_text())
     assert rasterio.features.bounds(found) == pytest.approx(bounds)
     assert ("crs" in found) == bool(bounds[0])
-    assert "control points" in capsys.readouterr().err
+    assert ("control points" in capsys.readouterr().err) != bool(bounds[0])
 
 
-@pytest.mark.parametrize("with_rasterio", [True, False])
 @pytest.mark.parametrize(
     ("beside", "text"),
     [
@@ -133,12 +131,9 @@ def test_too_few_control_points_leave_pixels(pixels, bounds, capsys):
         ("a.png.msk", "notes"),
     ],
 )
-def test_a_damaged_side_file_is_only_a_warning(
-    beside, text, with_rasterio, monkeypatch, capsys
-):
+def test_a_damaged_side_file_is_refused(beside, text, capsys):
     save("a.png"), Path(beside).write_text(text)
-    if not with_rasterio:
-        monkeypatch.setattr(sidecars, "find_spec", lambda name: None)
-    assert main(["a.png", "--format", "tiff"]) == 0
-    assert "is ignored" in capsys.readouterr().err
-    assert as_gdal_sees("a.labels.tiff")[1] == ([], None)
+    assert main(["a.png", "--format", "tiff"]) == 1
+    said = capsys.readouterr().err
+    assert beside in said or "has no extent" in said
+    assert not Path("a.labels.tiff").exists()

@@ -92,13 +92,13 @@ def test_the_property_can_be_chosen():
         areas("z.json", name_by="plot")
 
 
-def test_coordinates_that_could_be_either_get_a_warning():
+def test_coordinates_that_could_be_either_are_refused():
     save("a.png", LABELS), Path("a.pgw").write_text("1\n0\n0\n-1\n0.5\n89.5\n")
     save_shapes("z.json", [feature(rectangle(0, 0, 40, 30), name="a")])
-    with pytest.warns(UserWarning, match="both as pixels"):
+    with pytest.raises(ValueError, match="both as pixels"):
         areas("z.json", io.read_image("a.png"))
     save_shapes("z.json", [feature(rectangle(0, 0, 40, 30), name="a")], crs="OGC:CRS84")
-    with pytest.warns(UserWarning, match="not georeferenced"):
+    with pytest.raises(ValueError, match="not georeferenced"):
         areas("z.json")
 
 

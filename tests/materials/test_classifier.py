@@ -8,9 +8,13 @@ import numpy as np
 import pytest
 from distributed import Client
 from helpers import tray
-from leaves import leaf, leaf_marks, photograph
+from leaves import leaf, leaf_marks, photograph, save
+from sklearn.base import clone, is_classifier
+from sklearn.exceptions import NotFittedError
+from sklearn.model_selection import KFold, cross_val_score
+from sklearn.utils.validation import check_is_fitted
 
-from skimage_linseg import MaterialClassifier, find_materials
+from skimage_linseg import MaterialClassifier, find_materials, io
 from skimage_linseg.measure import material_table
 
 PHOTO, _, MARKERS = tray(0)
@@ -38,22 +42,8 @@ def test_what_was_learnt_is_in_attributes(model):
     assert model.classes_.tolist() == [1, 2, 3]
     assert (model.names_, model.colours_) == (["tray", "green", "red"], [None] * 3)
     assert model.set_params(names=list("abc"), ground=1).names_ == list("abc")
-    assert repr(model) == "MaterialClassifier(names=['a', 'b', 'c'], ground=1)"
+    assert repr(model) == "MaterialClassifier(ground=1, names=['a', 'b', 'c'])"
     assert not hasattr(MaterialClassifier(), "classes_")
-
-
-def test_scikit_learn_takes_it_for_an_estimator(model):
-    base = pytest.importorskip("sklearn.base")
-    from sklearn.exceptions import NotFittedError
-    from sklearn.utils.validation import check_is_fitted
-
-    check_is_fitted(model)
-    clone = base.clone(model)
-    assert clone.get_params() == model.get_params()
-    with pytest.raises(NotFittedError):
-        check_is_fitted(clone)
-    found = clone.fit([PHOTO], [MARKERS]).predict(IMAGE)
-    np.testing.assert_array_equal(found, model.predict(IMAGE))
 
 
 def test_it_goes_to_another_process(model):
@@ -111,7 +101,7 @@ def test_a_dask_array_gives_the_whole_image_s_labels(cluster):
         (lambda m: m.partial_fit([PHOTO[..., 0]], [MARKERS]), "3 bands"),
         (lambda m: m.predict(IMAGE[..., 0]), "3 bands"),
         (lambda m: m.predict(da.from_array(IMAGE), OWN), "takes no markers"),
-        (lambda m: m.set_params(name="a"), "no parameter 'name'"),
+        (lambda m: m.set_params(name="a"), "Invalid parameter 'name'"),
     ],
 )
 def test_a_mistake_is_named_and_loses_nothing(model, call, message):
@@ -136,3 +126,26 @@ def test_parameters_are_checked_by_fit(options, message):
     model = MaterialClassifier(**options)
     with pytest.raises((TypeError, ValueError), match=message):
         model.fit([PHOTO], [MARKERS])
+
+
+def test_it_is_one_of_scikit_learns_classifiers(model):
+    assert is_classifier(model)
+    with pytest.raises(NotFittedError):
+        clone(model).predict(IMAGE)
+    check_is_fitted(model)
+    again = clone(model).fit([PHOTO], [MARKERS])
+    assert again.get_params() == model.get_params()
+    np.testing.assert_array_equal(again.predict(IMAGE), model.predict(IMAGE))
+    right = np.mean(model.predict(IMAGE) == TRUTH)
+    assert model.score([IMAGE], [TRUTH]) == pytest.approx(right)
+    scores = cross_val_score(model, [PHOTO, IMAGE], [MARKERS, OWN], cv=KFold(2))
+    assert scores.min() > 0.9
+
+
+def test_it_takes_and_saves_a_pixel_size_that_was_read(tmp_path):
+    save(tmp_path / "a.png", PHOTO, dpi=(254, 254))
+    model = MaterialClassifier(pixel_size=io.read_pixel_size(tmp_path / "a.png"))
+    model.fit([PHOTO], [MARKERS]).save(tmp_path / "a.linseg")
+    for own in model, MaterialClassifier.load(tmp_path / "a.linseg"):
+        found = material_table(TRUTH, model=own)
+        assert found["area_mm2"] == pytest.approx(found["area"] / 100)

@@ -137,3 +137,28 @@ def test_damage_anywhere_is_refused_or_harmless():
             else:
                 np.testing.assert_array_equal(model.predict(image), expected)
     assert refused > 150
+
+
+@pytest.mark.filterwarnings("ignore:The model was saved by")
+def test_in_version_1_any_text_is_a_name():
+    names = ["paper", "green=healthy", "red=rust"]
+    with (
+        zipfile.ZipFile(STORED / "version-1.linseg") as old,
+        zipfile.ZipFile("a.linseg", "w") as new,
+    ):
+        about = json.loads(old.read("model.json"))
+        about["settings"]["names"] = names
+        for member in old.namelist():
+            is_json = member == "model.json"
+            new.writestr(member, json.dumps(about) if is_json else old.read(member))
+    MaterialClassifier.load("a.linseg").save("b.linseg")
+    assert MaterialClassifier.load("b.linseg").names_ == names
+
+
+def test_pixels_that_were_erased_are_not_kept():
+    erased = np.dstack([PHOTO, np.full(PHOTO.shape[:2], 255, np.uint8)])
+    erased[100:, 200:] = 1, 2, 3, 0
+    MaterialClassifier().fit([erased], [MARKERS]).save("a.linseg")
+    with np.load("a.linseg") as stored:
+        (example,) = json.loads(stored["model.json"])["examples"]
+        assert not stored[example["pixels"]][100:, 200:].any()

@@ -81,5 +81,13 @@ def test_a_percentage_is_in_doubt_as_far_as_its_classes_are():
     assert percent_doubt(1, 1, 1)[2] <= 90
 
 
-def test_the_only_class_besides_the_ground_is_always_all_of_it():
-    assert percent_doubt(0.5, 0.5, 0.5, ground=[1, 2])[2] == 0
+def test_a_percentage_that_cannot_vary_has_no_doubt_and_no_agreement():
+    assert np.isnan(percent_doubt(0.5, 0.5, 0.5, ground=[1, 2])[2])
+    ours, true = (
+        [[[2] * n + [1] * (9 - n)] for n in x] for x in ((2, 4, 6), (1, 2, 3))
+    )
+    found = agreement(ours, true, ground=1)
+    assert np.isnan([found[x][1] for x in ("bias", "lower", "concordance")]).all()
+    assert (found["area_bias"][1], found["area_upper"][1]) == (2, 2 + 1.96)
+    # Twice the covariance, over the variances and the squared bias.
+    assert found["area_concordance"][1] == pytest.approx(8 / (8 + 2 + 12))

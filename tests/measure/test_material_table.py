@@ -32,9 +32,10 @@ def test_every_figure_against_plain_counting(seed, lazy):
         "zone",
         "doubt",
         "percent_doubt",
+        "doubtful_area",
     ]
     assert table["zone"][::3].tolist() == np.unique(zones[zones > 0]).tolist()
-    for label, area, percent, real, zone, mean, _ in zip(*table.values(), strict=True):
+    for label, area, percent, real, zone, mean, *_ in zip(*table.values(), strict=True):
         own = labels[zones == zone]
         assert area == np.count_nonzero(own == label) == real / 9
         counted = label != 1 and (own > 1).any()

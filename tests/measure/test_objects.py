@@ -6,6 +6,7 @@ import pytest
 from scipy import ndimage
 from seeds import grain
 from skimage import color
+from skimage.draw import disk
 from skimage.measure import regionprops_table
 
 from skimage_linseg import io
@@ -129,12 +130,43 @@ def test_a_card_does_not_make_specks_of_seeds(side, split):
     assert material_table(labels, objects=2, split=split)["dropped"][1] == 9
 
 
-def test_specks_beside_one_leaf_are_no_objects():
-    labels, rng = np.ones((500, 900), int), np.random.default_rng(0)
-    labels[:400] = 2
-    for index, side in enumerate((2 * rng.random(60) ** -0.5).astype(int).clip(0, 13)):
-        labels[450 : 450 + side, 15 * index : 15 * index + side] = 2
-    assert len(object_table(labels, 2)["area"]) == 1
+@pytest.mark.parametrize("split", [False, True])
+@pytest.mark.parametrize("large", [0, 20, 90])
+def test_what_counts_does_not_depend_on_what_else_is_there(large, split):
+    labels = np.ones((300, 400), int)
+    labels[disk((100, 100), large)] = labels[280:283, 10:15] = 2
+    for index, radius in enumerate([10, 7, 5, 4, 3], 1):
+        labels[disk((250, 60 * index), radius)] = 2
+    found = material_table(labels, objects=2, split=split)
+    assert (found["count"][1], found["dropped"][1]) == (5 + bool(large), 1)
+
+
+def test_a_sliver_is_left_out_only_of_things_that_are_split():
+    labels = np.ones((99, 99), int)
+    labels[disk((40, 40), 30)] = labels[90:93, 10:40] = 2
+    options = {}, {"split": True}, {"split": True, "min_object": 16}
+    assert [label_objects(labels, 2, **x).max() for x in options] == [2, 1, 2]
+
+
+@pytest.mark.parametrize("angle", [0, 0.3, 0.8, np.pi / 2])
+def test_an_oblongs_width_is_its_short_side(angle):
+    y, x = np.indices((300, 300)) - 149.5
+    along, across = (
+        x * np.cos(angle) + y * np.sin(angle),
+        y * np.cos(angle) - x * np.sin(angle),
+    )
+    labels = 1 + ((abs(along) < 100) & (abs(across) < 40))
+    assert object_table(labels, 2)["width"][0] == pytest.approx(80, abs=1.5)
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_the_width_is_the_least_calliper(seed):
+    found = label_objects(labels := 1 + blobs(seed), 2, min_object=30)
+    angles = np.linspace(0, np.pi, 2000)
+    normals = np.array([np.cos(angles), np.sin(angles)])
+    for number, width in enumerate(object_table(labels, 2, min_object=30)["width"], 1):
+        spans = np.ptp(np.argwhere(found == number) @ normals, axis=0)
+        assert width == pytest.approx((spans + 1).min(), abs=0.45)
 
 
 @pytest.mark.parametrize(
@@ -152,14 +184,14 @@ def test_min_object(least, areas):
 def test_it_says_when_much_is_dropped():
     labels = np.ones((40, 100), int)
     labels[:20, :20] = labels[30:33, ::4] = 2
-    with pytest.warns(UserWarning, match="left out, 25 in all.*min_object"):
+    with pytest.warns(UserWarning, match="25 specks are left out.*min_object"):
         object_table(labels, 2)
 
 
 def test_pieces_say_when_3_percent_is_in_no_zone():
     labels = np.ones((40, 100), int)
     labels[:20, :20] = labels[30:33, :16:4] = 2
-    with pytest.warns(UserWarning, match="4 in all.*over 2% of what is not ground"):
+    with pytest.warns(UserWarning, match="4 specks.*over 2% of what is not ground"):
         material_table(labels, ground=1, zones="pieces")
 
 

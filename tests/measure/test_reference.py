@@ -7,6 +7,7 @@ import pytest
 from seeds import grain, tray, tray_marks
 
 from skimage_linseg import MaterialClassifier
+from skimage_linseg._base.checks import collecting_warnings
 from skimage_linseg.measure import material_table, object_table
 
 SEED = np.pi * (12 * 0.04) ** 2  # in square centimetres, beside a card of 4
@@ -44,7 +45,9 @@ def test_a_card_that_is_covered_gives_no_scale(model, covered, message):
     _, labels = tray()
     labels[covered] = 1
     with pytest.warns(UserWarning, match=message):
-        table = object_table(labels, "seed", model=model, min_object="1mm2")
+        table = object_table(labels, "seed", model=model)
+    with pytest.raises(ValueError, match="no scale"), collecting_warnings():
+        object_table(labels, "seed", model=model, min_object="1mm2")
     assert np.isnan(table["length_cm"]).all()
     assert table["length"].all()
 

@@ -67,8 +67,8 @@ def test_numba_still_calls_every_override(monkeypatch):
 
 CHECKED = """
 import numba, numpy as np
-from skimage_linseg._compile import _OPTIONS
-from skimage_linseg._compile.vectors import load, load_down, total
+from skimage_linseg._base.compile import _OPTIONS
+from skimage_linseg._base.compile.vectors import load, load_down, total
 for function in (
     lambda a, i: a[0, i],
     lambda a, i: total(load(a, (0, i), 2)),

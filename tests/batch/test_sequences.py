@@ -242,17 +242,46 @@ def test_slow_motion_is_in_the_time_of_filming():
         )
 
 
-@pytest.mark.parametrize(
-    ("name", "value", "message"),
-    [
-        ("color_trc", 18, "HDR"),
-        ("sample_aspect_ratio", Fraction(4, 3), "1.33 times as wide"),
-    ],
-)
-def test_what_a_player_would_change_gets_a_warning(name, value, message):
-    film_with(lambda _, codec: setattr(codec, name, value))
-    with pytest.warns(UserWarning, match=message):
-        next(io.read_frames("a.mp4"))
+def test_wide_pixels_are_measured_as_a_player_shows_them():
+    film_with(lambda _, codec: setattr(codec, "sample_aspect_ratio", Fraction(4, 3)))
+    assert next(io.read_frames("a.mp4"))[0].shape == (90, 160, 3)
+    assert main(["a.mp4", *EXAMPLE, "--only-table"]) == 0
+    assert table()["area"][2::3] == pytest.approx(RUST[:3] * 4 / 3, rel=0.06)
+
+
+def coded_film(signal, weights, matrix, primaries, transfer):
+    """Save one flat colour in 10 bits, by the formulas of ITU-R BT.2100."""
+    luma = np.dot(weights, signal)
+    blue, red = ((signal[i] - luma) / (2 - 2 * weights[i]) for i in (2, 0))
+    codes = np.rint([64 + 876 * luma, 512 + 896 * blue, 512 + 896 * red])
+    with av.open("a.mp4", "w") as container:
+        stream = container.add_stream("libx264", 4, options={"qp": "0"})
+        stream.height, stream.width, stream.pix_fmt = 64, 64, "yuv444p10le"
+        codec, frame = stream.codec_context, av.VideoFrame(64, 64, "yuv444p10le")
+        codec.colorspace, codec.color_primaries = matrix, primaries
+        codec.color_trc, frame.colorspace = transfer, matrix
+        for plane, code in zip(frame.planes, codes, strict=True):
+            plane.update(np.full(plane.buffer_size // 2, code, "<u2"))
+        container.mux([*stream.encode(frame), *stream.encode()])
+
+
+@pytest.mark.parametrize("curve", ["sdr", "pq", "hlg"])
+def test_a_films_colours_are_srgb_whatever_its_coding(curve):
+    colour, wide = np.array([60, 140, 50]) / 255, np.array([0.2627, 0.678, 0.0593])
+    to_wide = [[0.627, 0.329, 0.043], [0.069, 0.92, 0.011], [0.016, 0.088, 0.896]]
+    nits = 203 * (to_wide @ ((colour + 0.055) / 1.055) ** 2.4)
+    if curve == "sdr":
+        coded_film(colour, [0.2126, 0.7152, 0.0722], 1, 1, 1)
+    elif curve == "pq":
+        x = (nits / 1e4) ** 0.1593
+        coded_film(
+            ((0.8359 + 18.8516 * x) / (1 + 18.6875 * x)) ** 78.84, wide, 9, 9, 16
+        )
+    else:
+        scene = nits / 1e3 * (wide @ nits / 1e3) ** (-0.2 / 1.2)
+        coded_film(np.sqrt(3 * scene), wide, 9, 9, 18)
+    frame = next(io.read_frames("a.mp4"))[0]
+    np.testing.assert_allclose(frame[9, 9] / 65535, colour, atol=0.015)
 
 
 @pytest.mark.parametrize(
@@ -274,12 +303,17 @@ def test_a_stack_that_was_written_in_two_batches():
     assert table()["area"][2::3] == RUST.tolist()
 
 
-def test_other_wells_get_a_warning():
+def test_every_well_is_measured():
     with tifffile.TiffWriter("a.ome.tif") as tiff:
-        for _ in range(3):
-            tiff.write(FRAMES[:2], metadata={"axes": "TYXS"})
-    with pytest.warns(UserWarning, match="holds 3 series"):
-        assert len(list(io.read_frames("a.ome.tif"))) == 2
+        for start in 0, 2, 4:
+            tiff.write(FRAMES[start : start + 2], metadata={"axes": "TYXS"})
+    assert main(["a.ome.tif", *EXAMPLE, "--table"]) == 0
+    found = table()
+    assert (found["series"][::6], found["frame"][::3]) == ([0, 1, 2], [0, 1] * 3)
+    assert found["area"][2::3] == RUST[:6].tolist()
+    assert tifffile.imread("a.ome.series-2.labels.tiff").shape == (2, 90, 120)
+    (first, *_), _ = io.read_frames("a.ome.tif", series=1)
+    np.testing.assert_array_equal(first, FRAMES[2])
 
 
 def test_grey_pages_are_frames_unless_they_are_named_as_bands(capsys):

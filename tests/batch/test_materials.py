@@ -118,7 +118,7 @@ def test_unaided():
 @pytest.mark.parametrize(
     ("markers", "status", "message"),
     [
-        (0 * IMAGE, 2, "m.png: The markers are all 0"),
+        (0 * IMAGE, 2, "m.png: It has no shapes or strokes"),
         (IMAGE, 2, "m.png: These strokes are not in flat colours"),
         (INKS[MARKERS[1:]], 1, "a.png: The markers have shape"),
     ],

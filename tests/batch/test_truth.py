@@ -65,10 +65,12 @@ def check():
     assert list(found) == [
         *("label", "name", "pictures", "iou"),
         *("bias", "lower", "upper", "concordance"),
+        *("area_bias", "area_lower", "area_upper", "area_concordance"),
     ]
     assert found["name"] == ["paper", "leaf", "rust"]
     assert found["pictures"] == [3, 3, 3]
     assert found["bias"] == [None, 2.5, -2.5]
+    assert found["area_bias"] == [None, 80, -80]
     assert found["upper"][2] == pytest.approx(-2.5 + 1.96 * 1.25)
     assert found["iou"][2] == pytest.approx(60 / 72)
 
@@ -96,7 +98,7 @@ def test_python_writes_the_same():
     results = ((k, x, *model.predict(x, return_doubt=True)) for k, x in images.items())
     io.write_report("own.html", results, truth=masks, model=model)
     assert (page := Path("own.html").read_bytes()) == Path("report.html").read_bytes()
-    assert page.count(b"<circle") == 3 * 2 * 2  # pictures, classes and plots
+    assert page.count(b"<circle") == 3 * 2 * 4  # pictures, classes and plots
 
 
 @pytest.mark.parametrize("saved", [False, True])
@@ -156,3 +158,28 @@ def test_it_says_which_example_the_others_do_not_predict(capsys):
     (flagged,) = (x for x in lines if "slip" in x)
     assert "d.png: paper 100%" in flagged
     assert "rust 0%" in flagged
+
+
+@pytest.mark.parametrize("on", [1, 2, 255, True])
+def test_a_mask_of_0_and_one_value_is_a_subject_on_its_ground(on):
+    save("m.png", INKS[leaf_marks().clip(0, 2)])
+    for name, rows in zip("abc", (10, 20, 30), strict=True):
+        mask = np.zeros((90, 120), bool if on is True else np.uint8)
+        mask[20 : 20 + rows, 20:100] = on
+        save(f"truth/{name}.png", mask)
+    flags = "--names", "paper,leaf", "--ground", "paper", "--report"
+    assert main(["in", *EXAMPLE, *flags, "--truth", "truth"]) == 0
+    found = table("agreement.csv")
+    assert (found["iou"][1], found["area_bias"][1]) == (0.5, 1600)
+    assert found["area_upper"][1] == pytest.approx(1600 + 1.96 * 800)
+    assert not any(found.get("bias", ()))
+    assert not any(table()["percent_doubt"])
+    assert Path("report.html").read_bytes().count(b"<circle") == 3 * 2
+
+
+def test_a_mask_is_not_taken_for_another_days_picture(capsys):
+    save_masks(), save("later/a.png", leaf(50)[0])
+    assert main(["in", *FLAGS]) == 0
+    assert main(["later", *FLAGS, "--resume"]) == 2
+    assert "could be for several pictures" in capsys.readouterr().err
+    check()

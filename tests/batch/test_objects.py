@@ -151,7 +151,7 @@ def test_a_stored_record_of_version_2_is_resumed():
         ("--objects seed --min-object 3mm", "Give --min-object in pixels"),
         ("--reference card=4", "is no reference"),
         ("--reference card=4cm2 --pixel-size 1mm", "both set the scale"),
-        ("--reference card=4cm2 --zones pieces", "needs --ground"),
+        ("--reference card=4cm2 --zones pieces", "need --ground"),
     ],
 )
 def test_mistakes_are_refused_before_the_work(flags, message, capsys):

@@ -3,7 +3,6 @@
 import hashlib
 import json
 import os
-import shutil
 import signal
 import subprocess
 import sys
@@ -18,7 +17,6 @@ import skimage_linseg
 from skimage_linseg import MaterialClassifier
 from skimage_linseg._cli import main
 
-STORED = Path(__file__).parents[1] / "stored"
 FLAGS = [*EXAMPLE, *NAMES, "-o", "out"]
 RUST = [20, 40, 60, 80, 100, 120]
 posix = pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX signals")
@@ -137,9 +135,10 @@ def test_a_folder_may_move_and_another_may_share_its_names(predictions):
     os.rename("in", "day1"), os.rename("e.png", "f.png")
     flags = [x.replace("e.png", "f.png") for x in FLAGS]
     assert main(["day1", *flags, "--resume"]) == 0
+    assert (rust(), len(predictions)) == (RUST, 6)
     save("day2/0.png", leaf(30)[0])
     assert main(["day2", *flags, "--resume"]) == 0
-    assert (rust(), len(predictions)) == ([*RUST, 600], 7)
+    assert rust() == [*RUST, 600]
     assert table("out/materials.csv")["image"][-1] == "day2/0.png"
 
 
@@ -159,7 +158,7 @@ def test_other_settings_are_refused_by_name(change, capsys):
 def test_the_record_can_be_cited():
     assert main(["in", *FLAGS, "--only-table"]) == 0
     record = json.loads(Path("out/linseg-run.json").read_text())
-    assert (record["version"], record["release"]) == (1, skimage_linseg.__version__)
+    assert (record["version"], record["release"]) == (3, skimage_linseg.__version__)
     assert record["settings"]["names"] == ["paper", "leaf", "rust"]
     for own in record["settings"]["example"][0]:
         digest = hashlib.sha256(Path(own["file"]).read_bytes())
@@ -167,22 +166,13 @@ def test_the_record_can_be_cited():
     assert [x["rows"][2]["area"] for x in record["images"]] == RUST
 
 
-def test_version_1_of_the_record_is_resumed_whole():
-    os.mkdir("out"), shutil.copy(STORED / "version-1.linseg", "a.linseg")
-    shutil.copy(STORED / "version-1.run.json", "out/linseg-run.json")
-    assert main(["in/0.png", "--model", "a.linseg", "--resume", "-o", "out"]) == 0
-    assert rust()[0] == 600
-    assert table("out/materials.csv")["image"][::3] == ["old.png", "0.png"]
-    assert "<h2>old.png" in Path("out/report.html").read_text("utf-8")
-
-
 @pytest.mark.parametrize(
     ("change", "status", "message"),
     [
         (lambda x: x[:-9], 2, "damaged"),
         (lambda x: x.replace('"image": "0', '"image": "../0', 1), 2, "damaged"),
-        (lambda x: x.replace('"version": 1', '"version": 3'), 2, "newer"),
-        (lambda x: x.replace('"release": "', '"release": "0.'), 0, "not be comparable"),
+        (lambda x: x.replace('"version": 3', '"version": 4'), 2, "newer"),
+        (lambda x: x.replace('"release": "', '"release": "0.'), 0, "0.png again"),
         (None, 2, "no linseg-run.json"),
     ],
 )

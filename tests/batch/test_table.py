@@ -56,7 +56,7 @@ def test_two_days_in_one_table(capsys):
     found = table("out/materials.csv")
     assert list(found) == [
         *("image", "label", "area", "stroke_colour"),
-        *("name", "percent", "area_mm2", "doubt", "percent_doubt"),
+        *("name", "percent", "area_mm2", "doubt", "percent_doubt", "doubtful_area"),
     ]
     assert found["image"][::3] == ["day1/leaf.png", "day2/glove.png", "day2/leaf.png"]
     assert found["area"][:3] + found["area"][6:] == [7600, 3200, 0, *AREAS]
@@ -216,7 +216,7 @@ def test_zones_in_a_label_image():
 
 def test_each_leaf_on_a_scan():
     truth = np.hstack([np.roll(leaf(10)[1], 9, 0), TRUTH, leaf(0)[1]])
-    truth[5:8, 5:8], truth[80:84, 200:204] = 2, 3
+    truth[5:8, 5:8], truth[80:83, 200:205] = 2, 3
     save("a.png", photograph(truth))
     found = measure(*NAMES, "--zones", "pieces")
     assert found["zone"][::3] == [1, 2, 3]
@@ -226,15 +226,15 @@ def test_each_leaf_on_a_scan():
 
 
 @pytest.mark.parametrize("seed", range(3))
-@pytest.mark.filterwarnings("ignore:Specks")
+@pytest.mark.filterwarnings("ignore:.*specks")
 def test_pieces_are_scipys_whatever_the_shelves(seed):
     noise = np.random.default_rng(seed).normal(size=(700, 300))
     inside = ndimage.gaussian_filter(noise, 1 + seed) > 0.03
-    zones = pieces_of(inside + 1, Classes((1, 2), ground=frozenset([1])))
+    zones, _ = pieces_of(inside + 1, Classes((1, 2), ground=frozenset([1])))
     found = zones.places(zones.values[:, :])
     expected, _ = ndimage.label(inside, np.ones((3, 3)))
     sizes = np.bincount(expected.ravel())
-    kept = sizes >= np.bincount(found.ravel()).min()
+    kept = sizes >= 16
     kept[0] = False
     assert kept.sum() > 5
     np.testing.assert_array_equal(found, (kept.cumsum() * kept)[expected])
@@ -277,7 +277,7 @@ def test_tiles_give_what_the_whole_image_does(zones):
         ("--pixel-size 0,05mm", "0.05mm"),
         ("--pixel-size 3", "0.05mm"),
         ("--pixel-size 0dpi", "0.05mm"),
-        ("--zones pieces", "needs --ground"),
+        ("--zones pieces", "need --ground"),
         ("--zones a.png", "grey labels"),
         ("--zones none.geojson", "No such file"),
         ("--only-table --polygons", "Leave it out"),

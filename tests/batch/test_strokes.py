@@ -131,27 +131,34 @@ def test_what_cannot_be_read_is_refused_with_the_cure(name, capsys):
 )
 def test_a_whole_mask(mask, capsys):
     save("m.png", mask)
-    assert measure("m.png", way="--example") == [6400]
-    assert "Only one class" in (said := capsys.readouterr().err)
-    assert "--zero-is-class" in said
+    assert measure("m.png", way="--example") == [5500, 900]
     flags = "--zero-is-class", "--names", "leaf,rust"
     assert measure("m.png", *flags, way="--example") == [5500, 900]
     assert "m.png" not in capsys.readouterr().err
-    with pytest.warns(UserWarning, match="Only one class"):
-        find_materials(IMAGE, SQUARE)
+    np.testing.assert_array_equal(find_materials(IMAGE, SQUARE), 1 + SQUARE)
+
+
+def test_strokes_of_one_class_are_refused(capsys):
+    save("m.png", on(0, np.uint8(2 * (MARKS == 2))))
+    assert main(["a.png", "--example", "a.png", "m.png"]) == 2
+    assert "one class" in capsys.readouterr().err
 
 
 @pytest.mark.parametrize("ground", [0, 255])
 def test_a_whole_mask_of_two_classes(ground, capsys):
-    """A white ground is a class, as in any painting. A black one gets a warning."""
+    """A white ground is a class, as in any painting. A black one could be either."""
     truth = TRUTH.copy()
     truth[60:75, 10:40] = 1
     (
         save("a.png", photograph(truth)),
         save("m.png", on(ground, np.uint8([0, 1, 0, 2])[truth])),
     )
-    assert (measure("m.png") == [450, 900, 5050]) == bool(ground)
-    assert ("whole mask" in capsys.readouterr().err) != bool(ground)
+    if ground:
+        assert measure("m.png") == [450, 900, 5050]
+    else:
+        assert main(["a.png", "--markers", "m.png"]) == 2
+        assert "pass --zero-is-class" in capsys.readouterr().err
+        assert measure("m.png", "--zero-is-class") == [5050, 450, 900]
 
 
 @pytest.mark.parametrize(

@@ -1,6 +1,5 @@
 """report.html, as a parser and a browser see it."""
 
-import re
 import shutil
 import subprocess
 import sys
@@ -130,8 +129,7 @@ def test_a_long_chart_keeps_a_jump_in_one_frame():
     chart = Chart()
     for frame in range(5000):
         chart.add(frame, [100 if frame == 3333 else 10])
-    points = re.search('points="(.*?)"', chart.svg(Classes((1,)), "pixels", False))[1]
-    x, y = np.array([point.split(",") for point in points.split()], float).T
+    x, y = np.transpose(chart.plot(Classes((1,)), timed=False).lines[0].points)
     assert len(x) <= 1200
     assert (x[y.argmin()] - x[0]) / np.ptp(x) == pytest.approx(2 / 3, abs=0.002)
     assert np.count_nonzero(y < y.max()) == 1
