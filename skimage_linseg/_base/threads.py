@@ -15,6 +15,7 @@ Item = TypeVar("Item")
 Result = TypeVar("Result")
 
 # BLAS starts threads for a product of more multiplications than this.
+# threadpoolctl takes 3 ms to find it, and would limit the whole process.
 _ONE_THREAD = 2**18
 
 

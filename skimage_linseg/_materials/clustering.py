@@ -33,6 +33,7 @@ def student_kernel(distances: Floats) -> Floats:
 
 def k_means(points: Floats, weights: NDArray[Any], count: int) -> Floats:
     """Return (features, count) centres. They start evenly along the table."""
+    # scikit-learn's takes four times as long here, after 0.2 s to import.
     totals = weights.cumsum()
     starts = totals.searchsorted((np.arange(count) + 0.5) * totals[-1] / count)
     centres = points[:, starts]

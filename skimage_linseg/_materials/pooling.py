@@ -1,11 +1,11 @@
 """Average pooling of a table over related superpixels, for message passing."""
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
+from scipy import sparse
 
-from .._base.compile import kernel
 from .._base.threads import inner, mix
 from .._segment.graph.regions.edges import Indices
 from .._segment.graph.regions.tables import Regions
@@ -74,17 +74,7 @@ class LinkPool(NamedTuple):
 
     def pool(self, table: Floats) -> Floats:
         """Return the pooled (features, superpixels) table."""
-        sums = np.zeros((self.count, len(table)), np.float32)
-        rows = np.array(table.T, order="C")
-        _add_links(rows, self.targets, self.sources, self.weights, sums)
+        shape = self.count, table.shape[1]
+        links = sparse.coo_array((self.weights, (self.targets, self.sources)), shape)
+        sums: Floats = links @ table.T
         return (sums if self.groups is None else sums.take(self.groups, axis=0)).T
-
-
-@kernel
-def _add_links(
-    rows: Floats, targets: Indices, sources: Indices, weights: Floats, sums: Any
-) -> None:
-    for link in range(len(weights)):
-        target, source, weight = targets[link], sources[link], weights[link]
-        for column in range(rows.shape[1]):
-            sums[target, column] += weight * rows[source, column]
