@@ -60,7 +60,7 @@ def test_materials_in_the_field(data_folder, way, floor):
 @pytest.mark.parametrize(
     ("kind", "floor"), [("seeds", 0.98), ("fruit", 0.8), ("nuclei", 0.54)]
 )
-@pytest.mark.filterwarnings("ignore:Specks")
+@pytest.mark.filterwarnings("ignore:.*specks")
 def test_things_that_touch_are_parted(data_folder, kind, floor):
     found = []
     for path in sorted((data_folder / "objects" / kind).glob("*.marks.png"))[::2]:

@@ -34,7 +34,7 @@ def read_zones(path: PathLike, image: Any = None, *, name_by: str | None = None)
     ----------
     path : str or path-like
         A label image, or polygons, which need the ``geo`` extra and may
-        overlap. See :doc:`/measuring`.
+        overlap. See :doc:`/zones`.
     image : array_like, optional
         The image as `read_image` returned it. Polygons in map coordinates need it, for
         its georeferencing. Without it they are in pixels.

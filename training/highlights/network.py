@@ -1,4 +1,4 @@
-"""The network of ``_gloss/network.py`` in PyTorch, with the formula of ``matte.py``."""
+"""The network of ``_highlights/`` in PyTorch, with the formula of its ``matte.py``."""
 
 from typing import NamedTuple
 

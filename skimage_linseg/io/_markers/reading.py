@@ -39,7 +39,7 @@ def read_markers(
     ----------
     path : str or path-like
         Strokes in flat colours, on a blank layer or on a copy of the image; a label
-        image; or shapes in GeoJSON or labelme's JSON. See :doc:`/measuring`.
+        image; or shapes in GeoJSON or labelme's JSON. See :doc:`/marks`.
     image : (M, N[, C]) array_like
         The image that they are for. It tells paint from photograph, and says where
         shapes lie.
