@@ -47,7 +47,7 @@ def test_a_full_disk_gets_one_line_for_each_file():
     flags = ["s.tif", "d/a.png", *EXAMPLE, "--objects", "3", "--report"]
     assert main([*flags, "-o", "room"]) == 0  # which also fills the compiler's cache
     done = subprocess.run(
-        [sys.executable, "-m", "skimage_linseg", *flags],
+        [sys.executable, "-B", "-m", "skimage_linseg", *flags],  # no torn bytecode
         capture_output=True,
         text=True,
         preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (4096, 4096)),

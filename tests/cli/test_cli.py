@@ -153,7 +153,7 @@ def test_a_folder_counts_what_it_skips(capsys, monkeypatch):
     assert "skipped 1 .txt file" in said
 
 
-@pytest.mark.parametrize("bands", [2, 4, 7])
+@pytest.mark.parametrize("bands", [2, 4, 5])
 def test_many_bands_get_an_overlay_and_a_table(bands):
     cube = np.dstack([DEEP] * 3)[..., :bands]
     tifffile.imwrite("a.tif", cube, photometric="minisblack", planarconfig="contig")

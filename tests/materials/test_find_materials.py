@@ -134,7 +134,7 @@ def test_the_count_is_met_in_raster_order(count):
     assert (np.diff(firsts) > 0).all()
 
 
-@pytest.mark.parametrize("bands", [2, 4, 7, 300])
+@pytest.mark.parametrize("bands", [2, 4, 5, 300])
 def test_bands_on_any_axis(bands):
     knots = np.linspace(0, 2, bands)
     mixing = np.array([np.interp(knots, range(3), own) for own in np.eye(3)])

@@ -131,14 +131,14 @@ def test_a_card_does_not_make_specks_of_seeds(side, split):
 
 
 @pytest.mark.parametrize("split", [False, True])
-@pytest.mark.parametrize("large", [0, 20, 90])
+@pytest.mark.parametrize("large", [0.5, 20, 90])
 def test_what_counts_does_not_depend_on_what_else_is_there(large, split):
     labels = np.ones((300, 400), int)
     labels[disk((100, 100), large)] = labels[280:283, 10:15] = 2
     for index, radius in enumerate([10, 7, 5, 4, 3], 1):
         labels[disk((250, 60 * index), radius)] = 2
     found = material_table(labels, objects=2, split=split)
-    assert (found["count"][1], found["dropped"][1]) == (5 + bool(large), 1)
+    assert (found["count"][1], found["dropped"][1]) == ((6, 1) if large > 1 else (5, 2))
 
 
 def test_a_sliver_is_left_out_only_of_things_that_are_split():
