@@ -212,6 +212,7 @@ def make_parser() -> argparse.ArgumentParser:
     add("--scale", type=float, default=1.0, help="larger gives fewer segments")
     add("--n-segments", type=int, metavar="N", help="a count, in place of a scale")
     add("--min-size", type=int, metavar="PIXELS", help="absorb smaller regions")
+    add("--max-size", type=int, metavar="PIXELS", help="cut up larger regions")
     add("--method", choices=("adaptive", "paper"), default="adaptive")
     add(
         "--mask", type=Path, metavar="FILE", help="leave out pixels that are black here"

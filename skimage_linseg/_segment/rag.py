@@ -11,6 +11,7 @@ from .._base.input.forms import as_labels, as_picture
 from .graph.rag import context_of, make_rag
 from .graph.regions.edges import NONE
 from .methods import Pass, choose_method
+from .methods.adaptive.similarity import similarities
 from .pipeline.options import Options
 from .pipeline.pixel_stage import PixelStage
 
@@ -19,6 +20,7 @@ def build_rag(
     image: ArrayLike,
     labels: ArrayLike,
     *,
+    mode: str = "distance",
     rank: int = 0,
     method: str = "adaptive",
     smoothing: str | None = None,
@@ -38,8 +40,12 @@ def build_rag(
     labels : (M, N) array_like of int
         The regions, such as `skimage.segmentation.slic` gives. Each label, 0
         too, becomes the node of that name.
+    mode : {"distance", "similarity"}, optional
+        What an edge's ``weight`` is. A similarity suits `skimage.graph.cut_normalized`.
+        It is the default method's probability that the two regions are one material,
+        to the power of 8, since that function cuts only at weights near 0.
     rank : {0, 1, 2}, optional
-        An edge's ``weight`` is the rise in SSD if its regions shared a point
+        A distance is the rise in SSD if its regions shared a point
         (0), a line (1) or a plane (2). The last two need grey or RGB.
     method, smoothing, homography, transfer, white_level : optional
         How colours are prepared, as in `~skimage_linseg.linear_colour_segmentation`.
@@ -66,6 +72,12 @@ def build_rag(
     240000
     """
     rank = checks.rank(rank)
+    similar = checks.choice("mode", mode, ("distance", "similarity")) == "similarity"
+    if similar and (rank or method != "adaptive"):
+        raise ValueError(
+            "mode='similarity' is the default method's, and weighs all ranks. Leave "
+            "out method and rank, or use mode='distance'."
+        )
     # The passes will be the user's.
     options = Options.checked(
         method, smoothing, homography, transfer, white_level, passes=[]
@@ -74,7 +86,12 @@ def build_rag(
     names, indices = as_labels(labels, picture)
     first = PixelStage.in_memory(picture, options).graph_of_labels(indices)
     first.names = names
-    return make_rag(first, indices, rank)
+    graph = make_rag(first, indices, rank)
+    if similar:
+        pairs = names.take(first.regions.ends).tolist()
+        for pair, weight in zip(pairs, similarities(first).tolist(), strict=True):
+            graph.edges[pair]["weight"] = weight
+    return graph
 
 
 def label_image(graph: RAG) -> NDArray[np.int64]:

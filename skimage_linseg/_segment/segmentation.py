@@ -1,6 +1,7 @@
 """The calls that segment an image in memory."""
 
 from collections.abc import Iterable
+from functools import partial
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -8,7 +9,7 @@ from numpy.typing import ArrayLike, NDArray
 from .._base import checks
 from .._base.input.forms import as_picture
 from .._base.threads import check_workers
-from .hierarchy import Hierarchy
+from .hierarchy import Hierarchy, merges_by_scale
 from .methods import Pass
 from .pipeline import merging
 from .pipeline.options import Options
@@ -22,6 +23,7 @@ def linear_colour_segmentation(
     method: str = "adaptive",
     n_segments: int | None = None,
     min_size: int | None = None,
+    max_size: int | None = None,
     tolerance: float | None = None,
     lock_threshold: float | None = None,
     l_shape_threshold: float | None = None,
@@ -58,6 +60,9 @@ def linear_colour_segmentation(
         fewer pixels than that, or the mask has more parts.
     min_size : int, optional
         In pixels. Smaller regions join their best neighbour.
+    max_size : int, optional
+        In pixels. Larger regions are cut into even parts. For superpixels, pass
+        `n_segments` too, and about three times their mean size.
     tolerance : float, optional
         The paper's σ0, in 8-bit levels: the root-mean-square error that merging
         may cause. 8.5 by default. `scale` multiplies its square.
@@ -140,6 +145,7 @@ def linear_colour_segmentation(
         scale=scale,
         n_segments=n_segments,
         min_size=min_size,
+        max_size=max_size,
         tolerance=tolerance,
         passes=passes,
         lock_threshold=lock_threshold,
@@ -214,6 +220,7 @@ def merge_hierarchy(
     workers = check_workers(workers)
     picture = as_picture(image, mask, channel_axis, alpha)
     stage = PixelStage.in_memory(picture, options, workers)
-    (leaves, merges), default = merging.merge_all(stage)
-    pixels = stage.source.label_image(leaves)
-    return Hierarchy(pixels, merges, default, options.start_label)
+    tree = merging.merge_all(stage)
+    pixels = stage.source.label_image(tree.leaves)
+    by_scale = partial(merges_by_scale, options.method, tree.superpixels, tree.parents)
+    return Hierarchy(pixels, tree.merges, tree.default, options.start_label, by_scale)

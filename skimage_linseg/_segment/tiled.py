@@ -17,6 +17,7 @@ def segment_tiled(
     method: str = "adaptive",
     n_segments: int | None = None,
     min_size: int | None = None,
+    max_size: int | None = None,
     tolerance: float | None = None,
     lock_threshold: float | None = None,
     l_shape_threshold: float | None = None,
@@ -42,7 +43,7 @@ def segment_tiled(
     array : (M, N[, C]) dask.array.Array or zarr.Array
         With any chunks. Whatever the main call takes will do too, and a
         memory map is not copied.
-    scale, method, n_segments, min_size : optional
+    scale, method, n_segments, min_size, max_size : optional
         As in `linear_colour_segmentation`.
     tolerance, lock_threshold, l_shape_threshold, offscale_threshold : float, optional
         As in `linear_colour_segmentation`.
@@ -92,6 +93,7 @@ def segment_tiled(
         scale=scale,
         n_segments=n_segments,
         min_size=min_size,
+        max_size=max_size,
         tolerance=tolerance,
         passes=passes,
         lock_threshold=lock_threshold,
@@ -99,5 +101,7 @@ def segment_tiled(
         offscale_threshold=offscale_threshold,
     )
     admitted = admit(array, mask, channel_axis, alpha).without_empty_bands()
-    labels_only = options.passes is None and options.n_segments is None
+    labels_only = options.passes is None and not (
+        options.n_segments or options.max_size
+    )
     return merging.segment(PixelStage.in_tiles(admitted, options, labels_only))

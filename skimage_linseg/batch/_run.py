@@ -51,6 +51,7 @@ def run(
     scale: float = 1.0,
     n_segments: int | None = None,
     min_size: int | None = None,
+    max_size: int | None = None,
     method: str = "adaptive",
     mask: PathLike | None = None,
     alpha: bool | None = None,
@@ -123,7 +124,7 @@ def run(
         As in `~skimage_linseg.measure.object_table`. They write ``objects.csv``.
     fill_holes : bool, optional
         Apply `~skimage_linseg.measure.fill_holes` first.
-    scale, n_segments, min_size, method : optional
+    scale, n_segments, min_size, max_size, method : optional
         As in `~skimage_linseg.linear_colour_segmentation`.
     transfer, smoothing, homography, exact : optional
         Likewise.

@@ -19,9 +19,9 @@ from ..measure._objects.kinds import LeastArea, as_list
 
 #: Those that go to `linear_colour_segmentation` under the same name.
 OPTIONS = (
-    *("scale", "method", "n_segments", "min_size", "tolerance", "lock_threshold"),
-    *("l_shape_threshold", "offscale_threshold", "smoothing", "homography"),
-    *("transfer", "exact", "white_level", "workers"),
+    *("scale", "method", "n_segments", "min_size", "max_size", "tolerance"),
+    *("lock_threshold", "l_shape_threshold", "offscale_threshold", "smoothing"),
+    *("homography", "transfer", "exact", "white_level", "workers"),
 )
 # Those that change the results. A run's record has them, and a resumed run must too.
 _DECISIVE = (

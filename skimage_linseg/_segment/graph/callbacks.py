@@ -71,13 +71,7 @@ def ssd_weight(rank: int) -> Callable[[RAG, int, int, int], dict[str, Any]]:
 
 
 def _weigh(graph: RAG, src: int, dst: int, n: int, *, rank: int) -> dict[str, Any]:
-    parts = [graph[n][end] for end in (src, dst) if end in graph[n]]
-    locked = any(part["locked"] for part in parts)
+    locked = any(graph[n][end]["locked"] for end in (src, dst) if end in graph[n])
     moments = np.array([graph.nodes[end]["moments"] for end in (dst, n)])
     (cost,) = each_increment(moments, np.array([[0, 1]]), rank)
-    return {
-        "weight": np.inf if locked else float(cost),
-        "boundary length": sum(part["boundary length"] for part in parts),
-        "contrast": sum(part["contrast"] for part in parts),
-        "locked": locked,
-    }
+    return {"weight": np.inf if locked else float(cost)}

@@ -1,6 +1,6 @@
 """The graph as a scikit-image RAG, and what its nodes and edges carry."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from itertools import chain
 from typing import Any
 
@@ -17,6 +17,8 @@ from .regions.edges import Indices
 from .state import Context, RegionGraph
 
 Attributes = dict[str, Any]
+
+_ADDITIVE = "boundary length", "contrast"  # when edges join
 
 
 class MomentGraph(RAG):
@@ -44,11 +46,30 @@ class MomentGraph(RAG):
         twin.graph["merges"] = list(self.graph.get("merges", ()))
         return twin
 
-    def merge_nodes(self, src: int, dst: int, *arguments: Any, **options: Any) -> int:
+    def merge_nodes(
+        self,
+        src: int,
+        dst: int,
+        weight_func: Callable[..., Attributes] | None = None,
+        *arguments: Any,
+        **options: Any,
+    ) -> int:
+        """Also add up our own statistics, of which callbacks need know nothing."""
         refuse_view(self)
         pair = [self.nodes[node]["labels"][0] for node in (src, dst)]
+        locked = any(self.nodes[node].get("locked") for node in (src, dst))
         hierarchical = "heap item" in self.adj[src].get(dst, ())
-        name: int = super().merge_nodes(src, dst, *arguments, **options)
+
+        def weigh(graph: RAG, a: int, b: int, n: int, *more: Any, **named: Any) -> Any:
+            parts = [self.adj[n][end] for end in (a, b) if end in self.adj[n]]
+            own = {x: sum(part[x] for part in parts) for x in _ADDITIVE}
+            own["locked"] = any(part["locked"] for part in parts)
+            if weight_func is None:  # as in scikit-image
+                return own | {"weight": min(part["weight"] for part in parts)}
+            return own | weight_func(graph, a, b, n, *more, **named)
+
+        name: int = super().merge_nodes(src, dst, weigh, *arguments, **options)
+        self._add_up(self.nodes[name], locked)
         self.graph["merges"].append(np.array([pair]))
         if not hierarchical:  # only merge_hierarchical is sure to read the new name
             return name
@@ -59,6 +80,16 @@ class MomentGraph(RAG):
             self.add_edges_from([(fit, *item) for item in self.adj[name].items()])
             super().remove_node(name)
         return fit
+
+    def _add_up(self, node: Attributes, locked: bool) -> None:
+        """Bring a merged node up to date, as far as the ``merge_func`` has not."""
+        first: RegionGraph = self.graph["first"]
+        rows = first.regions.moments[first.names.searchsorted(node["labels"])]
+        node["locked"], count = locked, rows[:, COUNT].sum()
+        if node.get("pixel count") != count:
+            node |= node_attributes(rows.sum(axis=0, keepdims=True), first.context)[0]
+        elif node["moments"][COUNT] != count:
+            node["moments"] = rows.sum(axis=0)
 
     def remove_node(self, n: Any) -> None:
         # merge_hierarchical(in_place_merge=False) renames a node by copying it,
@@ -118,8 +149,8 @@ def node_attributes(moments: Table, context: Context) -> list[Attributes]:
     means = context.space.restore(means_of(moments))
     counts = moments[:, COUNT].astype(np.int64).tolist()
     return [
-        {"moments": row, "pixel count": count, "mean color": mean}
-        for row, count, mean in zip(moments.copy(), counts, means, strict=True)
+        {"moments": row, "pixel count": n, "mean color": mean, "total color": n * mean}
+        for row, n, mean in zip(moments.copy(), counts, means, strict=True)
     ]
 
 

@@ -6,6 +6,7 @@ from collections.abc import Callable
 from typing import Any, ClassVar, Self
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ..._base.colour.smoothing import Filter
 from ..._base.input.levels import Levels
@@ -66,6 +67,13 @@ class Method(ABC):
     @abstractmethod
     def merge_on(self, graph: RegionGraph, smaller_than: float) -> None:
         """Whatever the locks, merge until no region this small has a neighbour."""
+
+    def scales_of_merges(self, graph: RegionGraph) -> NDArray[np.float64] | None:
+        """Merge to the end, and return the least scale at which each merge is made.
+
+        Return None if the results at two scales are not nested.
+        """
+        return None
 
 
 def scaled_tolerance(tolerance: float, scale: float) -> float:

@@ -9,20 +9,24 @@ from ..graph.regions.forest import join_pairs
 from ..graph.regions.tables import Regions
 from ..graph.state import RegionGraph
 from ..model.moments import COUNT
+from ..pixels.finer import Fineness
 from ..pixels.source import Leaves
+from .options import Options
 
 # Blocks keep this many times the pieces asked for, so that the heap has a choice.
 _SPARE = 2
 _FINER = 4  # each new try at a count with a least size
 
 
-def check_room(regions: Regions, wanted: int, min_size: int) -> None:
+def check_room(regions: Regions, options: Options) -> None:
     """Raise if pixels are too few. A small part of the mask is still a segment."""
-    parts, _ = join_pairs(len(regions.moments), regions.ends)
-    sizes = np.bincount(parts, regions.moments[:, COUNT])
-    most = int(np.maximum(sizes // min_size, 1).sum())
-    if most < min(wanted, sizes.sum()):
-        raise _too_few(min_size, f"at most {most}", wanted)
+    wanted, min_size = options.n_segments or 1, options.min_size
+    if min_size > 1:
+        parts, _ = join_pairs(len(regions.moments), regions.ends)
+        sizes = np.bincount(parts, regions.moments[:, COUNT])
+        most = int(np.maximum(sizes // min_size, 1).sum())
+        if most < min(wanted, sizes.sum()):
+            raise _too_few(min_size, f"at most {most}", wanted)
 
 
 def _too_few(min_size: int, count: object, wanted: int) -> ValueError:
@@ -32,10 +36,10 @@ def _too_few(min_size: int, count: object, wanted: int) -> ValueError:
     )
 
 
-def split_leaves(leaves: Leaves, density: float) -> tuple[Leaves, Indices]:
-    """Return at least this many pieces to a pixel, and the leaf that holds each."""
+def split_leaves(leaves: Leaves, wanted: Fineness) -> tuple[Leaves, Indices]:
+    """Return pieces that are at least so fine, and the leaf that holds each."""
     assert leaves.split is not None
-    return leaves.split(min(_SPARE * density, 1.0))
+    return leaves.split(wanted._replace(density=min(_SPARE * wanted.density, 1.0)))
 
 
 def merge_pieces(pieces: RegionGraph, parents: Indices, leaves: RegionGraph) -> Indices:
@@ -54,7 +58,7 @@ def split_to_count(
     """Return pieces, and merges that pass through `wanted` regions of `min_size`."""
     density = wanted / pixel_count
     while True:
-        pieces, parents = split_leaves(leaves, density)
+        pieces, parents = split_leaves(leaves, Fineness(density))
         fine = RegionGraph(pieces.regions, graph.context)
         if min_size <= 1:
             return pieces, merge_pieces(fine, parents, graph)

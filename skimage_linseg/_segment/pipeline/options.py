@@ -14,6 +14,7 @@ from ..._base.input.levels import WHITE
 from ..methods import Method, Pass, choose_method
 
 _LARGEST_USUAL_SCALE = 16
+_ROOM = 4  # with less between the least size and the greatest, parts are left over
 _OTHER_FILTERS = {
     "gaussian": Filter(4, 1.5, math.inf),
     "none": Filter(0, 1.0, math.inf),
@@ -31,6 +32,7 @@ class Options:
     passes: list[Pass] | None  # None for the method's own
     n_segments: int | None
     min_size: int
+    max_size: int | None
     start_label: int
 
     @classmethod
@@ -45,6 +47,7 @@ class Options:
         scale: Any = 1.0,
         n_segments: Any = None,
         min_size: Any = None,
+        max_size: Any = None,
         passes: Any = None,
         start_label: Any = 1,
         tolerance: Any = None,
@@ -65,6 +68,14 @@ class Options:
                 raise ValueError(
                     "n_segments and scale contradict each other. Pass one."
                 )
+        min_size = 0 if min_size is None else checks.integer("min_size", min_size, 0)
+        if max_size is not None:
+            max_size = checks.integer("max_size", max_size, 1)
+            if max_size < _ROOM * min_size:
+                raise ValueError(
+                    f"max_size={max_size} leaves no room for min_size={min_size}. Make "
+                    f"it at least {_ROOM} times as large."
+                )
         if white_level is not None:
             white_level = checks.real("white_level", white_level, zero=False)
         filters = {"bilateral": method.bilateral, **_OTHER_FILTERS}
@@ -80,7 +91,8 @@ class Options:
             white_level,
             None if passes is None else _checked_passes(passes, thresholds),
             n_segments,
-            0 if min_size is None else checks.integer("min_size", min_size, 0),
+            min_size,
+            max_size,
             _checked_start_label(start_label),
         )
 

@@ -1,6 +1,7 @@
 """Split the superpixels, for a caller who wants more segments than that."""
 
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 
@@ -16,10 +17,17 @@ _FIRST_CEILING = 1.0  # levels²
 _GROWTH = 2.5
 
 
+class Fineness(NamedTuple):
+    """How far to split."""
+
+    density: float  # pieces to a pixel
+    side: int | None = None  # of a grid's squares, which no piece is to cross
+
+
 def split_block(
-    window: Window, plan: Plan, coarse: Indices, density: float
+    window: Window, plan: Plan, coarse: Indices, fineness: Fineness
 ) -> tuple[Indices, Patch, Indices]:
-    """Merge a block's pixels anew, within its regions, down to a density.
+    """Merge a block's pixels anew, within its regions, down to a fineness.
 
     Returns the labels of the pieces, their patch, and each one's coarse label.
     """
@@ -28,8 +36,14 @@ def split_block(
     labels = np.full(coarse.shape, NONE, np.int32)
     labels[valid] = np.arange(len(owners))
     swarm = Swarm.of_pixels(window, labels, len(owners))
-    swarm.ends = swarm.ends[owners[swarm.ends[:, 0]] == owners[swarm.ends[:, 1]]]
-    fewest, ceiling = int(np.ceil(density * len(owners))), _FIRST_CEILING
+    groups = owners
+    if side := fineness.side:
+        top, left = divmod(window.origin, window.image_width)
+        rows, columns = np.add(valid.nonzero(), [[top], [left]]) // side
+        groups = 4 * owners + 2 * (rows & 1) + (columns & 1)
+    (a, b), ends = swarm.ends.T, swarm.ends
+    swarm.ends = ends.compress(groups.take(a) == groups.take(b), axis=0)
+    fewest, ceiling = int(np.ceil(fineness.density * len(owners))), _FIRST_CEILING
     while len(swarm) > fewest and len(swarm.ends):
         swarm.run(ceiling, fewest, spare_distinct=False)
         ceiling *= _GROWTH

@@ -17,7 +17,7 @@ from ..graph.regions.forest import relabel
 from ..graph.regions.tables import Regions
 from . import runs
 from .exact import measure_labels, merge_exactly
-from .finer import join_pieces, split_block
+from .finer import Fineness, join_pieces, split_block
 from .patches import Patch, make_patch, merge_patches
 from .plan import Plan
 from .shadows.thumbnail import thumbnail
@@ -37,9 +37,8 @@ class Leaves(NamedTuple):
     #: Given each region's segment, in raster order, and the first label, returns
     #: the label image.
     paint: Callable[[Indices, int], Any]
-    #: Splits the regions until there are about this many to a pixel. Returns the
-    #: pieces, and the region that each was part of.
-    split: Callable[[float], tuple["Leaves", Indices]] | None = None
+    #: Splits the regions further. Returns the pieces, and the region of each.
+    split: Callable[[Fineness], tuple["Leaves", Indices]] | None = None
 
 
 class Source(Protocol):
@@ -114,11 +113,11 @@ class InMemory:
         blocks: Sequence[Box],
         labels: Sequence[runs.Kept],
         mappings: Sequence[Indices],
-        density: float,
+        fineness: Fineness,
     ) -> tuple[Leaves, Indices]:
         def split(i: int) -> tuple[Indices, Patch, Indices]:
             window = plan.window(self.picture, self._whole, blocks[i])
-            return split_block(window, plan, runs.unpack(labels[i]), density)
+            return split_block(window, plan, runs.unpack(labels[i]), fineness)
 
         results = map_threads(split, range(len(blocks)), self._workers)
         regions, places, parents = join_pieces([x[1:] for x in results], mappings, plan)

@@ -16,7 +16,7 @@ from ..._base.input.forms import Picture
 from ..._base.input.survey import Survey, combine_surveys, survey_block
 from ..graph.regions.edges import Indices
 from ..graph.regions.forest import relabel
-from .finer import join_pieces, split_block
+from .finer import Fineness, join_pieces, split_block
 from .islands import Islands, hold_back, label_tables
 from .patches import Patch, make_patch, merge_patches
 from .plan import Plan
@@ -78,22 +78,26 @@ class Tiled:
         return found
 
     def _split(
-        self, plan: Plan, mappings: Sequence[Indices], density: float
+        self, plan: Plan, mappings: Sequence[Indices], fineness: Fineness
     ) -> tuple[Leaves, Indices]:
-        splits = self._gather(plan, _pieces, density)
+        splits = self._gather(plan, _pieces, fineness)
         regions, places, parents = join_pieces(splits, mappings, plan)
 
         def paint(segments: Indices, start: int) -> Any:
-            return self._paint(plan, density, [segments[own] for own in places], start)
+            return self._paint(plan, fineness, [segments[own] for own in places], start)
 
         return Leaves(regions, paint), parents
 
     def _paint(
-        self, plan: Plan, density: float | None, tables: list[NDArray[Any]], start: int
+        self,
+        plan: Plan,
+        fineness: Fineness | None,
+        tables: list[NDArray[Any]],
+        start: int,
     ) -> Any:
         tiles = self._tiles.of_blocks(plan.block_shape)
         plan = replace(plan, maps=None)  # which every task would carry, and none reads
-        return tiles.paint(partial(_paint, plan, density, start), plan.halo, tables)
+        return tiles.paint(partial(_paint, plan, fineness, start), plan.halo, tables)
 
 
 def _survey(shape: Shape, tile: Tile, block: Box) -> tuple[Survey, Picture | None]:
@@ -117,17 +121,16 @@ def _patch(
 
 
 def _pieces(
-    plan: Plan, density: float, tile: Tile, block: Box
+    plan: Plan, fineness: Fineness, tile: Tile, block: Box
 ) -> tuple[Patch, Indices]:
     window = plan.window(tile.picture, tile.extent, block)
-    return split_block(window, plan, plan.steps.merge_block(window, plan)[0], density)[
-        1:
-    ]
+    labels, _, _ = plan.steps.merge_block(window, plan)
+    return split_block(window, plan, labels, fineness)[1:]
 
 
 def _paint(
     plan: Plan,
-    density: float | None,
+    fineness: Fineness | None,
     start: int,
     tile: Tile,
     block: Box,
@@ -136,8 +139,8 @@ def _paint(
     """Merge the block again, which is cheaper than having kept its labels."""
     window = plan.window(tile.picture, tile.extent, block)
     labels, _, _ = plan.steps.merge_block(window, plan)
-    if density is not None:
-        labels, _, _ = split_block(window, plan, labels, density)
+    if fineness is not None:
+        labels, _, _ = split_block(window, plan, labels, fineness)
     if labels.max() + 1 != len(table):
         raise ValueError(
             "The image has changed since segment_tiled read it. Call it again, "

@@ -5,7 +5,7 @@ from functools import partial
 import numpy as np
 import pytest
 import skimage.graph
-from helpers import RAW, assert_well_formed, picture, same_partition
+from helpers import RAW, assert_well_formed, is_nested, picture, same_partition
 from matplotlib.figure import Figure
 from skimage import data
 from skimage.filters import gaussian
@@ -153,7 +153,6 @@ def join_strangers(rag):
         (lambda g: g.remove_node(0), "exactly one node"),
         (lambda g: g.add_node(-5), "moments"),
         (lambda g: g.remove_edge(*next(iter(g.edges))), "'locked'"),
-        (lambda g: g.merge_nodes(*next(iter(g.edges))), "merge_regions"),
         (lambda g: g.nodes[0].update(moments=g.nodes[1]["moments"]), "moments"),
         (lambda g: g.nodes[0].update(labels=[1]), "exactly one node"),
         (lambda g: g.copy(), "in place"),
@@ -201,3 +200,50 @@ def test_merge_hierarchicals_merges_are_taken_back_in_their_own_order(in_place):
     assert linear_colour_segmentation(picture(), passes=passes).max() < fine.max() / 2
     cut = linear_colour_segmentation(picture(), passes=passes, n_segments=fine.max())
     np.testing.assert_array_equal(cut, fine)
+
+
+def by_mean_colour(rag, source, target, neighbour):
+    a, b = (rag.nodes[x]["mean color"] for x in (target, neighbour))
+    return {"weight": np.linalg.norm(a - b)}
+
+
+def add_colours(rag, source, target):
+    """It knows only the keys of scikit-image's own graphs."""
+    node = rag.nodes[target]
+    for key in "total color", "pixel count":
+        node[key] += rag.nodes[source][key]
+    node["mean color"] = node["total color"] / node["pixel count"]
+
+
+@pytest.mark.parametrize("in_place", [True, False])
+@pytest.mark.parametrize("merge_func", [add_colours, graph.merge_moments])
+def test_a_pass_may_bring_callbacks_of_its_own(merge_func, in_place):
+    results = []
+
+    def own(rag):
+        for a, b, edge in rag.edges(data=True):
+            edge.update(by_mean_colour(rag, None, a, b))
+        options = 20, False, in_place, merge_func, by_mean_colour
+        labels = graph.label_image(rag)
+        results.append(skimage.graph.merge_hierarchical(labels, rag, *options))
+        assert 3 < len(rag) < labels.max() / 2
+
+    assert same_partition(linear_colour_segmentation(picture(), passes=[own]), *results)
+    labels = linear_colour_segmentation(
+        picture(), passes=[own, *graph.default_passes()]
+    )
+    assert is_nested(results[0], labels)
+
+
+def test_a_bare_merge_of_nodes_is_as_good_as_ours():
+    def bare(rag):
+        rag.merge_nodes(*next(iter(rag.edges)))
+
+    def ours(rag):
+        graph.merge_regions(rag, [next(iter(rag.edges))])
+
+    a, b = (
+        linear_colour_segmentation(picture(), passes=[x, *graph.default_passes()])
+        for x in (bare, ours)
+    )
+    np.testing.assert_array_equal(a, b)

@@ -3,7 +3,15 @@
 import numpy as np
 import pytest
 import skimage.graph
-from helpers import RAW, moments_of, picture, same_partition, ssd_of, touching
+from helpers import (
+    RAW,
+    is_nested,
+    moments_of,
+    picture,
+    same_partition,
+    ssd_of,
+    touching,
+)
 from hypothesis import settings
 from hypothesis import strategies as st
 from hypothesis.stateful import RuleBasedStateMachine, invariant, precondition, rule
@@ -11,6 +19,7 @@ from matplotlib.figure import Figure
 from skimage.segmentation import slic
 
 from skimage_linseg import graph
+from skimage_linseg.evaluation import dichromatic_scene
 
 IMAGE = picture(noise=4)
 LABELS = slic(IMAGE, 40)
@@ -209,3 +218,23 @@ TestAnySequenceOfPasses.settings = settings(
     stateful_step_count=6,
     database=None,
 )
+
+
+def test_scikit_images_mean_colours_are_ours():
+    theirs = skimage.graph.rag_mean_color(IMAGE, LABELS)
+    for node, total in graph.build_rag(IMAGE, LABELS, **RAW).nodes(data="total color"):
+        np.testing.assert_allclose(total, theirs.nodes[node]["total color"], rtol=1e-5)
+
+
+def test_a_similarity_tells_materials_apart_and_suits_normalised_cuts():
+    scene = dichromatic_scene(objects=["matte"] * 3, rng=0)
+    labels = slic(scene.image, 300) * 4 + scene.truth
+    rag = graph.build_rag(scene.image, labels, mode="similarity")
+    a, b, weights = np.transpose(list(rag.edges(data="weight")))
+    assert 0 <= weights.min() < weights.max() <= 1
+    assert np.mean((weights > 0.5) == (a % 4 == b % 4)) > 0.95
+    found = skimage.graph.cut_normalized(labels, rag, rng=0)
+    assert len(np.unique(found)) < 30
+    assert is_nested(found, scene.truth)
+    with pytest.raises(ValueError, match="mode='distance'"):
+        graph.build_rag(IMAGE, LABELS, mode="similarity", rank=1)

@@ -43,6 +43,7 @@ class Bars(NamedTuple):
 
     locked_ends: int = 2  # those with more locked regions than this
     smaller_than: float = math.inf  # those without a region of fewer pixels
+    largest: float = math.inf  # those whose regions have more pixels together
 
 
 class _Limits(NamedTuple):
@@ -50,6 +51,7 @@ class _Limits(NamedTuple):
     budget: float
     locked_ends: int
     smaller_than: float
+    largest: float
 
 
 def merge_greedily(
@@ -66,6 +68,7 @@ def merge_greedily(
         float(stop.budget),
         int(bars.locked_ends),
         float(bars.smaller_than),
+        float(bars.largest),
     )
     pairs = np.empty((max(count - max(stop.fewest, 1), 0), 2), np.int32)
     return pairs[: _merge(records, criterion, limits, *full_heap(count), pairs)]
@@ -224,13 +227,12 @@ def _scan(
         neighbour["link"] = NONE
         if (edge["costed"] < node["changed"]) | (edge["costed"] < neighbour["changed"]):
             edge["costed"], edge["cost"] = now, math.inf
+            own, others = node["moments"][COUNT], neighbour["moments"][COUNT]
             if (
                 (not edge["locked"])
                 & (int(node["locked"]) + int(neighbour["locked"]) <= limits.locked_ends)
-                & (
-                    (node["moments"][COUNT] < limits.smaller_than)
-                    | (neighbour["moments"][COUNT] < limits.smaller_than)
-                )
+                & ((own < limits.smaller_than) | (others < limits.smaller_than))
+                & (own + others <= limits.largest)
             ):
                 a, b = edge["ends"][0], edge["ends"][1]
                 edge["cost"] = edge_cost(criterion, nodes, a, b)

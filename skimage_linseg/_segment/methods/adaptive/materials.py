@@ -4,9 +4,11 @@ import copy
 import math
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ...._base import checks
 from ...graph.editing import Graph, editing
+from ...graph.state import RegionGraph
 from .edge_classifier import fitted_edge_classifier
 from .rounds import EdgeScorer, group, merge_likely
 
@@ -66,3 +68,11 @@ def merge_materials_by(
         if scale > 1:
             limit = math.log(_GROUP_SHARE * (scale * scale - 1) / 3)
             group(state, scorer, limit, heed_locks=True)
+
+
+def scales_of_merges(scorer: EdgeScorer, graph: RegionGraph) -> NDArray[np.float64]:
+    """Merge to the end, and return the least scale at which each merge is made."""
+    likely = np.concatenate([[], *merge_likely(graph, scorer)])
+    grouped = np.concatenate([[], *group(graph, scorer, math.inf, heed_locks=True)])
+    above = np.sqrt(1 + 3 * np.exp(grouped) / _GROUP_SHARE).clip(np.nextafter(1, 2))
+    return np.maximum.accumulate(np.concatenate([np.exp(likely / 2), above]))

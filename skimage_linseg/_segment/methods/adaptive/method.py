@@ -6,6 +6,7 @@ from functools import partial
 from typing import Any, Self
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ...._base.colour.smoothing import Filter
 from ...._base.input.levels import Levels, find_levels
@@ -17,7 +18,7 @@ from ...pixels.superpixels import UpToACost
 from ..base import Method, Pass, scaled_tolerance
 from . import rounds
 from .edge_classifier import EdgeClassifier, fitted_edge_classifier
-from .materials import merge_materials, merge_materials_by
+from .materials import merge_materials, merge_materials_by, scales_of_merges
 
 
 @dataclass(frozen=True)
@@ -58,3 +59,7 @@ class Adaptive(Method):
             rounds.absorb_small(graph, scorer, smaller_than)
         else:
             rounds.group(graph, scorer, math.inf, heed_locks=False)
+
+    def scales_of_merges(self, graph: RegionGraph) -> NDArray[np.float64]:
+        scorer = (self.classifier or fitted_edge_classifier()).smoothed_logits
+        return scales_of_merges(scorer, graph)

@@ -5,7 +5,7 @@ The sequence of merges never depends on where it is to stop, so results are nest
 
 import math
 from collections.abc import Callable
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -53,16 +53,17 @@ class _Scored(NamedTuple):
 
 def merge_likely(
     graph: RegionGraph, scorer: EdgeScorer, limit: float = 0.0, slack: float = 0.0
-) -> None:
+) -> list[Floats]:
     """Contract the edges whose logits are below their thresholds, lowest first.
 
     It ends early at an edge whose logit, less its threshold, is above `limit`. `slack`
-    raises all the thresholds.
+    raises all the thresholds. Returns the costs of each round's merges.
     """
     margins, frame = iter(_MARGINS), graph.context.scene.frame
+    paid: list[Floats] = []
     for _ in range(_MOST_ROUNDS):
         if not len(graph.regions.ends):
-            return
+            break
         scored = _score(graph, scorer)
         tables = scored.tables
         costs = scored.logits - merge_thresholds(tables, graph.context.foreign) - slack
@@ -75,18 +76,24 @@ def merge_likely(
         order = _in_order(costs, below)
         if tables.skips_messages and not len(order):  # so score it again, with messages
             graph.regions = with_logits(graph.regions, tables, scored.logits)
-        elif not _join(graph, scored, _in_chains(scored, order), costs, limit):
-            return
+            continue
+        edges = _in_chains(scored, order)
+        paid.append(_join(graph, scored, edges, costs, limit))
+        if not 0 < len(paid[-1]) == len(edges):
+            break
+    return paid
 
 
 def group(
     graph: RegionGraph, scorer: EdgeScorer, limit: float, heed_locks: bool
-) -> None:
+) -> list[Floats]:
     """Merge on, likely and small pairs first, until one would pass `limit`.
 
     A pair costs its odds times a·b / (a + b), as a share of the frame. Otherwise
-    one large region would grow by swallowing its neighbours in turn.
+    one large region would grow by swallowing its neighbours in turn. Returns the costs
+    of each round's merges.
     """
+    paid: list[Floats] = []
     while len(graph.regions.ends):
         scored = _score(graph, scorer)
         a, b = scored.sizes
@@ -102,8 +109,10 @@ def group(
         order = _in_order(costs, allowed)
         most = math.ceil(_GROUPING_SHARE * min(len(order), len(scored.tables.weights)))
         edges = _without_clashes(scored, order[:most])
-        if not _join(graph, scored, edges, costs, limit):
-            return
+        paid.append(_join(graph, scored, edges, costs, limit))
+        if not 0 < len(paid[-1]) == len(edges):
+            break
+    return paid
 
 
 def absorb_small(graph: RegionGraph, scorer: EdgeScorer, min_size: float) -> None:
@@ -127,6 +136,13 @@ def merge_at_once(graph: RegionGraph, scorer: EdgeScorer) -> NDArray[np.float64]
         order = _in_order(scored.log_odds, scored.free)
         graph.merge(scored.ends.take(order, axis=1).T)
     return lowest
+
+
+def log_odds_of(graph: RegionGraph, scorer: EdgeScorer) -> Floats:
+    """Return, for each edge, the log odds that its regions are different materials."""
+    if not len(graph.regions.ends):
+        return np.empty(0, np.float32)
+    return _score(graph, scorer).log_odds
 
 
 def _score(graph: RegionGraph, scorer: EdgeScorer) -> _Scored:
@@ -179,12 +195,12 @@ def _join(
     edges: Edges,
     costs: NDArray[np.floating],
     limit: float = math.inf,
-) -> bool:
-    """Merge those of these edges that are within the limit. Return whether to go on."""
+) -> NDArray[Any]:
+    """Merge those of these edges that are within the limit, and return their costs."""
     if len(within := edges[costs[edges] <= limit]):
         graph.regions = with_logits(graph.regions, scored.tables, scored.logits)
         graph.merge(scored.ends.take(within, axis=1).T)
-    return 0 < len(within) == len(edges)
+    return costs[within]
 
 
 _UNTOUCHED, _GROWN, _GONE = range(3)
