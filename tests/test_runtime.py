@@ -268,3 +268,17 @@ def test_only_a_change_to_the_code_compiles_it_again(tmp_path):
     plain = checksum("def f():\n    return 1\n")
     assert checksum('# A\ndef f():\n    """B "b"."""\n    return 1  # C\n') == plain
     assert checksum("def f():\n    return 2\n") != plain
+
+
+def test_a_large_count_compiles_next_to_nothing_more():
+    program = (
+        "import sys, skimage_linseg as s; from skimage import data; "
+        "from numba.core.dispatcher import Dispatcher as D; "
+        "used = lambda: {v.py_func.__name__ for n, m in list(sys.modules.items()) "
+        "if n.startswith('skimage_linseg.') for v in vars(m).values() "
+        "if isinstance(v, D) and v.signatures}; "
+        "s.linear_colour_segmentation(data.coffee()); before = used(); "
+        "s.linear_colour_segmentation(data.coffee(), n_segments=2000); "
+        "print(*used() - before)"
+    )
+    assert set(python("-c", program).stdout.split()) <= {"_choose_pairs"}

@@ -11,6 +11,7 @@ from ..graph.state import RegionGraph
 from ..model.moments import COUNT
 from ..pixels.finer import Fineness
 from ..pixels.source import Leaves
+from ..pixels.swarm import Swarm
 from .options import Options
 
 # Blocks keep this many times the pieces asked for, so that the heap has a choice.
@@ -42,14 +43,13 @@ def split_leaves(leaves: Leaves, wanted: Fineness) -> tuple[Leaves, Indices]:
     return leaves.split(wanted._replace(density=min(_SPARE * wanted.density, 1.0)))
 
 
-def merge_pieces(pieces: RegionGraph, parents: Indices, leaves: RegionGraph) -> Indices:
+def merge_pieces(pieces: Regions, parents: Indices, leaves: RegionGraph) -> Indices:
     """Return merges that put the leaves together again, and then the leaves' own."""
-    ends = parents[pieces.regions.ends]
-    pieces.locked_edges = ends[:, 0] != ends[:, 1]
-    pieces.merge_greedily(by_points(pieces.regions.moments), Stop(), Bars())
-    members = np.empty(len(pieces), np.int32)
+    inner = pieces.ends[np.equal(*parents[pieces.ends.T])]
+    members = np.empty(len(leaves.mapping), np.int32)
     members[parents] = np.arange(len(parents))
-    return np.concatenate([pieces.merges, members[leaves.merges]])
+    merges = Swarm.of_regions(pieces.moments, inner).run_to_the_end()
+    return np.concatenate([merges, members[leaves.merges]])
 
 
 def split_to_count(
@@ -59,9 +59,9 @@ def split_to_count(
     density = wanted / pixel_count
     while True:
         pieces, parents = split_leaves(leaves, Fineness(density))
-        fine = RegionGraph(pieces.regions, graph.context)
         if min_size <= 1:
-            return pieces, merge_pieces(fine, parents, graph)
+            return pieces, merge_pieces(pieces.regions, parents, graph)
+        fine = RegionGraph(pieces.regions, graph.context)
         small = Bars(smaller_than=min_size)
         fine.merge_greedily(by_points(fine.regions.moments), Stop(), small)
         if len(fine) >= wanted:

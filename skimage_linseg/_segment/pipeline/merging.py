@@ -66,8 +66,7 @@ def merge_all(stage: PixelStage) -> Tree:
     merges, pixel_count = graph.merges, stage.plan.pixel_count
     if (wanted := min(stage.options.n_segments or 1, pixel_count)) > len(parents):
         leaves, parents = split_leaves(leaves, Fineness(wanted / pixel_count))
-        pieces = RegionGraph(leaves.regions, graph.context)
-        merges = merge_pieces(pieces, parents, graph)
+        merges = merge_pieces(leaves.regions, parents, graph)
     return Tree(leaves, merges, default, stage.graph(), parents)
 
 
@@ -116,7 +115,7 @@ def _meet_cap(graph: RegionGraph, stage: PixelStage, max_size: int) -> Merged:
         owners = graph.mapping[parents]
         return Merged(pieces, capped(pieces.regions, owners, graph.context, options))
     options.method.merge_on(graph, math.inf)
-    merges = merge_pieces(RegionGraph(pieces.regions, graph.context), parents, graph)
+    merges = merge_pieces(pieces.regions, parents, graph)
     return Merged(
         pieces, capped_to_count(pieces.regions, merges, graph.context, options)
     )

@@ -19,7 +19,7 @@ from ..._base.compile.vectors import (
     store,
 )
 from ..graph.regions.edges import NONE, Indices, pixel_edges, thin_edges
-from ..graph.regions.forest import compose, number_trees
+from ..graph.regions.forest import compose, join_pairs, number_trees
 from ..graph.regions.tables import sum_rows
 from ..model.distinct import LEAST_COST, distinctness
 from ..model.moments import COUNT, Table, band_count, sum_of_squares
@@ -33,6 +33,8 @@ _SIZE, _SQUARES, _BANDS = 0, 1, 2
 # edge and breaks ties by index, without a branch.
 _INDEX_BITS = 32
 _NO_CHOICE = np.int64(np.iinfo(np.int64).max)
+# In levels², and from round to round. This is as true as merging strictly greedily.
+_LOWEST_CEILING, _SLOW_GROWTH = 1.0, 1.3
 
 
 class Swarm:
@@ -75,11 +77,28 @@ class Swarm:
     def mapping(self) -> Indices:
         return compose(self._steps)
 
-    def run(self, ceiling: float, fewest: int = 0, spare_distinct: bool = True) -> None:
-        """Run one round, and leave at least `fewest` regions."""
+    def run_to_the_end(self) -> Indices:
+        """Merge along all edges. Return pairs of first regions, the cheapest first."""
+        members, pairs, ceiling = self.mapping, [], _LOWEST_CEILING
+        while len(self.ends):
+            count, choices = len(self), self.run(ceiling, spare_distinct=False)
+            if len(self) < count:
+                costs = (choices >> _INDEX_BITS).astype(np.int32).view(np.float32)
+                (moved,) = (costs <= np.float32(ceiling)).nonzero()
+                moved = moved[costs[moved].argsort(kind="stable")]
+                pairs.append(members[[moved, choices[moved].astype(np.int32)]].T)
+                members[self._steps[-1]] = members[:count].copy()
+            ceiling *= _SLOW_GROWTH
+        every = np.concatenate([np.empty((0, 2), np.int32), *pairs])
+        return join_pairs(len(members), every)[1]
+
+    def run(
+        self, ceiling: float, fewest: int = 0, spare_distinct: bool = True
+    ) -> NDArray[np.int64]:
+        """Run one round, and leave at least `fewest` regions. Return their choices."""
         if not len(self.ends):
             self.movable = 0
-            return
+            return np.full(len(self), _NO_CHOICE)
         count, bands = len(self), fixed(self._sums.shape[1] - _BANDS)
         spare_distinct &= ceiling >= LEAST_COST
         choices, links = np.empty(count, np.int64), np.empty(count, np.int32)
@@ -103,6 +122,7 @@ class Swarm:
             self._steps.append(step)
             self._behind = True
             self.movable -= count - len(self)
+        return choices
 
 
 @kernel

@@ -111,3 +111,17 @@ def test_faint_noise_moves_few_segments():
             b = linear_colour_segmentation(noisy.astype(np.uint8))
             found.append(min(covering(a, [b]), covering(b, [a])))
     assert np.mean(found) > 0.8
+
+
+def test_a_small_graph_may_take_many_rounds():
+    """In the end, this scorer lets one edge merge at a time."""
+    image = picture(noise=4)
+    state = graph.build_rag(image, slic(image, 1500)).graph["first"]
+
+    def grudging(tables):
+        if len(tables.regions) > 120:
+            return np.where(np.arange(len(tables.edges)) % 20, 9, -9).astype("f4")
+        return np.where(np.arange(len(tables.edges)), 9, -9).astype("f4")
+
+    assert len(rounds.merge_likely(state, grudging)) > 80
+    assert len(state) == 1

@@ -30,8 +30,9 @@ _MARGINS = (-4.0, -2.6, -1.6, -0.8)
 # In a round of `group`, a region may take in any number of neighbours that are this
 # much smaller, or else just one.
 _FRAGMENT = 0.2
-# Edges may fall below their thresholds one by one, as along a strip. That must end.
-_MOST_ROUNDS = 40
+# Edges may fall below their thresholds one by one, as along a strip. That must end, so
+# all rounds together score at most this many times the edges of the first.
+_MOST_WORK = 40
 _GROUPING_SHARE = 0.25  # of the edges, in a round of `group`
 _OBJECT_COST = math.log(0.11)  # small objects that are set apart last beyond scale 4
 
@@ -61,9 +62,9 @@ def merge_likely(
     """
     margins, frame = iter(_MARGINS), graph.context.scene.frame
     paid: list[Floats] = []
-    for _ in range(_MOST_ROUNDS):
-        if not len(graph.regions.ends):
-            break
+    work = _MOST_WORK * len(graph.regions.ends)
+    while 0 < len(graph.regions.ends) <= work:
+        work -= len(graph.regions.ends)
         scored = _score(graph, scorer)
         tables = scored.tables
         costs = scored.logits - merge_thresholds(tables, graph.context.foreign) - slack
