@@ -86,7 +86,7 @@ class Swarm:
                 costs = (choices >> _INDEX_BITS).astype(np.int32).view(np.float32)
                 (moved,) = (costs <= np.float32(ceiling)).nonzero()
                 moved = moved[costs[moved].argsort(kind="stable")]
-                pairs.append(members[[moved, choices[moved].astype(np.int32)]].T)
+                pairs.append(members[np.c_[moved, choices[moved].astype(np.int32)]])
                 members[self._steps[-1]] = members[:count].copy()
             ceiling *= _SLOW_GROWTH
         every = np.concatenate([np.empty((0, 2), np.int32), *pairs])
