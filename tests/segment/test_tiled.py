@@ -15,6 +15,7 @@ from skimage import data
 
 from skimage_linseg import graph, linear_colour_segmentation, segment_tiled
 from skimage_linseg._segment.methods.paper import Paper
+from skimage_linseg._segment.pixels import tiled as source
 
 IMAGE = np.pad(data.astronaut(), ((0, 1), (0, 90), (0, 0)), "reflect")
 
@@ -185,15 +186,21 @@ def peak_bytes(function, *arguments, **options):
 
 
 @pytest.mark.parametrize("share", [0.25, 0.5])
-def test_specks_of_a_mask_stay_out_of_the_central_graph(share):
-    def peak(rows):
-        image = da.full((rows, 2048, 3), 99, np.uint8, chunks=512)
-        mask = da.random.default_rng(0).random(image.shape[:2], chunks=512) < share
-        # The lesser of two, since the interpreter may grow its own tables during one.
-        return min(peak_bytes(segment_tiled, image, mask=mask) for _ in range(2))
+def test_specks_of_a_mask_stay_out_of_the_central_graph(share, monkeypatch):
+    """What is held once all blocks are in, since the peak is up to Dask's order."""
+    image = da.full((1024, 2048, 3), 99, np.uint8, chunks=512)
+    mask = da.random.default_rng(0).random(image.shape[:2], chunks=512) < share
+    segment_tiled(image[:8], mask=mask[:8])
+    held, merge = [], source.merge_patches
 
-    peak(8)
-    assert (peak(3072) - peak(1024)) / 2048**2 < 7  # the labels' tables too
+    def noting(*arguments):
+        held.append(tracemalloc.get_traced_memory()[0] / mask.size)
+        return merge(*arguments)
+
+    monkeypatch.setattr(source, "merge_patches", noting)
+    peak_bytes(segment_tiled, image, mask=mask)
+    peak_bytes(segment_tiled, image, mask=mask, max_size=10**9)  # which needs them all
+    assert held[0] < 6 < held[1]
 
 
 def test_a_memory_map_is_not_copied(tmp_path):
