@@ -158,6 +158,22 @@ def everyday(run: Run) -> None:
     print_table(f"{len(photographs)} Berkeley photographs", headers, rows)
 
 
+def as_superpixels(run: Run) -> None:
+    found: dict[str, list[tuple[float, float]]] = {}
+    for image, truths in run.some(read_bsds(run.data / "bsds500-test")):
+        theirs = slic(image, 400)
+        count, mean = theirs.max(), theirs.size // theirs.max()
+        for name, labels in {
+            "slic (400)": theirs,
+            "Its count": segment(image, n_segments=count),
+            "With max_size": segment(image, n_segments=count, max_size=3 * mean),
+        }.items():
+            own = swallowed(labels, truths), np.bincount(labels.ravel()).max() / mean
+            found.setdefault(name, []).append(own)
+    rows = [[name, *np.mean(own, axis=0)] for name, own in found.items()]
+    print_table("As superpixels", ["Method", "Swallowed", "Largest over mean"], rows)
+
+
 def shadows(run: Run) -> None:
     kinds = "outdoors", "campus", "ground"
     sets = [run.some(read_labelled(run.data / "shadows" / kind)) for kind in kinds]
@@ -199,5 +215,14 @@ def median_count(results: list[Array]) -> int:
 if __name__ == "__main__":
     run_tables(
         __doc__,
-        [methods, other_sets, everyday, shadows, plants, superpixels, paper_ablation],
+        [
+            methods,
+            other_sets,
+            everyday,
+            as_superpixels,
+            shadows,
+            plants,
+            superpixels,
+            paper_ablation,
+        ],
     )

@@ -41,6 +41,7 @@ class Part(NamedTuple):
 
     @property
     def area(self) -> float:
+        # GDAL does all other geometry. Shapely would be a dependency for this alone.
         x, y = (self.rings[0] - self.rings[0][0]).T
         return abs(x[:-1] @ y[1:] - x[1:] @ y[:-1]) / 2 * (self.kind == "Polygon")
 
