@@ -5,6 +5,10 @@ import pytest
 
 from skimage_linseg.evaluation import read_dataset
 
+# For pytest's workers and the tests' own processes. BLAS's idle threads spin, and would
+# take the other workers' cores.
+os.environ.setdefault("OMP_NUM_THREADS", "1")
+
 
 @pytest.fixture(scope="session")
 def data_folder():
