@@ -139,7 +139,8 @@ class Comparison(NamedTuple):
     def rows(self) -> list[Row]:
         """Return a row of `AGREEMENT` for each class."""
         classes, rows = self.classes, []
-        ours, true, shared = self._counts().sum(axis=-1)
+        counts = self._counts()
+        ours, true, shared = counts.sum(axis=-1)
         unions, (known, percentages) = ours + true - shared, self.percentages()
         for code, number in enumerate(classes.numbers):
             row: Row = dict.fromkeys(AGREEMENT) | {"label": number}
@@ -147,7 +148,7 @@ class Comparison(NamedTuple):
             if unions[code]:
                 row["iou"] = float(shared[code] / unions[code])
             if number not in classes.ground:
-                row |= _statistics("area_", *self.areas()[:, code])
+                row |= _statistics("area_", *counts[:2, code])
                 if classes.percentages_vary:
                     row["pictures"] = len(known)
                     row |= _statistics("", *percentages[:, code])

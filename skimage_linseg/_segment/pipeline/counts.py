@@ -14,7 +14,7 @@ from ..pixels.source import Leaves
 from ..pixels.swarm import Swarm
 from .options import Options
 
-# Blocks keep this many times the pieces asked for, so that the heap has a choice.
+# Blocks keep this many times the pieces asked for, so that merging has a choice.
 _SPARE = 2
 _FINER = 4  # each new try at a count with a least size
 

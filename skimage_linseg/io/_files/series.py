@@ -2,6 +2,7 @@
 
 import math
 import re
+from functools import lru_cache
 from typing import Any
 
 import tifffile
@@ -50,11 +51,16 @@ def chosen(every: list[Any], index: int | None) -> Any:
 
 def ome_pixels(tiff: Any, series: Any) -> dict[str, Any]:
     """Return the attributes and children of a series' element ``Pixels``."""
-    images = as_list(tifffile.xml2dict(tiff.ome_metadata)["OME"]["Image"])
+    images = _ome_images(tiff.ome_metadata)
     if len(images) != len(tiff.series):  # tifffile has left some out
         images = [x for x in images if str(x.get("Name", "")) == series.name]
         return dict(images[0]["Pixels"])
     return dict(images[tiff.series.index(series)]["Pixels"])
+
+
+@lru_cache(1)  # each frame and each series of a file asks
+def _ome_images(xml: str) -> list[Any]:
+    return as_list(tifffile.xml2dict(xml)["OME"]["Image"])
 
 
 def as_list(children: Any) -> list[Any]:

@@ -54,12 +54,14 @@ class Adaptive(Method):
         return [partial(merge_materials_by, self.classifier.smoothed_logits)]
 
     def merge_on(self, graph: RegionGraph, smaller_than: float) -> None:
-        scorer = (self.classifier or fitted_edge_classifier()).smoothed_logits
         if smaller_than < math.inf:
-            rounds.absorb_small(graph, scorer, smaller_than)
+            rounds.absorb_small(graph, self._scorer, smaller_than)
         else:
-            rounds.group(graph, scorer, math.inf, heed_locks=False)
+            rounds.group(graph, self._scorer, math.inf, heed_locks=False)
 
     def scales_of_merges(self, graph: RegionGraph) -> NDArray[np.float64]:
-        scorer = (self.classifier or fitted_edge_classifier()).smoothed_logits
-        return scales_of_merges(scorer, graph)
+        return scales_of_merges(self._scorer, graph)
+
+    @property
+    def _scorer(self) -> rounds.EdgeScorer:
+        return (self.classifier or fitted_edge_classifier()).smoothed_logits
